@@ -1,0 +1,1 @@
+"""From declarations and data to a sparse linopy model."""

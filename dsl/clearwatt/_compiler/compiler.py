@@ -1,0 +1,136 @@
+"""Compiles a definition and its inputs into a problem."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import cast
+
+import numpy as np
+
+from clearwatt._compiler.evaluator import located
+from clearwatt._compiler.objective import add_criterion, set_objective
+from clearwatt._compiler.parts import Sign
+from clearwatt._compiler.problem import Problem, UnusableNumberError
+from clearwatt._compiler.values import Array, Linear, Ratio, describe_sets
+from clearwatt._data.inputs import Inputs
+from clearwatt._errors import InputError, Mistake, Mistakes
+from clearwatt._language import syntax
+from clearwatt._language.declarations import (
+    ConstraintDeclaration,
+    Declaration,
+    Definition,
+    NamedExpression,
+    VariableDeclaration,
+)
+from clearwatt._language.names import check_names, evaluation_order, symbols_used
+from clearwatt._registry import registry
+
+
+def compile_problem(definition: Definition, inputs: Inputs) -> Problem:
+    check_names(definition, inputs)
+    problem, mistakes = Problem(definition, inputs), Mistakes()
+    symbols = problem.evaluator.symbols
+
+    def is_ready(declaration: Declaration) -> bool:
+        """False if it uses a symbol that failed, whose own mistake says enough."""
+        return all(key in symbols for key in symbols_used(declaration, definition))
+
+    for key in evaluation_order(definition):
+        if is_ready(symbol := definition.symbols[key]):
+            with mistakes.gathering(), _blaming(problem, symbol):
+                _add_symbol(problem, key, symbol)
+    for constraint in filter(is_ready, definition.constraints.values()):
+        with mistakes.gathering(), _blaming(problem, constraint):
+            _add_constraint(problem, constraint)
+    for criterion in filter(is_ready, definition.criteria.values()):
+        with mistakes.gathering(), _blaming(problem, criterion):
+            add_criterion(problem, criterion)
+    mistakes.raise_if_any()
+    set_objective(problem)
+    _extend(problem)
+    return problem
+
+
+def _extend(problem: Problem) -> None:
+    for extension in registry().items("clearwatt_extensions"):
+        extension.apply(problem)
+    for name in sorted(problem.open_ratios):
+        message = f"`{name}` is a ratio, and no installed plugin can give a ratio a weight or a limit"
+        raise InputError(message, problem.definition.criteria[name].position, registry().hint(name, []))
+    for generator in registry().items("clearwatt_row_generators"):
+        if problem.inputs.has(generator.section) and (source := generator.create(problem)):
+            problem.row_sources.append(source)
+
+
+def _add_symbol(problem: Problem, key: str, symbol: NamedExpression | VariableDeclaration) -> None:
+    evaluator = problem.evaluator
+    if isinstance(symbol, NamedExpression):
+        value = evaluator.value(symbol.expression)
+        if symbol.is_parameter and isinstance(value, Linear | Ratio):
+            raise InputError(
+                f"the parameter `{symbol.name}` holds variables", hint="move it under `expressions`"
+            )
+        evaluator.symbols[key] = value
+        return
+    dims = tuple(node.name for node in symbol.over)
+
+    def data(node: syntax.Expression | None, what: str, default: float) -> Array:
+        value = evaluator.data(node, what) if node else Array.of(default)
+        if node and (extra := tuple(name for name in value.dims if name not in dims)):
+            raise InputError(
+                f"{what} is over {describe_sets(extra)}, but `{symbol.name}` is not", node.position
+            )
+        return value
+
+    evaluator.symbols[key] = problem.add_variable(
+        key,
+        dims,
+        type=symbol.type,
+        lower=data(symbol.min, "`min`", -np.inf),
+        upper=data(symbol.max, "`max`", np.inf),
+        where=data(symbol.where, "`where`", 1),
+    ).terms
+
+
+def _add_constraint(problem: Problem, declaration: ConstraintDeclaration) -> None:
+    comparison = cast(syntax.Comparison, declaration.expression)
+    sides = [Linear.of(problem.evaluator.terms(side)) for side in comparison.operands]
+    where = problem.evaluator.data(declaration.where, "`where`") if declaration.where else 1.0
+    for number, sign in enumerate(comparison.operators):
+        with np.errstate(invalid="ignore"):
+            problem.add_constraint(
+                declaration.name if len(sides) == 2 else f"{declaration.name}.{number + 1}",
+                sides[number] - sides[number + 1],
+                cast(Sign, sign),
+                where=where,
+                position=declaration.position,
+                builtin=declaration.builtin,
+                lazy=declaration.lazy,
+                requirement=declaration.requirement,
+                measured_in=declaration.measured_in,
+            )
+
+
+@contextmanager
+def _blaming(problem: Problem, declaration: Declaration) -> Iterator[None]:
+    """Places mistakes at a declaration. For a missing number, it also shows the blank cells behind it."""
+    with located(declaration.position):
+        try:
+            yield
+        except UnusableNumberError as error:
+            raise InputError([*error.mistakes, *_blank_cells(problem, declaration)]) from None
+
+
+def _blank_cells(problem: Problem, declaration: Declaration) -> Iterator[Mistake]:
+    used, definition = [declaration], problem.definition
+    for known in used:
+        used.extend(
+            s for key in symbols_used(known, definition) if (s := definition.symbols[key]) not in used
+        )
+    for node in (node for known in used for tree in known.expressions() for node in tree.walk()):
+        if isinstance(node, syntax.Member) and not node.span.builtin:
+            table = problem.inputs.tables.get(node.owner)
+            if table is not None and table.given(node.name):
+                message = f"`{node.name}` is blank, and `{declaration.name}` uses it"
+                yield from table.mistakes(table.labels(node.name) == "", node.name, message)[:3]

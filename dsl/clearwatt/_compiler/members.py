@@ -1,0 +1,60 @@
+"""Turns a set, a table's column or a section's setting into a value of the language."""
+
+from __future__ import annotations
+
+import math
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from clearwatt._compiler.indexing import set_labels
+from clearwatt._compiler.values import Array, Floats, Labels, Value, bounded
+from clearwatt._data.cells import ReadOptions
+from clearwatt._data.inputs import Inputs
+from clearwatt._data.spelling import parse_numbers
+from clearwatt._data.table import Table
+from clearwatt._errors import InputError
+
+
+def set_value(inputs: Inputs, name: str) -> Labels:
+    labels = set_labels(inputs, name).to_numpy().astype(str).astype(object)
+    numbers, wrong = parse_numbers(labels, ReadOptions())
+    return Labels((name,), labels, name, None if wrong.any() else lambda: numbers, is_set=True)
+
+
+def member_value(inputs: Inputs, owner: str, name: str) -> Value:
+    table = inputs.tables.get(owner)
+    if table is not None and name in table.frame:
+        return _column(inputs, table, name)
+    setting = getattr(inputs.document.settings[owner], name)
+    if isinstance(setting, timedelta):
+        return Array.of(setting / timedelta(hours=1))
+    if isinstance(setting, str):
+        return Labels((), np.array(setting, dtype=object))
+    if setting is None or isinstance(setting, int | float):
+        return Array.of(math.nan if setting is None else setting)
+    raise InputError(f"the setting `{owner}.{name}` is neither a number nor text")
+
+
+def _column(inputs: Inputs, table: Table, name: str) -> Value:
+    column, dims = table.schema.column(name), table.schema.dims
+
+    def numbers() -> Floats:
+        return _on_grid(inputs, table, table.numbers(name), math.nan)
+
+    if column and column.kind != "text":
+        return Array(dims, numbers())
+    labels = _on_grid(inputs, table, table.labels(name), "")
+    choices = column.choices if column else ()
+    return Labels(dims, labels, table.schema.set_of(name), numbers, untyped=column is None, choices=choices)
+
+
+def _on_grid(inputs: Inputs, table: Table, cells: NDArray[Any], missing: object) -> NDArray[Any]:
+    if not table.schema.index:
+        return cells
+    space = bounded({name: len(inputs.sets[name]) for name in table.schema.dims})
+    grid = np.full(tuple(space.values()), missing, dtype=cells.dtype)
+    grid[tuple(inputs.codes(table.name, key) for key in table.schema.index)] = cells
+    return grid

@@ -1,0 +1,1 @@
+"""Tables, and the sets that their labels make."""

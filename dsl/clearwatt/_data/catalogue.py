@@ -1,0 +1,103 @@
+"""Which tables a market has: the `data` section, matched with the plugins' schemas."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+from pydantic import Field
+
+from clearwatt._data.cells import ReadOptions
+from clearwatt._data.schema import Column, TableSchema
+from clearwatt._data.table import Table
+from clearwatt._document.document import Document
+from clearwatt._document.nodes import Node
+from clearwatt._document.settings import validated
+from clearwatt._errors import InputError, Mistake, Mistakes, Position, suggest
+from clearwatt._registry import registry
+
+
+class TableEntry(ReadOptions):
+    """An entry of the `data` section."""
+
+    file: str = Field(description="The file, relative to the market file.")
+    index: str | list[str] | None = Field(None, description="The column or columns that identify a row.")
+    measured_in: dict[str, str] = Field({}, description="The physical unit of each column that has one.")
+
+
+@dataclass(frozen=True)
+class TableFile:
+    file: str
+    options: ReadOptions
+    position: Position
+    measured_in: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    schemas: Mapping[str, TableSchema]
+    """Every table that the market may have: the plugins' first, then the user's."""
+    files: Mapping[str, TableFile]
+
+
+def read_catalogue(document: Document) -> Catalogue:
+    schemas: dict[str, TableSchema] = {}
+    for section in document.sections:
+        for schema in section.tables:
+            known = schemas.get(schema.name)
+            schemas[schema.name] = known.extended(*schema.columns) if known else schema
+    files: dict[str, TableFile] = {}
+    mistakes, data = Mistakes(), document.entry("data")
+    for name, node in data.mapping("`data`").items() if data else ():
+        with mistakes.gathering():
+            if node.value is None:
+                continue
+            entry = validated(TableEntry, node, f"data.{name}")
+            if schema_in_use := _schema(document, name, entry, node, schemas):
+                schemas[name] = schema_in_use
+                options = ReadOptions(**{key: getattr(entry, key) for key in ReadOptions.model_fields})
+                files[name] = TableFile(
+                    entry.file, options, node.descend(["file"]).position, entry.measured_in
+                )
+    mistakes.raise_if_any()
+    return Catalogue(schemas, files)
+
+
+def _schema(
+    document: Document, name: str, entry: TableEntry, node: Node, known: Mapping[str, TableSchema]
+) -> TableSchema | None:
+    """The schema of an entry, or None if the table's section is switched off."""
+    index = (entry.index,) if isinstance(entry.index, str) else tuple(entry.index or ())
+    if name in known:
+        if index and index != known[name].index:
+            raise InputError(f"the standard table `{name}` has its own index", node.place, "remove `index`")
+        return known[name]
+    if len(set(index)) < len(index):
+        raise InputError(f"the index of `{name}` names a column twice", node.place)
+    if index:
+        return TableSchema(
+            name, tuple(Column(key, "text", required=True, refers_to=key) for key in index), index
+        )
+    for section in registry().items("clearwatt_sections"):
+        if any(schema.name == name for schema in section.tables):
+            if document.entry(section.name):
+                return None
+            hint = f"add a line `{section.name}:`, or give the table an `index` to use it as your own"
+            raise InputError(f"the table `{name}` belongs to the `{section.name}` section", node.place, hint)
+    close = suggest(name, known)
+    hint = close if close.endswith("?") else f"write `{name}: {{file: {entry.file}, index: COLUMN}}`"
+    raise InputError(f"`{name}` is not a standard table, so it needs an `index`", node.place, hint)
+
+
+def unused_column_warnings(document: Document, tables: Mapping[str, Table]) -> Iterator[Mistake]:
+    """Warns of standard columns that have no effect, because their section is off."""
+    for section in registry().items("clearwatt_sections"):
+        for schema in section.tables if section.name not in document.settings else ():
+            table = tables.get(schema.name)
+            if table is None or not all(needed in document.settings for needed in section.requires):
+                continue
+            idle = [c.name for c in schema.columns if table.given(c.name) and not table.schema.column(c.name)]
+            if idle and section.requires:
+                position = replace(table.position(None, idle[0]), text="")
+                names = ", ".join(f"`{name}`" for name in idle)
+                yield Mistake(f"{names}: no effect without the `{section.name}` section", position)

@@ -1,0 +1,101 @@
+"""The set `period`: which periods a market has, and in what order they run."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from datetime import UTC, datetime
+from typing import Any
+
+import pandas as pd
+
+from clearwatt._data.table import Table
+from clearwatt._errors import InputError
+
+PERIOD = "period"
+_WHOLE_OR_DECIMAL = re.compile(r"-?[0-9]{1,15}(\.[0-9]+)?")
+
+
+def parse_time(label: str) -> datetime | None:
+    """The time that a label spells, with its offset if it has one; or None."""
+    try:
+        return datetime.fromisoformat(label) if not _WHOLE_OR_DECIMAL.fullmatch(label) else None
+    except ValueError:
+        return None
+
+
+def period_columns(table: Table) -> list[str]:
+    return [column.name for column in table.schema.columns if column.refers_to == PERIOD]
+
+
+def align_periods(
+    tables: Mapping[str, Table], only: Iterable[str] | None
+) -> tuple[list[str], dict[str, Table]]:
+    """The periods in order, and the tables with one spelling for each period.
+
+    With `only`, those are the periods, and rows that name any other are left out.
+    """
+    wanted = None if only is None else list(only)
+    named = (label for t in tables.values() for c in period_columns(t) for label in pd.unique(t.labels(c)))
+    labels = [label for label in dict.fromkeys([*(wanted or ()), *named]) if label]
+    key = _sort_key(labels, tables)
+    spelling: dict[Any, str] = {}
+    for label in [*(wanted or ()), *sorted(labels, key=lambda label: (len(label), label))]:
+        spelling.setdefault(key(label), label)
+    renamed = {label: spelling[key(label)] for label in labels} | {"": ""}
+    periods = sorted({renamed[label] for label in (labels if wanted is None else wanted)}, key=key)
+    aligned = {name: _aligned(table, renamed, periods) for name, table in tables.items()}
+    return periods, aligned
+
+
+def _aligned(table: Table, renamed: dict[str, str], periods: list[str]) -> Table:
+    frame = table.frame
+    for column in period_columns(table) if len(table) else ():
+        if any(old != new for old, new in renamed.items()):
+            frame = frame.assign(**{column: frame[column].map(renamed)})
+        if len(periods) + 1 < len(renamed):
+            frame = frame[frame[column].isin([*periods, ""])]
+    table = table.with_frame(frame)
+    if table.schema.index and period_columns(table):
+        repeated = frame.duplicated(list(table.schema.index))
+        if repeated.any():
+            raise InputError(
+                table.mistakes(repeated, PERIOD, "this period has a row already, spelled otherwise")
+            )
+    return table
+
+
+def _sort_key(labels: list[str], tables: Mapping[str, Table]) -> Callable[[str], Any]:
+    kinds = {label: _kind(label) for label in labels}
+    if len(set(kinds.values())) > 1 and any("time" in kind for kind in kinds.values()):
+        odd = next(label for label in labels if kinds[label] != kinds[labels[0]])
+        places = [
+            mistake.position
+            for table in tables.values()
+            for column in period_columns(table)
+            for mistake in table.mistakes(table.labels(column) == odd, column, "")[:1]
+        ]
+        raise InputError(
+            f"the period `{odd}` is {kinds[odd]}, but `{labels[0]}` is {kinds[labels[0]]}",
+            places[0] if places else None,
+            "name all periods in one way, so that they have an order",
+        )
+    if set(kinds.values()) == {"a number"}:
+        return float
+    if any("time" in kind for kind in kinds.values()):
+        return _instant
+    if len({re.sub(r"[0-9]+", "0", label) for label in labels}) == 1:
+        return lambda label: [(len(n.lstrip("0")), n.lstrip("0")) for n in re.findall(r"[0-9]+", label)]
+    return {label: rank for rank, label in enumerate(labels)}.__getitem__
+
+
+def _kind(label: str) -> str:
+    if time := parse_time(label):
+        return "a time with an offset" if time.tzinfo else "a time with no offset"
+    return "a number" if _WHOLE_OR_DECIMAL.fullmatch(label) else "a name"
+
+
+def _instant(label: str) -> float:
+    time = parse_time(label)
+    assert time is not None
+    return (time if time.tzinfo else time.replace(tzinfo=UTC)).timestamp()

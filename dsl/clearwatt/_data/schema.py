@@ -1,0 +1,54 @@
+"""What a plugin declares about a table."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column. A blank cell takes the default; with none it is NaN, empty text or false."""
+
+    name: str
+    kind: Literal["number", "text", "flag"] = "number"
+    required: bool = False
+    default: float | str | bool | None = None
+    refers_to: str | None = None
+    """The set whose labels a text column holds."""
+    choices: tuple[str, ...] = ()
+    minimum: float | None = None
+    maximum: float | None = None
+    unlimited: bool = False
+    """Whether a cell may hold `inf`."""
+    measured_in: str = ""
+    summary: str = ""
+
+
+@dataclass(frozen=True)
+class TableSchema:
+    """A table. Its other columns are arrays over its `index` columns, or over its rows."""
+
+    name: str
+    columns: tuple[Column, ...] = ()
+    index: tuple[str, ...] = ()
+    rows: str = ""
+    """For a table with no index, the name of the set of its rows."""
+    summary: str = ""
+
+    def column(self, name: str) -> Column | None:
+        return next((column for column in self.columns if column.name == name), None)
+
+    @property
+    def dims(self) -> tuple[str, ...]:
+        return tuple(self.set_of(name) for name in self.index) or (self.rows or f"{self.name}_row",)
+
+    def set_of(self, name: str) -> str:
+        """The set that a column's labels belong to: the declared one, or one named as the column is."""
+        column = self.column(name)
+        return (column and column.refers_to) or name
+
+    def extended(self, *columns: Column) -> TableSchema:
+        """With more columns. One whose name is taken replaces the earlier one."""
+        by_name = {column.name: column for column in (*self.columns, *columns)}
+        return replace(self, columns=tuple(by_name.values()))

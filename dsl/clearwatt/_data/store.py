@@ -1,0 +1,70 @@
+"""A market's tables, which a Python user sees and replaces as DataFrames."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, MutableMapping
+
+import pandas as pd
+
+from clearwatt._data.reader import table_of_frame
+from clearwatt._data.schema import TableSchema
+from clearwatt._data.table import Table
+from clearwatt._errors import InputError, Mistakes, suggest
+
+
+class TableStore(MutableMapping[str, pd.DataFrame]):
+    """A frame that is taken out may be changed in place. Until it is, messages still point into its file."""
+
+    def __init__(self, schemas: Mapping[str, TableSchema], tables: Mapping[str, Table]) -> None:
+        self._schemas = schemas
+        self._tables = dict(tables)
+        self._frames: dict[str, pd.DataFrame] = {}
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if name not in self._frames:
+            self._frames[name] = self._tables[name].to_frame()
+        return self._frames[name]
+
+    def __setitem__(self, name: str, frame: pd.DataFrame | Table) -> None:
+        if name not in self._schemas:
+            raise InputError(f"the market has no table `{name}`", hint=suggest(name, self._schemas))
+        if not isinstance(frame, pd.DataFrame | Table):
+            raise InputError(f"the table `{name}` must be a DataFrame, not {type(frame).__name__}")
+        self._tables.pop(name, None)
+        self._frames.pop(name, None)
+        if not isinstance(frame, Table):
+            self._frames[name] = frame
+        elif frame.schema == self._schemas[name]:
+            self._tables[name] = frame
+        else:
+            self._frames[name] = frame.to_frame()
+
+    def __delitem__(self, name: str) -> None:
+        if name not in self:
+            raise KeyError(name)
+        self._tables.pop(name, None)
+        self._frames.pop(name, None)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._tables or name in self._frames
+
+    def __iter__(self) -> Iterator[str]:
+        return (name for name in self._schemas if name in self)
+
+    def __len__(self) -> int:
+        return len(self._tables.keys() | self._frames.keys())
+
+    def checked(self) -> dict[str, Table]:
+        """The tables as they stand now."""
+        tables, mistakes = {}, Mistakes()
+        for name in self:
+            table, frame = self._tables.get(name), self._frames.get(name)
+            with mistakes.gathering():
+                is_unchanged = table is not None and (frame is None or frame.equals(table.to_frame()))
+                tables[name] = (
+                    table
+                    if table is not None and is_unchanged
+                    else table_of_frame(frame, self._schemas[name])
+                )
+        mistakes.raise_if_any()
+        return tables

@@ -1,0 +1,1 @@
+"""Market files: YAML with positions, includes, overrides and settings."""

@@ -1,0 +1,93 @@
+"""The market file, read and checked as far as is possible without its tables."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from graphlib import CycleError, TopologicalSorter
+
+from clearwatt._document.files import Files
+from clearwatt._document.layers import RULE_KEYS, Layer, merged_settings, read_layers
+from clearwatt._document.nodes import Node
+from clearwatt._document.settings import Settings, SolverSettings, validated
+from clearwatt._errors import InputError, Mistakes, Position
+from clearwatt._registry import registry
+from clearwatt.hooks import Section
+
+CORE_KEYS = ("data", "include", "method", "solver", *RULE_KEYS)
+
+
+@dataclass(frozen=True)
+class Document:
+    layers: tuple[Layer, ...]
+    node: Node
+    """The merged settings as they were written."""
+    settings: Mapping[str, Settings]
+    """The settings of each section that is on, in the order in which the sections run."""
+    solver: SolverSettings
+    method: str
+
+    @property
+    def sections(self) -> list[Section]:
+        return [registry().find("clearwatt_sections", name, "section") for name in self.settings]
+
+    def position(self, key: str) -> Position:
+        """Where a dotted key was written, or else the nearest key above it."""
+        return self.node.descend(key.split(".")).place
+
+    def entry(self, key: str) -> Node | None:
+        return self.node.mapping("a market file").get(key)
+
+
+def read_document(files: Files, root: str, overrides: tuple[str, ...]) -> Document:
+    layers = read_layers(files, root, overrides)
+    node = merged_settings(layers, Position(files.shown(root)))
+    entries = node.mapping("a market file")
+    mistakes = Mistakes()
+    sections: dict[str, Section] = {}
+    settings: dict[str, Settings] = {}
+    solver, method = SolverSettings(), "optimize"
+    for key, entry in entries.items():
+        with mistakes.gathering():
+            if key == "solver":
+                solver = validated(SolverSettings, entry, key)
+            elif key == "method":
+                method = (
+                    registry().find("clearwatt_methods", entry.text("`method`"), key, entry.position).name
+                )
+            elif key not in CORE_KEYS and (section := _section(key, entry)):
+                sections[key] = section
+                content = replace(entry, value={}) if entry.value is True else entry
+                settings[key] = validated(section.settings, content, key)
+    for section in sections.values():
+        for needed in section.requires:
+            if needed not in sections:
+                place = entries[section.name].place
+                mistakes.add(
+                    f"`{section.name}` needs the `{needed}` section", place, f"add a line `{needed}:`"
+                )
+    mistakes.raise_if_any()
+    return Document(
+        tuple(layers), node, {name: settings[name] for name in _in_order(sections)}, solver, method
+    )
+
+
+def _section(key: str, entry: Node) -> Section | None:
+    """The section that a key names, or None if the file switches it off."""
+    known = [section.name for section in registry().items("clearwatt_sections")]
+    if key not in known:
+        raise InputError(f"unknown key `{key}`", entry.place, registry().hint(key, [*known, *CORE_KEYS]))
+    return (
+        None if entry.value is False else registry().find("clearwatt_sections", key, "section", entry.place)
+    )
+
+
+def _in_order(sections: Mapping[str, Section]) -> list[str]:
+    earlier = {
+        name: sorted({*sections[name].requires, *sections[name].after} & sections.keys())
+        for name in sorted(sections)
+    }
+    try:
+        return list(TopologicalSorter(earlier).static_order())
+    except CycleError as error:
+        raise InputError(f"these sections each ask to run after the other: {error.args[1]}") from None

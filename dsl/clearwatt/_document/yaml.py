@@ -1,0 +1,138 @@
+"""Reads YAML 1.2 into nodes, within limits on size, depth and the expansion of aliases."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from ruamel.yaml import YAML, events
+from ruamel.yaml.error import MarkedYAMLError, YAMLError
+
+from clearwatt._document.nodes import Content, Node
+from clearwatt._errors import InputError, Position
+
+MAX_BYTES = 2_000_000
+MAX_DEPTH = 40
+MAX_NODES = 200_000
+
+# A number with a leading zero, such as 007, stays text: it is more often a label than a number.
+_INTEGER = re.compile(r"[-+]?(0|[1-9][0-9]{0,17})")
+_FLOAT = re.compile(r"[-+]?(\.[0-9]+|(0|[1-9][0-9]*)(\.[0-9]*)?)([eE][-+]?[0-9]+)?")
+_WORDS: dict[str, Content] = {"": None, "~": None, "null": None, "true": True, "false": False}
+_WORDS |= {".inf": float("inf"), "+.inf": float("inf"), "-.inf": float("-inf")}
+
+
+def read_yaml(content: bytes, file: str) -> Node:
+    if len(content) > MAX_BYTES:
+        raise InputError(f"the file is larger than the limit of {MAX_BYTES:,} bytes", Position(file))
+    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return parse_yaml(content.decode("utf-16" if wide else "utf-8-sig"), file)
+    except UnicodeDecodeError as error:
+        position = Position(file, content.count(b"\n", 0, error.start) + 1)
+        raise InputError("the file is not UTF-8 text", position, "save it as UTF-8") from None
+
+
+def parse_yaml(text: str, file: str) -> Node:
+    builder = _Builder(re.sub(r"\r\n?", "\n", text), file)
+    try:
+        return builder.document()
+    except MarkedYAMLError as error:
+        position = builder.position(error.problem_mark or error.context_mark)
+        hint = "indent with spaces, not tabs" if "\t" in position.text else ""
+        hint = hint or "check the indentation, and put quotes around text that holds `: `, `[`, `{` or `#`"
+        raise InputError(f"this is not valid YAML: {error.problem}", position, hint) from None
+    except (YAMLError, ValueError, AssertionError) as error:
+        raise InputError(f"this is not valid YAML: {error}".splitlines()[0], Position(file)) from None
+
+
+class _Builder:
+    def __init__(self, text: str, file: str) -> None:
+        self._file = file
+        self._lines = text.split("\n")
+        self._events: Iterator[Any] = YAML(typ="safe", pure=True).parse(text)
+        self._anchors: dict[str, tuple[Node, int]] = {}
+        self._size = 0
+
+    def position(self, mark: Any) -> Position:
+        if mark is None:
+            return Position(self._file)
+        line = min(mark.line, len(self._lines) - 1)
+        return Position(self._file, line + 1, mark.column + 1, self._lines[line])
+
+    def document(self) -> Node:
+        roots = [
+            self._node(next(self._events), 0)
+            for event in self._events
+            if isinstance(event, events.DocumentStartEvent)
+        ]
+        roots = [root for root in roots if root.value is not None]
+        if len(roots) > 1:
+            raise InputError("the file holds more than one YAML document", roots[1].position, "remove `---`")
+        return roots[0] if roots else Node(None, Position(self._file))
+
+    def _node(self, event: Any, depth: int) -> Node:
+        position, size_before = self.position(event.start_mark), self._size
+        if depth > MAX_DEPTH:
+            raise InputError(f"values are nested more than {MAX_DEPTH} deep", position)
+        if isinstance(event, events.AliasEvent):
+            if event.anchor not in self._anchors:
+                raise InputError(f"the alias `*{event.anchor}` has no anchor before it", position)
+            node, size = self._anchors[event.anchor]
+            self._grow(size, position)
+            return node
+        self._grow(1, position)
+        if event.tag not in (None, "tag:yaml.org,2002:str"):
+            raise InputError("YAML tags are not supported", position, "put quotes around the value")
+        if isinstance(event, events.MappingStartEvent):
+            node = Node(self._entries(depth), position)
+        elif isinstance(event, events.SequenceStartEvent):
+            node = Node([self._node(item, depth + 1) for item in self._until_end()], position)
+        else:
+            lines = tuple(self._lines[event.start_mark.line : event.end_mark.line + 1])
+            value = event.value if event.style or event.tag else _plain_value(event.value)
+            node = Node(value, position, lines=lines, style=event.style or "")
+        if event.anchor:
+            self._anchors[event.anchor] = node, self._size - size_before
+        return node
+
+    def _entries(self, depth: int) -> dict[str, Node]:
+        inherited: dict[str, Node] = {}
+        entries: dict[str, Node] = {}
+        for key in self._until_end():
+            place = self.position(key.start_mark)
+            if not isinstance(key, events.ScalarEvent):
+                raise InputError("a key must be plain text", place)
+            node = self._node(next(self._events), depth + 1)
+            if key.value == "<<":
+                for parent in node.sequence():
+                    inherited = parent.mapping("what `<<` merges") | inherited
+            elif key.value in entries:
+                first = entries[key.value].place.line
+                raise InputError(
+                    f"the key `{key.value}` is given twice", place, f"it is also on line {first}"
+                )
+            else:
+                position = place if node.value is None else node.position
+                entries[key.value] = replace(node, key_position=place, position=position)
+        return inherited | entries
+
+    def _until_end(self) -> Iterator[Any]:
+        while not isinstance(event := next(self._events), events.CollectionEndEvent):
+            yield event
+
+    def _grow(self, size: int, position: Position) -> None:
+        self._size += size
+        if self._size > MAX_NODES:
+            raise InputError(f"the file expands to more than {MAX_NODES:,} values", position)
+
+
+def _plain_value(text: str) -> Content:
+    if text.lower() in _WORDS:
+        return _WORDS[text.lower()]
+    if _INTEGER.fullmatch(text):
+        return int(text)
+    return float(text) if _FLOAT.fullmatch(text) else text

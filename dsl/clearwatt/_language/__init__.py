@@ -1,0 +1,1 @@
+"""The modelling language: its grammar, declarations and names."""

@@ -1,0 +1,97 @@
+"""The rules of a model, typed and with their positions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, TypeAlias
+
+from clearwatt._errors import Position
+from clearwatt._language.syntax import Expression, Name, SetName
+
+Sense: TypeAlias = Literal["minimize", "maximize"]
+VariableType: TypeAlias = Literal["continuous", "integer", "binary"]
+
+USER_PREFIX = "user."
+"""Begins the key of a user's parameter, variable or expression whose name a plugin also uses."""
+
+
+class Interval(NamedTuple):
+    """A weight or a limit. A plain number has two equal ends."""
+
+    low: float
+    high: float
+
+    @property
+    def middle(self) -> float:
+        return (self.low + self.high) / 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Declaration:
+    name: str
+    position: Position
+    builtin: bool
+    description: str = ""
+    measured_in: str = ""
+
+    def expressions(self) -> Iterator[Expression]:
+        for value in vars(self).values():
+            for item in value if isinstance(value, tuple) else (value,):
+                if isinstance(item, Expression):
+                    yield item
+
+
+@dataclass(frozen=True, kw_only=True)
+class NamedExpression(Declaration):
+    expression: Expression
+    is_parameter: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class VariableDeclaration(Declaration):
+    over: tuple[SetName, ...]
+    type: VariableType
+    min: Expression | None
+    max: Expression | None
+    where: Expression | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConstraintDeclaration(Declaration):
+    expression: Expression
+    where: Expression | None
+    lazy: bool
+    requirement: bool
+    """Whether an infeasible model is explained by how far this constraint falls short."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class CriterionDeclaration(Declaration):
+    sense: Sense
+    expression: Expression
+    weight: Interval
+    at_least: Interval | None
+    at_most: Interval | None
+    positions: Mapping[str, Position]
+    """Where each of its keys was written."""
+
+
+@dataclass(frozen=True)
+class Definition:
+    """A whole model: the plugins' mathematics with the user's rules over it."""
+
+    symbols: Mapping[str, NamedExpression | VariableDeclaration]
+    constraints: Mapping[str, ConstraintDeclaration]
+    criteria: Mapping[str, CriterionDeclaration]
+    altered: frozenset[str] = frozenset()
+
+    def declarations(self) -> Iterator[Declaration]:
+        for group in (self.symbols, self.constraints, self.criteria):
+            yield from group.values()
+
+    def resolve(self, node: Name) -> str | None:
+        """The key of the symbol that a name means where it was written."""
+        if node.span.builtin:
+            return node.name if node.name in self.symbols and self.symbols[node.name].builtin else None
+        return next((key for key in (USER_PREFIX + node.name, node.name) if key in self.symbols), None)

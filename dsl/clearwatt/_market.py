@@ -1,0 +1,194 @@
+"""A market: its file and tables, and the way from them to a result."""
+
+from __future__ import annotations
+
+import copy
+import json
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import pandas as pd
+
+from clearwatt._compiler.compiler import compile_problem
+from clearwatt._compiler.mathematics import define
+from clearwatt._compiler.problem import Problem
+from clearwatt._data.catalogue import read_catalogue, unused_column_warnings
+from clearwatt._data.inputs import Inputs
+from clearwatt._data.periods import PERIOD, align_periods, period_columns
+from clearwatt._data.reader import empty_table, read_table
+from clearwatt._data.schema import TableSchema
+from clearwatt._data.state import State, merged_states, with_state
+from clearwatt._data.store import TableStore
+from clearwatt._data.table import Table
+from clearwatt._document.document import read_document
+from clearwatt._document.files import Files, Snapshot
+from clearwatt._errors import InputError, Mistakes
+from clearwatt._language.declarations import Definition
+from clearwatt._registry import registry
+from clearwatt._results.result import Result
+from clearwatt.hooks import Method
+
+if TYPE_CHECKING:
+    import linopy
+
+Overrides: TypeAlias = "Mapping[str, Any] | Iterable[str]"
+
+
+def load(
+    path: str | Path, overrides: Overrides = (), *, tables: Mapping[str, pd.DataFrame] | None = None
+) -> Market:
+    """The market in a file, or in a folder's `market.yaml`.
+
+    `overrides` maps dotted keys to values, or lists them as `--set` does. `tables` take the place of
+    the files of the same name, which then need not exist.
+    """
+    file = Path(path, "market.yaml") if Path(path).is_dir() else Path(path)
+    return Market(Files(file.parent), file.name, _as_text(overrides), tables or {})
+
+
+class Market:
+    """Made by `clearwatt.load`. The `with_` methods give a changed copy and leave this one as it is."""
+
+    def __init__(
+        self, files: Files, root: str, overrides: tuple[str, ...], tables: Mapping[str, pd.DataFrame | Table]
+    ) -> None:
+        self._files, self._root, self._overrides = files, root, overrides
+        self._periods: tuple[str, ...] | None = None
+        self.document = read_document(files, root, overrides)
+        self._catalogue = read_catalogue(self.document)
+        self._read: dict[str, Table] = {}
+        mistakes = Mistakes()
+        for name, entry in self._catalogue.files.items():
+            with mistakes.gathering():
+                if name not in tables:
+                    content = files.read(entry.file, entry.position)
+                    self._read[name] = read_table(
+                        content, files.shown(entry.file), self.schemas[name], entry.options
+                    )
+        mistakes.raise_if_any()
+        self.tables = TableStore(self.schemas, self._read)
+        """The tables as DataFrames. Assign to one, or change it in place, before running."""
+        self.tables.update(tables)
+
+    @property
+    def schemas(self) -> Mapping[str, TableSchema]:
+        """The schema of every table that the market may have."""
+        return self._catalogue.schemas
+
+    @property
+    def paths(self) -> list[Path]:
+        """The files that the market was read from."""
+        folder = self._files.folder
+        return [(folder / name).resolve() for name in self._files.contents] if folder else []
+
+    def with_tables(self, **tables: pd.DataFrame | Table) -> Market:
+        market = copy.copy(self)
+        market.tables = TableStore(self.schemas, self.tables.checked())
+        market.tables.update(tables)
+        return market
+
+    def with_settings(self, overrides: Overrides) -> Market:
+        replaced = {
+            name: table for name, table in self.tables.checked().items() if table is not self._read.get(name)
+        }
+        files = Files(self._files.folder, self._files.contents, self._files.shown_folder)
+        market = Market(files, self._root, (*self._overrides, *_as_text(overrides)), replaced)
+        for name in self._read.keys() & market.tables.keys() - self.tables.keys():
+            del market.tables[name]
+        market._periods = self._periods
+        return market
+
+    def with_periods(self, periods: Iterable[str]) -> Market:
+        """With just these periods. Rows that name any other are left out."""
+        market = self.with_tables()
+        market._periods = tuple(map(str, periods))
+        return market
+
+    def state_after(self, result: Result) -> State:
+        """What a later run needs in order to start where this result of the market ends. It is JSON data."""
+        carriers = [section.carry_over for section in self.document.sections if section.carry_over]
+        inputs = self.inputs() if carriers else None
+        return merged_states(carry_over(inputs, result) for carry_over in carriers if inputs)
+
+    def with_state(self, state: State) -> Market:
+        """Starting from a state that `state_after` gave."""
+        tables = self.tables.checked()
+        return self.with_tables(
+            **{name: with_state(tables[name], state[name]) for name in state.keys() & tables.keys()}
+        )
+
+    def snapshot(self) -> Snapshot:
+        """The market's files and overrides. Tables that were replaced in Python are no part of it."""
+        return Snapshot(self._root, dict(self._files.contents), self._overrides)
+
+    @classmethod
+    def restore(cls, snapshot: Snapshot) -> Market:
+        return cls(Files(None, snapshot.files), snapshot.root, tuple(snapshot.overrides), {})
+
+    def inputs(self) -> Inputs:
+        """The checked data, as the sections prepare it for the model."""
+        return self._prepared()[0]
+
+    def compile(self) -> Problem:
+        """The compiled model. This finds every mistake that can be found without solving."""
+        inputs, definition = self._prepared()
+        self._refuse_stray_intervals(definition)
+        return compile_problem(definition, inputs)
+
+    def build(self) -> linopy.Model:
+        """The linopy model, with lazy rows written out."""
+        from clearwatt._compiler.linopy_model import complete_model
+
+        return complete_model(self.compile())
+
+    def run(self) -> Result:
+        """Runs the market's `method`. A market with no solution gives a result that says why."""
+        return self._method().run(self)
+
+    def _method(self) -> Method:
+        method: Method = registry().find("clearwatt_methods", self.document.method, "method")
+        return method
+
+    def _prepared(self) -> tuple[Inputs, Definition]:
+        given = self.tables.checked()
+        tables = {
+            name: given[name] if name in given else empty_table(schema)
+            for name, schema in self.schemas.items()
+        }
+        periods, tables = align_periods(tables, self._periods)
+        has_periods = bool(periods) or any(map(period_columns, tables.values()))
+        sets = {PERIOD: pd.Index(periods or ["1"], name=PERIOD, dtype=object)} if has_periods else {}
+        warnings = tuple(unused_column_warnings(self.document, given))
+        inputs = Inputs(self.document, tables, frozenset(given), sets, warnings=warnings)
+        for section in self.document.sections:
+            if section.prepare:
+                inputs = section.prepare(inputs)
+        inputs.sets  # noqa: B018 - checks every label against its set
+        definition = define(inputs)
+        return inputs.with_altered_rules(definition.altered), definition
+
+    def _refuse_stray_intervals(self, definition: Definition) -> None:
+        for criterion in definition.criteria.values():
+            for key in ("weight", "at_least", "at_most"):
+                ends = getattr(criterion, key)
+                if ends and ends.low != ends.high and not self._method().takes_intervals:
+                    message = f"`{key}` of `{criterion.name}` is an interval, but the method needs a number"
+                    raise InputError(
+                        message, criterion.positions[key], "give one number, or set `method: interval`"
+                    )
+
+
+def _as_text(overrides: Overrides) -> tuple[str, ...]:
+    if isinstance(overrides, Mapping):
+        return tuple(
+            f"{key}={json.dumps(value, ensure_ascii=False, default=_plain)}"
+            for key, value in overrides.items()
+        )
+    return (overrides,) if isinstance(overrides, str) else tuple(overrides)
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "total_seconds"):
+        return f"{value.total_seconds():f}s"
+    return value.tolist() if hasattr(value, "tolist") else str(value)

@@ -1,0 +1,116 @@
+"""Turns a solution into a result: fix, refine, report, verify."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from clearwatt._compiler.problem import Problem
+from clearwatt._compiler.values import Floats
+from clearwatt._data.inputs import Inputs
+from clearwatt._errors import SolverError, VerificationError
+from clearwatt._language.declarations import VariableDeclaration
+from clearwatt._registry import registry
+from clearwatt._results.outcome import Outcome, grid_table
+from clearwatt._results.result import Result, tidy
+from clearwatt._solving.conflicts import explain_infeasible
+from clearwatt._solving.program import Solution
+from clearwatt._solving.solver import Solver
+
+_FEASIBLE_WITHIN = 1e-6
+_WHY_NONE = {
+    "unbounded": "The objective can improve without end. A variable with no `min` or `max` is unlimited.",
+    "no_solution": "Time ran out before any solution was found. Raise `solver.time_limit`.",
+}
+
+
+def conclude(problem: Problem, solver: Solver, solution: Solution, *, refine: bool = True) -> Result:
+    """The verified result of a search.
+
+    With `refine=False` the solution is reported as it is, so it must be optimal for the solver's
+    objective, given its whole numbers. Otherwise the sections choose among equally good ones.
+    """
+    if not solution.found:
+        return _unsolved(problem, solver, solution)
+    outcome = _settled(problem, solver, solution, refine)
+    values, program = outcome.solution.values, solver.program
+    if not outcome.fixed.program.violation(values) <= _FEASIBLE_WITHIN:
+        raise VerificationError(["the solver's solution breaks a row or a bound of the model"])
+    objective = float(program.cost @ values + program.offset)
+    result = Result(
+        solution.status,
+        tidy(objective),
+        program.sense,
+        replace(solution, objective=objective).gap,
+        warnings=warnings_of(problem),
+    )
+    for section in problem.inputs.document.sections:
+        if section.report:
+            result = section.report(outcome, result)
+    criteria = {name: tidy(criterion.at(values)) for name, criterion in problem.criteria.items()}
+    builtin = {name: criteria[name] for name in criteria if problem.definition.criteria[name].builtin}
+    verify(problem.inputs, result := result.adding(values=builtin))
+    # The user's names go in last, so that they win, and so that the checks see the plugins' tables.
+    arrays = {
+        name: ([problem.labels(dim) for dim in variable.dims], np.asarray(tidy(variable.at(values))))
+        for key, variable in problem.variables.items()
+        if key in problem.definition.symbols and (name := problem.definition.symbols[key].name)
+    }
+    return replace(result.adding(values=criteria, tables=variable_tables(problem, values)), arrays=arrays)
+
+
+def verify(inputs: Inputs, result: Result) -> None:
+    """Raises `VerificationError` unless the result passes every check of the market's sections."""
+    failures = [
+        f"{check.name}: {failure}"
+        for check in registry().items("clearwatt_checks")
+        if inputs.has(check.section)
+        for failure in check.run(inputs, result)
+    ]
+    if failures:
+        raise VerificationError(failures)
+
+
+def variable_tables(problem: Problem, values: Floats) -> dict[str, pd.DataFrame]:
+    """A table for each variable that the user declared, with a row wherever it exists."""
+    tables = {}
+    for key, symbol in problem.definition.symbols.items():
+        if isinstance(symbol, VariableDeclaration) and not symbol.builtin:
+            variable = problem.variables[key]
+            table = grid_table(problem, variable.dims, value=tidy(variable.at(values)))
+            tables[symbol.name] = table[variable.columns.ravel() >= 0].reset_index(drop=True)
+    return tables
+
+
+def warnings_of(problem: Problem) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(m.brief() for m in (*problem.inputs.warnings, *problem.evaluator.warnings)))
+
+
+def _settled(problem: Problem, solver: Solver, solution: Solution, refine: bool) -> Outcome:
+    """Solves again with the whole numbers fixed, which gives duals and clears their tolerances away."""
+    is_solved_lp = solution.duals is not None and len(solution.duals) == len(solver.program.row_lower)
+    fixed = solver.fixed(solution.values)
+    fixed.deadline = math.inf
+    if solver.program.integer.any() or not is_solved_lp:
+        polished = fixed.solve()
+        if not polished.found:
+            raise SolverError(
+                f"the model is {polished.status} once its whole numbers are fixed; are its limits huge?"
+            )
+        solution = polished if refine else replace(polished, values=solution.values)
+    outcome = Outcome(problem, solver, fixed, solution)
+    for section in problem.inputs.document.sections if refine else ():
+        if section.refine:
+            outcome = replace(outcome, solution=section.refine(outcome))
+    return outcome
+
+
+def _unsolved(problem: Problem, solver: Solver, solution: Solution) -> Result:
+    result = Result(solution.status, sense=solver.program.sense, warnings=warnings_of(problem))
+    if solution.status != "infeasible":
+        return result.adding(notes=[_WHY_NONE[solution.status]])
+    conflict = explain_infeasible(problem, solver)
+    return result.adding(tables={"shortfalls": conflict.shortfalls}, notes=conflict.notes)

@@ -1,0 +1,1 @@
+"""The solver, and what is asked of it: lazy rows, duals and conflicts."""

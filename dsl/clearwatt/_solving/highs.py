@@ -1,0 +1,139 @@
+"""One HiGHS object, with every return code checked and every status told truly."""
+
+from __future__ import annotations
+
+import logging
+import math
+import time
+from typing import Any
+
+import highspy
+import numpy as np
+
+from clearwatt._compiler.values import Floats
+from clearwatt._errors import SolverError
+from clearwatt._language.declarations import Sense
+from clearwatt._solving.program import Program, Solution
+
+progress = logging.getLogger("clearwatt.progress")
+
+_MODEL = highspy.HighsModelStatus
+_STOPPED = (
+    _MODEL.kTimeLimit,
+    _MODEL.kIterationLimit,
+    _MODEL.kSolutionLimit,
+    _MODEL.kInterrupt,
+    _MODEL.kObjectiveTarget,
+)
+_SETTLED = (_MODEL.kOptimal, *_STOPPED)
+_PROGRESS_EVERY = 3.0
+
+
+class Highs:
+    def __init__(self, program: Program) -> None:
+        self._highs = highspy.Highs()
+        self._scale, self._has_objective = 1.0, False
+        self._next_report = 0.0
+        # The output flag comes first, or loading prints a banner. One thread makes answers repeatable.
+        self.set_options(output_flag=False, threads=1, small_matrix_value=1e-12)
+        matrix, width = program.matrix, len(program.cost)
+        self.call(
+            "passModel", width, matrix.shape[0], matrix.nnz, int(highspy.MatrixFormat.kRowwise), 1, 0.0,
+            np.zeros(width), program.lower, program.upper, program.row_lower, program.row_upper,
+            matrix.indptr[:-1], matrix.indices, matrix.data, program.integer.astype(np.int32),
+        )  # fmt: skip
+        self.set_objective(program.cost, program.offset, program.sense)
+
+    def call(self, method: str, *arguments: Any) -> None:
+        if getattr(self._highs, method)(*arguments) == highspy.HighsStatus.kError:
+            raise SolverError(f"HiGHS refused {method}")
+
+    def set_options(self, **options: Any) -> None:
+        for name, value in options.items():
+            self.call("setOptionValue", name, value)
+
+    def set_objective(self, cost: Floats, offset: float, sense: Sense) -> None:
+        if not np.isfinite(cost).all():
+            raise SolverError("a cost is not finite")
+        self._scale, self._has_objective = _cost_scale(cost), bool(cost.any())
+        self.call("changeColsCost", len(cost), np.arange(len(cost), dtype=np.int32), cost * self._scale)
+        self.call("changeObjectiveOffset", offset * self._scale)
+        self.call(
+            "changeObjectiveSense",
+            highspy.ObjSense.kMaximize if sense == "maximize" else highspy.ObjSense.kMinimize,
+        )
+
+    def run(self, seconds: float, gap: float, integers: bool) -> Solution:
+        deadline = time.monotonic() + seconds
+        self._next_report = time.monotonic() + _PROGRESS_EVERY
+        self.set_options(mip_rel_gap=float(gap))
+        status = self._attempt(deadline, integers)
+        if status not in _SETTLED:
+            # Presolve and stale bases can misjudge a model, so anything but success is confirmed afresh.
+            presolve = self._highs.getOptionValue("presolve")[1]
+            self.call("clearSolver")
+            self.set_options(presolve="off")
+            confirmed = self._attempt(deadline, integers)
+            self.set_options(presolve=presolve)
+            status = confirmed if confirmed in (*_SETTLED, _MODEL.kInfeasible, _MODEL.kUnbounded) else status
+        if status == _MODEL.kUnboundedOrInfeasible:
+            return self._unbounded_or_infeasible(deadline, integers)
+        if status in (_MODEL.kInfeasible, _MODEL.kUnbounded):
+            return Solution("infeasible" if status == _MODEL.kInfeasible else "unbounded")
+        if status not in _SETTLED:
+            raise SolverError(f"HiGHS stopped with: {self._highs.modelStatusToString(status)}")
+        return self._solution(status == _MODEL.kOptimal, integers)
+
+    def _attempt(self, deadline: float, integers: bool) -> Any:
+        # An LP's limit counts all earlier runs of the object, and a MIP's does not.
+        spent = 0.0 if integers else self._highs.getRunTime()
+        self.set_options(time_limit=max(deadline - time.monotonic(), 0.0) + spent)
+        if integers:
+            self._highs.cbMipInterrupt.subscribe(self._report)
+        try:
+            self._highs.run()
+        finally:
+            self._highs.cbMipInterrupt.clear()
+        return self._highs.getModelStatus()
+
+    def _unbounded_or_infeasible(self, deadline: float, integers: bool) -> Solution:
+        if not self._has_objective:
+            return Solution("infeasible")
+        cost = np.array(self._highs.getLp().col_cost_)
+        columns = np.arange(len(cost), dtype=np.int32)
+        self.call("changeColsCost", len(cost), columns, np.zeros(len(cost)))
+        status = self._attempt(deadline, integers)
+        self.call("changeColsCost", len(cost), columns, cost)
+        if status in _STOPPED:
+            return Solution("no_solution")
+        return Solution("unbounded" if status == _MODEL.kOptimal else "infeasible")
+
+    def _solution(self, optimal: bool, integers: bool) -> Solution:
+        info, found = self._highs.getInfo(), self._highs.getSolution()
+        bound = info.mip_dual_bound / self._scale if integers else math.nan
+        # An LP that was stopped has neither a gap nor prices, so its point is not offered.
+        if not optimal and not (integers and info.primal_solution_status == highspy.kSolutionStatusFeasible):
+            return Solution("no_solution", bound=bound)
+        values, objective = np.array(found.col_value), info.objective_function_value / self._scale
+        if integers:
+            return Solution("optimal" if optimal else "feasible", values, objective, bound)
+        duals, reduced_costs = np.array(found.row_dual) / self._scale, np.array(found.col_dual) / self._scale
+        return Solution("optimal", values, objective, objective, duals, reduced_costs)
+
+    def _report(self, event: Any) -> None:
+        """Logs progress. Since it is Python, it also lets Ctrl-C through during a long search."""
+        if time.monotonic() >= self._next_report:
+            self._next_report = time.monotonic() + _PROGRESS_EVERY
+            state = event.data_out
+            best, bound = state.mip_primal_bound / self._scale, state.mip_dual_bound / self._scale
+            found = f"best {best:,.2f}, gap {state.mip_gap:.2%}" if math.isfinite(best) else "no solution yet"
+            progress.info("searching: %s, bound %s", found, f"{bound:,.2f}")
+
+
+def _cost_scale(cost: Floats) -> float:
+    """A power of two that lifts small costs, such as those of very short periods, clear of the tolerances."""
+    sizes = np.abs(cost[cost != 0])
+    if not sizes.size:
+        return 1.0
+    wanted = min(16 / float(np.median(sizes)), 1e7 / float(sizes.max()))
+    return float(2.0 ** min(math.floor(math.log2(wanted)), 60)) if wanted > 4 else 1.0

@@ -1,0 +1,239 @@
+"""The solver: a kept HiGHS model whose costs, bounds and rows can change between solves."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
+
+from clearwatt._compiler.values import Floats, Indices, Linear, widened
+from clearwatt._errors import SolverError
+from clearwatt._language.declarations import Sense
+from clearwatt._solving.highs import Highs, progress
+from clearwatt._solving.program import VIOLATION, Program, RowBlock, Rows, RowSource, Solution
+
+MAX_LAZY_ROUNDS = 10_000
+_REPAIR_SECONDS = 10.0
+
+
+class Solver:
+    """Solves a program again and again, adding lazy rows until none is broken.
+
+    `deadline` is a `time.monotonic` time, which all solves together must meet.
+    """
+
+    def __init__(
+        self,
+        program: Program,
+        blocks: Iterable[RowBlock] = (),
+        sources: Iterable[RowSource] = (),
+        *,
+        gap: float = 0.0,
+        deadline: float = math.inf,
+    ) -> None:
+        self.gap, self.deadline = gap, deadline
+        self.sources = list(sources)
+        self.blocks = list(blocks)
+        self._program = program
+        self._highs = Highs(program)
+        self._start: Floats | None = None
+
+    @property
+    def program(self) -> Program:
+        """The program as it stands. Later changes do not alter one that was taken earlier."""
+        return self._program
+
+    @property
+    def time_left(self) -> float:
+        return max(self.deadline - time.monotonic(), 0.0)
+
+    def rows(self, name: str) -> tuple[Indices, NDArray[Any]]:
+        """The numbers of the rows of that name, and their keys. A constraint's keys are its cells."""
+        blocks = [block for block in self.blocks if block.name == name]
+        if not blocks:
+            return np.zeros(0, dtype=np.intp), np.zeros(0, dtype=np.intp)
+        numbers = [block.start + np.arange(len(block.keys)) for block in blocks]
+        return np.concatenate(numbers), np.concatenate([block.keys for block in blocks])
+
+    def copy(self, **changes: Any) -> Solver:
+        """A separate solver, with any fields of the program changed."""
+        program = replace(self._program, **changes)
+        return Solver(program, self.blocks, self.sources, gap=self.gap, deadline=self.deadline)
+
+    def relaxed(self) -> Solver:
+        """A separate solver in which whole numbers may be fractions."""
+        return self.copy(integer=np.zeros_like(self._program.integer))
+
+    def fixed(self, values: Floats) -> Solver:
+        """A separate LP with the whole numbers fixed at these values. Its solutions have duals."""
+        whole, program = np.round(values), self._program
+        lower, upper = (
+            np.where(program.integer, whole, program.lower),
+            np.where(program.integer, whole, program.upper),
+        )
+        return self.copy(lower=lower, upper=upper, integer=np.zeros_like(program.integer))
+
+    def set_options(self, **options: Any) -> None:
+        """Sets options of HiGHS, for this solver and not its copies."""
+        self._highs.set_options(**options)
+
+    def set_objective(self, objective: Linear | Floats, sense: Sense, offset: float = 0.0) -> None:
+        width = len(self._program.cost)
+        if isinstance(objective, Linear):
+            offset += float(objective.constant.sum())
+            objective = objective.coefficients(width)
+        cost = np.pad(np.asarray(objective, dtype=float), (0, width - len(objective)))
+        self._highs.set_objective(cost, offset, sense)
+        self._program = replace(self._program, cost=cost, offset=offset, sense=sense)
+
+    def set_costs(self, columns: ArrayLike, costs: ArrayLike) -> None:
+        program = self._program
+        self.set_objective(_changed(program.cost, _numbers(columns), costs), program.sense, program.offset)
+
+    def set_bounds(self, columns: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
+        at, program = _numbers(columns), self._program
+        low, high = _changed(program.lower, at, lower), _changed(program.upper, at, upper)
+        at = np.unique(at)
+        self._highs.call("changeColsBounds", len(at), at, low[at], high[at])
+        self._program = replace(program, lower=low, upper=high)
+
+    def set_row_bounds(self, rows: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
+        at, program = _numbers(rows), self._program
+        low, high = _changed(program.row_lower, at, lower), _changed(program.row_upper, at, upper)
+        at = np.unique(at)
+        self._highs.call("changeRowsBounds", len(at), at, low[at], high[at])
+        self._program = replace(program, row_lower=low, row_upper=high)
+
+    def set_integer(self, columns: ArrayLike, integer: ArrayLike) -> None:
+        at = _numbers(columns)
+        flags, at = _changed(self._program.integer, at, integer), np.unique(at)
+        self._highs.call("changeColsIntegrality", len(at), at, flags[at].astype(np.uint8))
+        self._program = replace(self._program, integer=flags)
+
+    def set_start(self, values: Floats) -> None:
+        """A solution for the next search among whole numbers to start from."""
+        self._start = values
+
+    def add_columns(self, lower: Floats, upper: Floats, integer: bool = False) -> Indices:
+        """Adds columns with no cost, and gives their numbers."""
+        program, count = self._program, len(lower)
+        columns = len(program.cost) + np.arange(count)
+        self._highs.call("addVars", count, lower, upper)
+        self._program = replace(
+            program,
+            cost=np.pad(program.cost, (0, count)),
+            lower=np.concatenate([program.lower, lower]),
+            upper=np.concatenate([program.upper, upper]),
+            integer=np.pad(program.integer, (0, count)),
+            matrix=widened(program.matrix, len(program.cost) + count),
+        )
+        if integer:
+            self.set_integer(columns, True)
+        return columns
+
+    def add_rows(self, rows: Rows) -> Indices:
+        """Adds rows, and gives their numbers."""
+        program, count = self._program, len(rows.lower)
+        matrix = widened(sparse.csr_array(rows.matrix, copy=True), len(program.cost))
+        matrix.sum_duplicates()
+        if np.isnan(matrix.data).any() or np.isnan(rows.lower).any() or np.isnan(rows.upper).any():
+            raise SolverError(f"the rows `{rows.name}` hold NaN")
+        self._highs.call(
+            "addRows",
+            count,
+            rows.lower,
+            rows.upper,
+            matrix.nnz,
+            matrix.indptr[:-1],
+            matrix.indices,
+            matrix.data,
+        )
+        start = len(program.row_lower)
+        self.blocks.append(RowBlock(rows.name, start, np.arange(count) if rows.keys is None else rows.keys))
+        self._program = replace(
+            program,
+            matrix=sparse.vstack([program.matrix, matrix], format="csr"),
+            row_lower=np.concatenate([program.row_lower, rows.lower]),
+            row_upper=np.concatenate([program.row_upper, rows.upper]),
+        )
+        return start + np.arange(count)
+
+    def add_violated(self, values: Floats, tolerance: float = VIOLATION) -> int:
+        """Adds lazy rows that the values break, and says how many. Later sources wait for earlier ones."""
+        added = 0
+        for source in self.sources:
+            added += sum(
+                len(self.add_rows(rows)) for rows in source.violated(values, tolerance) if len(rows.lower)
+            )
+            if added and tolerance > 0:
+                break
+        return added
+
+    def solve(self, *, gap: float | None = None, seconds: float = math.inf) -> Solution:
+        """The best solution that breaks no lazy row, found within `seconds` and the deadline."""
+        deadline = min(self.deadline, time.monotonic() + seconds)
+        for round_number in range(1, MAX_LAZY_ROUNDS):
+            solution = self.solve_once(gap=gap, seconds=deadline - time.monotonic())
+            if solution.status == "unbounded" and self.sources:
+                for rows in (rows for source in self.sources for rows in source.all_rows()):
+                    self.add_rows(rows)
+                self.sources = []
+                continue
+            if not solution.found or not (added := self.add_violated(solution.values)):
+                self._start = None
+                return solution
+            progress.info("round %d: added %d broken rows", round_number, added)
+            if solution.status == "feasible" or time.monotonic() >= deadline:
+                return self._repaired(solution)
+        raise SolverError(f"lazy rows were still broken after {MAX_LAZY_ROUNDS} rounds")
+
+    def solve_once(self, *, gap: float | None = None, seconds: float = math.inf) -> Solution:
+        """One run of HiGHS on the rows that are there, with no thought for lazy ones."""
+        program = self._program
+        if not len(program.cost):
+            if (program.row_lower > 0).any() or (program.row_upper < 0).any():
+                return Solution("infeasible")
+            return Solution(
+                "optimal", np.zeros(0), program.offset, program.offset, 0 * program.row_lower, np.zeros(0)
+            )
+        integers = bool(program.integer.any())
+        if integers and self._start is not None:
+            self._highs.call(
+                "setSolution", len(self._start), _numbers(np.arange(len(self._start))), self._start
+            )
+        solution = self._highs.run(min(seconds, self.time_left), self.gap if gap is None else gap, integers)
+        if integers and solution.found:
+            return replace(
+                solution, values=np.where(program.integer, np.round(solution.values), solution.values) + 0.0
+            )
+        return solution
+
+    def _repaired(self, solution: Solution) -> Solution:
+        """When time runs out on a solution that breaks lazy rows, its whole numbers may still serve."""
+        if self._program.integer.any():
+            repair = self.fixed(solution.values)
+            repair.deadline = time.monotonic() + _REPAIR_SECONDS
+            if (found := repair.solve()).found:
+                return Solution("feasible", found.values, found.objective, solution.bound)
+        return Solution("no_solution", bound=solution.bound)
+
+
+def _numbers(indices: ArrayLike) -> NDArray[np.int32]:
+    numbers = np.asarray(indices, dtype=np.int32).ravel()
+    if (numbers < 0).any():
+        raise SolverError("a row or column that does not exist was named")
+    return numbers
+
+
+def _changed(array: NDArray[Any], at: NDArray[np.int32], values: ArrayLike) -> NDArray[Any]:
+    if np.isnan(values).any():
+        raise SolverError("a cost or a bound is NaN")
+    copy = array.copy()
+    copy[at] = np.ravel(values)
+    return copy

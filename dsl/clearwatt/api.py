@@ -1,0 +1,85 @@
+"""What a plugin needs beyond `clearwatt.hooks`. Import it inside hooks, since it loads pandas."""
+
+from clearwatt._compiler.parts import Constraint, Criterion, Variable
+from clearwatt._compiler.problem import Problem
+from clearwatt._compiler.values import Array, Floats, Indices, Labels, Linear, Value, as_data, as_terms
+from clearwatt._data.cells import ReadOptions
+from clearwatt._data.inputs import Inputs
+from clearwatt._data.periods import parse_time
+from clearwatt._data.reader import empty_table, read_table, table_of_frame
+from clearwatt._data.schema import Column, TableSchema
+from clearwatt._data.state import State
+from clearwatt._data.table import Table
+from clearwatt._document.files import Snapshot, read_file
+from clearwatt._document.folders import write_folder
+from clearwatt._document.settings import Duration, Number, Settings
+from clearwatt._errors import Mistake, Mistakes, Position, suggest
+from clearwatt._language.declarations import Interval
+from clearwatt._parallel import map_tasks, worker_count, workers
+from clearwatt._registry import registry
+from clearwatt._results.conclusion import conclude, variable_tables, verify, warnings_of
+from clearwatt._results.csv_files import table_to_csv
+from clearwatt._results.outcome import Outcome, grid_table
+from clearwatt._results.result import tidy
+from clearwatt._solving.duals import OptimalDuals
+from clearwatt._solving.highs import progress
+from clearwatt._solving.program import Program, Rows, RowSource, Solution
+from clearwatt._solving.search import make_solver, search
+from clearwatt._solving.solver import Solver
+
+__all__ = [
+    "Array",
+    "Column",
+    "Constraint",
+    "Criterion",
+    "Duration",
+    "Floats",
+    "Indices",
+    "Inputs",
+    "Interval",
+    "Labels",
+    "Linear",
+    "Mistake",
+    "Mistakes",
+    "Number",
+    "OptimalDuals",
+    "Outcome",
+    "Position",
+    "Problem",
+    "Program",
+    "ReadOptions",
+    "RowSource",
+    "Rows",
+    "Settings",
+    "Snapshot",
+    "Solution",
+    "Solver",
+    "State",
+    "Table",
+    "TableSchema",
+    "Value",
+    "Variable",
+    "as_data",
+    "as_terms",
+    "conclude",
+    "empty_table",
+    "grid_table",
+    "make_solver",
+    "map_tasks",
+    "parse_time",
+    "progress",
+    "read_file",
+    "read_table",
+    "registry",
+    "search",
+    "suggest",
+    "table_of_frame",
+    "table_to_csv",
+    "tidy",
+    "variable_tables",
+    "verify",
+    "warnings_of",
+    "worker_count",
+    "workers",
+    "write_folder",
+]

@@ -1,0 +1,217 @@
+"""What a plugin can add, and the hooks through which it does so.
+
+A plugin is a module named by an entry point in the group `clearwatt`. Each hook returns a list of
+named things. This module is quick to import; a plugin should import the rest inside its hooks.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+import pluggy
+
+if TYPE_CHECKING:
+    from clearwatt._compiler.problem import Problem
+    from clearwatt._compiler.values import Value
+    from clearwatt._data.inputs import Inputs
+    from clearwatt._data.schema import TableSchema
+    from clearwatt._data.state import State
+    from clearwatt._document.settings import Settings
+    from clearwatt._errors import Mistake
+    from clearwatt._market import Market
+    from clearwatt._results.outcome import Outcome
+    from clearwatt._results.result import Result
+    from clearwatt._solving.program import RowSource, Solution
+    from clearwatt._solving.solver import Solver
+
+__all__ = [
+    "Check",
+    "Command",
+    "Extension",
+    "FileCheck",
+    "Function",
+    "Method",
+    "RowGenerator",
+    "Section",
+    "Strategy",
+    "Writer",
+    "hookimpl",
+    "hookspec",
+]
+
+hookimpl = pluggy.HookimplMarker("clearwatt")
+hookspec = pluggy.HookspecMarker("clearwatt")
+
+
+@dataclass(frozen=True)
+class Section:
+    """A top-level key of the market file. Its presence switches on everything declared here."""
+
+    name: str
+    summary: str
+    settings: type[Settings]
+    requires: tuple[str, ...] = ()
+    """Sections that must be present too. They run first at every stage."""
+    after: tuple[str, ...] = ()
+    """Sections that run first if they are present."""
+    tables: tuple[TableSchema, ...] = ()
+    """A schema with the name of an earlier section's table adds columns to it."""
+    prepare: Callable[[Inputs], Inputs] | None = None
+    """Checks the data, and derives the tables and parameters that the mathematics needs."""
+    mathematics: tuple[Path, ...] = ()
+    """Files in the modelling language. One with a `when` condition counts only where that holds."""
+    refine: Callable[[Outcome], Solution] | None = None
+    """Chooses among equally good solutions, once the whole numbers are fixed."""
+    report: Callable[[Outcome, Result], Result] | None = None
+    """Adds tables and values to the result of a solved market."""
+    carry_over: Callable[[Inputs, Result], State] | None = None
+    """The cells that change when a later run starts where this result ends."""
+
+
+@dataclass(frozen=True)
+class Method:
+    """A value of the market file's `method` key."""
+
+    name: str
+    summary: str
+    run: Callable[[Market], Result]
+    takes_intervals: bool = False
+    """Whether weights and limits may be given as `[low, high]`."""
+
+
+@dataclass(frozen=True)
+class Function:
+    """A function of the language. `call` takes the market's `Inputs`, then the evaluated arguments."""
+
+    name: str
+    summary: str
+    call: Callable[..., Value]
+
+
+@dataclass(frozen=True)
+class Extension:
+    """Adds to a compiled problem what the language cannot say. It is applied to every problem."""
+
+    name: str
+    apply: Callable[[Problem], None]
+
+
+@dataclass(frozen=True)
+class RowGenerator:
+    """Rows that are too many to write out, so are found only when a solution breaks them."""
+
+    name: str
+    section: str
+    create: Callable[[Problem], RowSource | None]
+
+
+@dataclass(frozen=True)
+class Strategy:
+    """Wraps the search for an optimum, to give it a start, repeat it or replace it.
+
+    `run` gets the problem, the solver, and a function that runs the rest of the search on that solver.
+    """
+
+    name: str
+    section: str | None
+    run: Callable[[Problem, Solver, Callable[[], Solution]], Solution]
+    layer: Literal["outer", "middle", "inner"] = "middle"
+
+
+@dataclass(frozen=True)
+class Check:
+    """Tests a result against the input without the compiled model, and yields each fault."""
+
+    name: str
+    section: str
+    run: Callable[[Inputs, Result], Iterable[str]]
+
+
+@dataclass(frozen=True)
+class FileCheck:
+    """Checks a further file given to `clearwatt check`. It raises `InputError`, and returns warnings."""
+
+    name: str
+    section: str
+    run: Callable[[Market, Path], Iterable[Mistake]]
+
+
+@dataclass(frozen=True)
+class Writer:
+    """Makes one more file for `clearwatt run --out`. Its `name` is the file's name."""
+
+    name: str
+    content: Callable[[Market, Result], bytes]
+
+
+@dataclass(frozen=True)
+class Command:
+    """A command or an importer. `function` is a typer command, and its docstring is the help."""
+
+    name: str
+    function: Callable[..., Any]
+
+
+class _Hooks:
+    @hookspec
+    def clearwatt_hook_specs(self) -> Iterable[object]:
+        """Classes or modules that declare further hooks, for other plugins to implement."""
+        raise NotImplementedError
+
+    @hookspec
+    def clearwatt_sections(self) -> Iterable[Section]:
+        """Sections of the market file."""
+        raise NotImplementedError
+
+    @hookspec
+    def clearwatt_methods(self) -> Iterable[Method]:
+        """Ways to run a market."""
+        raise NotImplementedError
+
+    @hookspec
+    def clearwatt_functions(self) -> Iterable[Function]:
+        """Functions of the language."""
+        raise NotImplementedError
+
+    @hookspec
+    def clearwatt_extensions(self) -> Iterable[Extension]:
+        """Steps that run at the end of compiling."""
+        raise NotImplementedError
+
+    @hookspec
+    def clearwatt_row_generators(self) -> Iterable[RowGenerator]:
+        """Generators of lazy rows."""
+        raise NotImplementedError
+
+    @hookspec
+    def clearwatt_strategies(self) -> Iterable[Strategy]:
+        """Wrappers around the search for an optimum."""
+        raise NotImplementedError
+
+    @hookspec
+    def clearwatt_checks(self) -> Iterable[Check]:
+        """Checks that every result must pass."""
+        raise NotImplementedError
+
+    @hookspec
+    def clearwatt_file_checks(self) -> Iterable[FileCheck]:
+        """Checks of the files that follow the market in `clearwatt check`."""
+        raise NotImplementedError
+
+    @hookspec
+    def clearwatt_writers(self) -> Iterable[Writer]:
+        """Files that are written beside a result."""
+        raise NotImplementedError
+
+    @hookspec
+    def clearwatt_importers(self) -> Iterable[Command]:
+        """Subcommands of `clearwatt import`."""
+        raise NotImplementedError
+
+    @hookspec
+    def clearwatt_commands(self) -> Iterable[Command]:
+        """Subcommands of `clearwatt`."""
+        raise NotImplementedError
