@@ -1,0 +1,1 @@
+"""The auction: bids, commitment, pricing and settlement. Other plugins use `api` and `hooks`."""

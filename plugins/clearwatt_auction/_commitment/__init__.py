@@ -1,0 +1,1 @@
+"""Unit commitment: minimum outputs, start-ups, minimum times and ramps."""

@@ -1,0 +1,119 @@
+"""Prepares the auction's tables: a row for each period, in an order that does not depend on the files'."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from datetime import timedelta
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from clearwatt import InputError
+from clearwatt.api import Array, Indices, Inputs, Mistake, Table, parse_time, table_of_frame
+from clearwatt_auction._settings import AuctionSettings
+from clearwatt_auction._standing import in_every_period
+
+
+def prepare(inputs: Inputs) -> Inputs:
+    if "bids" not in inputs.given and not inputs.has("schedule"):
+        raise InputError(
+            "the auction has no bids", inputs.position("auction"), "add `bids: bids.csv` under `data`"
+        )
+    inputs = inputs.with_tables(_units(inputs))
+    inputs.sets  # noqa: B018 - refuses unknown units while each row still stands once
+    warnings = list(_repeated_demand(inputs.tables["demand"]))
+    periods = inputs.sets["period"]
+    bids = in_every_period(inputs.tables["bids"], ("unit", "side", "product"), periods)
+    demand = in_every_period(inputs.tables["demand"], ("bus",), periods)
+    inputs = inputs.with_tables(_in_merit_order(bids, inputs), _in_period_order(demand, periods))
+    if length := inputs.settings(AuctionSettings).period_length:
+        inputs = inputs.with_parameters(period_hours=Array.of(length / timedelta(hours=1)))
+    elif "period_hours" not in inputs.parameters:
+        inputs = inputs.with_parameters(period_hours=Array.of(1))
+    return inputs.with_warnings(*warnings, *_overlapping_periods(inputs))
+
+
+def period_hours(inputs: Inputs) -> float:
+    """The length of a period, in hours."""
+    return float(inputs.parameters["period_hours"].values)
+
+
+def _units(inputs: Inputs) -> Table:
+    """The units in the order of their names. With no table of them, those that any table names."""
+    units = inputs.tables["units"]
+    if "units" not in inputs.given:
+        names = {
+            label
+            for table in inputs.tables.values()
+            for column in table.schema.columns
+            if column.refers_to == "unit"
+            for label in pd.unique(table.labels(column.name))
+        }
+        units = table_of_frame(pd.DataFrame({"unit": list(names - {""})}, dtype=object), units.schema)
+    order = sorted(range(len(units)), key=list(map(_natural, units.labels("unit"))).__getitem__)
+    return units.with_frame(units.frame.iloc[order])
+
+
+def _natural(label: str) -> tuple[str, str]:
+    """A key that sorts G2 before G10."""
+    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), label), label
+
+
+def _ranks(table: Table, column: str, order: pd.Index | None = None) -> Indices:
+    labels = table.labels(column)
+    return np.asarray(
+        pd.factorize(labels, sort=True)[0]
+        if order is None
+        else order.get_indexer(pd.Index(labels, dtype=object))
+    )
+
+
+def _own_columns(table: Table) -> list[Indices]:
+    return [_ranks(table, name) for name in sorted(table.frame) if table.schema.column(name) is None]
+
+
+def _in_merit_order(bids: Table, inputs: Inputs) -> Table:
+    buys = bids.labels("side") == "buy"
+    keys = [
+        _ranks(bids, "period", inputs.sets["period"]),
+        _ranks(bids, "unit", inputs.sets["unit"]),
+        buys,
+        _ranks(bids, "product", pd.Index(["energy", "availability", "reserve"], dtype=object)),
+        np.where(buys, -1, 1) * bids.numbers("price"),
+        bids.numbers("mw"),
+        *_own_columns(bids),
+    ]
+    return bids.with_frame(bids.frame.iloc[np.lexsort(keys[::-1])])
+
+
+def _in_period_order(demand: Table, periods: pd.Index) -> Table:
+    keys = [
+        _ranks(demand, "period", periods),
+        _ranks(demand, "bus"),
+        demand.numbers("mw"),
+        *_own_columns(demand),
+    ]
+    return demand.with_frame(demand.frame.iloc[np.lexsort(keys[::-1])])
+
+
+def _repeated_demand(demand: Table) -> list[Mistake]:
+    repeated = (
+        demand.frame.duplicated([name for name in demand.frame if name != "mw"]) if len(demand) > 1 else []
+    )
+    return demand.mistakes(
+        repeated, "mw", "an earlier row has the same period and bus, so the two are added"
+    )[:3]
+
+
+def _overlapping_periods(inputs: Inputs) -> Iterator[Mistake]:
+    times = [time for label in inputs.sets["period"] if (time := parse_time(label))]
+    if len(times) > 1:
+        spacing = min(later - earlier for earlier, later in pairwise(times)) / timedelta(hours=1)
+        assumed = inputs.settings(AuctionSettings).period_length is None
+        if spacing < period_hours(inputs) - 1e-9 or (assumed and spacing > period_hours(inputs) + 1e-9):
+            message = (
+                f"periods start {spacing:g} h apart, but each is settled as {period_hours(inputs):g} h long"
+            )
+            yield Mistake(message, inputs.position("auction.period_length"), "set `auction.period_length`")

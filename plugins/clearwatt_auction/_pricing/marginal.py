@@ -1,0 +1,62 @@
+"""Marginal prices: the duals of the rows that balance supply and demand."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+
+from clearwatt.api import Floats, OptimalDuals, Problem, Program, Solver
+from clearwatt_auction._clearing import Clearing
+
+_JUST_MET = -1e-7
+
+
+def money_weight(problem: Problem) -> float:
+    """The weight of money in the objective. Duals are divided by it, to be in money again."""
+    criterion = problem.definition.criteria.get("bid_cost")
+    return criterion.weight.middle if criterion and criterion.sense == "minimize" else 0.0
+
+
+def needs_money(problem: Problem) -> str | None:
+    if not money_weight(problem):
+        return "it is the cost of one more MW, and here `bid_cost` has no weight in the objective"
+    return None
+
+
+def needs_one_balance(problem: Problem) -> str | None:
+    """The objection of any rule that takes one marginal price in each period."""
+    if problem.inputs.has("network"):
+        return "with a network, the marginal price differs from bus to bus"
+    balance = problem.constraints.get("balance")
+    if balance is None or balance.dims != ("period",):
+        return "it needs a constraint `balance` with one row for each period"
+    return needs_money(problem)
+
+
+def supporting_program(solver: Solver, values: Floats) -> Program:
+    """The solver's LP with the lazy rows that are just met, since those may bear on prices too."""
+    solver.add_violated(values, _JUST_MET)
+    return solver.program
+
+
+def marginal_prices(clearing: Clearing, solver: Solver, values: Floats) -> tuple[Floats, Floats]:
+    """The clearing prices of least sum for an optimal solution of an LP, and the rows' duals behind them."""
+    problem, program = clearing.outcome.problem, supporting_program(solver, values)
+    rows, periods = solver.rows("balance")
+    # A user's own `balance` may have supply on either side.
+    supply = problem.variables["output"].terms.coefficients(program.matrix.shape[1])
+    side = -1.0 if (program.matrix[rows] @ supply).sum() < 0 else 1.0
+    per_mwh = np.full(len(rows), side / (clearing.hours * money_weight(problem)))
+    weights = sparse.csr_array(
+        (per_mwh, (periods, rows)), shape=(len(clearing.periods), len(program.row_lower))
+    )
+    prices, duals = OptimalDuals(program, values).least(weights)
+    return np.where(np.isnan(prices), fallback_prices(clearing), prices), duals
+
+
+def fallback_prices(clearing: Clearing) -> Floats:
+    """For periods in which no quantity can move: the dearest accepted offer, or else the cheapest offer."""
+    steps = clearing.steps
+    dearest = clearing.extreme_offer(steps.offers_energy & (steps.accepted_mw > 0), dearest=True)
+    cheapest = clearing.extreme_offer(steps.offers_energy & (steps.mw > 0), dearest=False)
+    return np.where(np.isnan(dearest), cheapest, dearest)

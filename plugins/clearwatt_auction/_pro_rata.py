@@ -1,0 +1,113 @@
+"""Shares ties pro rata, as far as the market's other rules allow.
+
+Among the optimal solutions, the least accepted share in each group of equal-priced steps is raised as
+far as it will go, then the next least, and so on. With nothing in the way, all shares come out equal.
+Where sellers and buyers meet at one price, this also trades as much as can be traded.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from clearwatt import SolverError
+from clearwatt.api import Floats, Indices, Outcome, Rows, Solution, Solver
+from clearwatt_auction._settings import AuctionSettings
+
+
+@dataclass(frozen=True)
+class _Ties:
+    """Steps whose share is `(base + sign * x[column]) / mw`. Served demand counts as a step that buys."""
+
+    column: Indices
+    mw: Floats
+    sign: Floats
+    base: Floats
+    group: Indices
+
+
+def share_ties(outcome: Outcome) -> Solution:
+    solution, cost = outcome.solution, outcome.fixed.program.cost
+    if solution.reduced_costs is None or solution.duals is None:
+        return solution
+    step_costs = np.abs(cost[outcome.problem.variables["accepted"].columns])
+    tolerance = 1e-8 * float(np.median(step_costs[step_costs > 0])) if step_costs.any() else 1e-9
+    movable = np.abs(solution.reduced_costs) <= tolerance
+    ties = _find_ties(outcome, movable)
+    if not ties.column.size:
+        return solution
+    program = outcome.fixed.program
+    activity = program.matrix @ solution.values
+    duals = np.pad(solution.duals, (0, len(activity) - len(solution.duals)))
+    binding = np.abs(duals) * abs(program.matrix).max(axis=1).toarray() > tolerance
+    optimal_face = outcome.fixed.copy(
+        lower=np.where(movable, program.lower, solution.values),
+        upper=np.where(movable, program.upper, solution.values),
+        row_lower=np.where(binding, activity, program.row_lower),
+        row_upper=np.where(binding, activity, program.row_upper),
+    )
+    values = _fill_evenly(optimal_face, ties)[: len(cost)]
+    if abs(cost @ (values - solution.values)) > 1e-6 + 1e-8 * (np.abs(cost) @ np.abs(values)):
+        raise SolverError("sharing ties pro rata changed the cost")
+    return replace(solution, values=values)
+
+
+def _find_ties(outcome: Outcome, movable: np.typing.NDArray[np.bool_]) -> _Ties:
+    inputs, variables = outcome.inputs, outcome.problem.variables
+    bids, demand = inputs.tables["bids"], inputs.tables["demand"]
+    shortage_price = inputs.settings(AuctionSettings).shortage_price or 0.0
+
+    def both(of_bids: np.typing.ArrayLike, of_demand: np.typing.ArrayLike) -> np.typing.NDArray[np.float64]:
+        return np.concatenate([np.broadcast_to(of_bids, len(bids)), np.broadcast_to(of_demand, len(demand))])
+
+    column = both(variables["accepted"].columns, variables["unserved"].columns).astype(np.intp)
+    mw = both(variables["accepted"].upper, variables["unserved"].upper)
+    live = np.flatnonzero(mw > 0)
+    live = live[movable[column[live]]]
+    steps = pd.DataFrame(
+        {
+            "period": both(inputs.codes("bids", "period"), inputs.codes("demand", "period"))[live],
+            "product": both(bids.labels("product"), "energy")[live],
+            "price": both(bids.numbers("price"), shortage_price)[live],
+            "side": both(bids.labels("side"), "buy")[live],
+        }
+    )
+    tied = steps.duplicated(["period", "product", "price"], keep=False).to_numpy()
+    group = steps[tied].groupby(list(steps), sort=False).ngroup().to_numpy() if tied.any() else live[:0]
+    live = live[tied]
+    is_demand = live >= len(bids)
+    return _Ties(
+        column[live], mw[live], np.where(is_demand, -1.0, 1.0), np.where(is_demand, mw[live], 0.0), group
+    )
+
+
+def _fill_evenly(solver: Solver, ties: _Ties) -> Floats:
+    count, groups = len(ties.column), int(ties.group.max()) + 1
+    share = solver.add_columns(np.zeros(groups), np.ones(groups))
+    entries = (
+        np.concatenate([ties.sign, -ties.mw]),
+        (np.tile(np.arange(count), 2), np.concatenate([ties.column, share[ties.group]])),
+    )
+    at_least_the_share = sparse.csr_array(entries, shape=(count, len(solver.program.cost)))
+    rows = solver.add_rows(Rows("pro_rata", at_least_the_share, -ties.base, np.full(count, np.inf)))
+    rising = np.ones(count, dtype=bool)
+    while True:
+        weights = np.zeros(len(solver.program.cost))
+        weights[share] = np.bincount(ties.group[rising], ties.mw[rising], groups)
+        solver.set_objective(weights, "maximize")
+        solution = solver.solve()
+        if solution.duals is None:
+            raise SolverError(f"sharing ties pro rata is {solution.status}")
+        # A step whose row has a dual holds its group back, so it can rise no further.
+        stuck = rising & (
+            (np.abs(solution.duals[rows]) > 1e-7) | (solution.values[share][ties.group] > 1 - 1e-12)
+        )
+        rising &= ~stuck
+        if not (rising.any() and stuck.any()):
+            return solution.values
+        reached = solution.values[ties.column[stuck]]
+        solver.set_bounds(ties.column[stuck], reached, reached)
+        solver.set_row_bounds(rows[stuck], -np.inf, np.inf)

@@ -1,0 +1,60 @@
+"""The auction's part of a result: prices, dispatch, awards and settlement."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from clearwatt import Result
+from clearwatt.api import Outcome, grid_table, registry, tidy
+from clearwatt_auction._clearing import Clearing
+from clearwatt_auction._pricing.choice import pricing_rule
+from clearwatt_auction._pricing.prices import Prices
+from clearwatt_auction._settings import AuctionSettings
+from clearwatt_auction._settlement.statement import statement
+
+
+def report(outcome: Outcome, result: Result) -> Result:
+    clearing = Clearing(outcome)
+    prices = priced(clearing)
+    tables = {
+        "prices": prices.table,
+        "dispatch": grid_table(outcome.problem, ("unit", "period"), mw=clearing.injection),
+        "awards": _awards(clearing, prices),
+        "settlement": statement(clearing, prices),
+    }
+    values = {}
+    if outcome.inputs.settings(AuctionSettings).shortage_price is not None:
+        unserved = outcome.value("unserved")
+        values["unserved_mwh"] = tidy(unserved.sum() * clearing.hours)
+        rows = outcome.inputs.tables["demand"].frame[["period", "bus"]].assign(mw=unserved)
+        tables["unserved"] = rows[unserved > 0].reset_index(drop=True)
+    return result.adding(tables=tables, values=values, notes=[*prices.notes, *_untraded(clearing)])
+
+
+def priced(clearing: Clearing) -> Prices:
+    """The prices and payments of the market's pricing rule and of every settlement step."""
+    prices = pricing_rule(clearing.inputs).price(clearing)
+    steps = sorted(registry().items("clearwatt_settlement_steps"), key=lambda step: step.name)
+    for section in clearing.inputs.document.settings:
+        for step in steps:
+            if step.section == section:
+                prices = step.apply(clearing, prices)
+    return prices
+
+
+def _awards(clearing: Clearing, prices: Prices) -> pd.DataFrame:
+    bid = ["unit", "period", "side", "product"]
+    awards, steps = clearing.inputs.tables["bids"].frame[bid].reset_index(drop=True), clearing.steps
+    return awards.assign(
+        step=awards.groupby(bid, sort=False).cumcount() + 1,
+        mw=steps.mw,
+        price=steps.price,
+        accepted_mw=steps.accepted_mw,
+        paid_price=np.where(steps.accepted_mw > 0, prices.paid, np.nan),
+    )
+
+
+def _untraded(clearing: Clearing) -> list[str]:
+    products = sorted(set(clearing.steps.product[clearing.outcome.value("is_traded") == 0]))
+    return [f"This market buys no {product}, so those bids are all rejected." for product in products]

@@ -1,0 +1,24 @@
+"""The `auction` section, which ties its stages together."""
+
+from pathlib import Path
+
+from clearwatt.hooks import Section
+from clearwatt_auction._prepare import prepare
+from clearwatt_auction._pro_rata import share_ties
+from clearwatt_auction._report import report
+from clearwatt_auction._settings import AuctionSettings
+from clearwatt_auction._tables import BIDS, DEMAND, UNITS
+
+MATHEMATICS = Path(__file__).parent / "mathematics"
+
+SECTION = Section(
+    "auction",
+    "Matches offers with bids and fixed demand, at the least cost.",
+    AuctionSettings,
+    after=("schedule",),
+    tables=(UNITS, BIDS, DEMAND),
+    prepare=prepare,
+    mathematics=(MATHEMATICS / "auction.yaml",),
+    refine=share_ties,
+    report=report,
+)

@@ -1,0 +1,29 @@
+"""The keys of the `auction` section."""
+
+from __future__ import annotations
+
+from datetime import timedelta
+
+from pydantic import Field, field_validator
+
+from clearwatt.api import Duration, Number, Settings
+
+
+class AuctionSettings(Settings):
+    pricing: str | None = Field(None, description="The pricing rule: `uniform`, or `nodal` with a network.")
+    period_length: Duration | None = Field(
+        None, description="The length of a period: 1h, or `schedule.every`."
+    )
+    shortage_price: Number | None = Field(
+        None,
+        gt=0,
+        lt=1e12,
+        description="The price of leaving fixed demand unserved. With none, all must be served.",
+    )
+
+    @field_validator("period_length")
+    @classmethod
+    def _is_positive(cls, length: timedelta | None) -> timedelta | None:
+        if length is not None and length <= timedelta(0):
+            raise ValueError("must be longer than zero")
+        return length

@@ -1,0 +1,57 @@
+"""The settlement table: each party's lines, and the operator's line that brings each period to zero."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from decimal import Decimal, localcontext
+
+import numpy as np
+import pandas as pd
+
+from clearwatt import InputError
+from clearwatt_auction._clearing import Clearing
+from clearwatt_auction._pricing.prices import Prices
+from clearwatt_auction._settlement.money import EXACT, Payment, to_cents, worth
+
+OPERATOR = "operator"
+FIXED_DEMAND = "demand"
+
+
+def statement(clearing: Clearing, prices: Prices) -> pd.DataFrame:
+    """One line for each party, period and item. A line is summed exactly, and rounded once."""
+    lines: dict[str, defaultdict[tuple[str, str], Decimal]] = {
+        p: defaultdict(Decimal) for p in clearing.periods
+    }
+    records = []
+    with localcontext(EXACT):
+        for payment in (*_for_steps(clearing, prices), *_for_demand(clearing, prices), *prices.payments):
+            if payment.amount.is_nan():
+                message = f"period {payment.period} has no price to settle `{payment.party}` at"
+                raise InputError(
+                    message, clearing.inputs.position("auction.pricing"), "choose another pricing rule"
+                )
+            lines[payment.period][payment.party, payment.item] += payment.amount
+        for period, amounts in lines.items():
+            rounded = {key: to_cents(amount) for key, amount in amounts.items()}
+            rounded[OPERATOR, "balance"] = -sum(rounded.values(), Decimal(0))
+            records += [
+                (party, period, item, float(amount) + 0.0) for (party, item), amount in rounded.items()
+            ]
+    return pd.DataFrame(records, columns=["party", "period", "item", "amount"])
+
+
+def _for_steps(clearing: Clearing, prices: Prices) -> Iterator[Payment]:
+    steps, hours = clearing.steps, clearing.hours
+    units, periods = clearing.units.tolist(), clearing.periods.tolist()
+    signed_mw = np.where(steps.sells, steps.accepted_mw, -steps.accepted_mw)
+    for i in np.flatnonzero(signed_mw).tolist():
+        amount = worth(signed_mw[i], prices.paid[i], hours)
+        yield Payment(units[steps.unit[i]], periods[steps.period[i]], steps.product[i], amount)
+
+
+def _for_demand(clearing: Clearing, prices: Prices) -> Iterator[Payment]:
+    periods, hours = clearing.periods.tolist(), clearing.hours
+    for i in np.flatnonzero(clearing.served).tolist():
+        amount = worth(-clearing.served[i], prices.at_demand[i], hours)
+        yield Payment(FIXED_DEMAND, periods[clearing.demand_period[i]], "fixed_demand", amount)

@@ -1,0 +1,1 @@
+"""Runs a market over many periods, and compares variants of it."""

@@ -1,0 +1,1 @@
+"""A generator's best bids, and a screen for market power."""

@@ -1,0 +1,1 @@
+"""Choices under weights, limits and marks that are known only within intervals."""

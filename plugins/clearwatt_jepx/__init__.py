@@ -1,0 +1,1 @@
+"""Imports the Japanese exchange's bid curves."""

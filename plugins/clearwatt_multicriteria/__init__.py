@@ -1,0 +1,1 @@
+"""Ratio criteria, feasible selections, Pareto fronts and sensitivity."""

@@ -1,0 +1,1 @@
+"""DC power flow: line limits, flows and nodal prices."""

@@ -1,0 +1,1 @@
+"""Imports the Iberian market's bid curves."""

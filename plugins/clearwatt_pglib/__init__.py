@@ -1,0 +1,1 @@
+"""Imports the unit commitment cases of pglib-uc."""

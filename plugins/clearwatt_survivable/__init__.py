@@ -1,0 +1,1 @@
+"""Energy and reserves that survive any single failure."""

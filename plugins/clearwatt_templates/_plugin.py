@@ -1,0 +1,1 @@
+"""Starter markets for `clearwatt init`."""
