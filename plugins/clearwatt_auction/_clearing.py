@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 from clearwatt.api import Floats, Indices, Inputs, Outcome
 from clearwatt_auction._prepare import period_hours
+
+_RESIDUE_MW = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +34,20 @@ class Steps:
     @cached_property
     def offers_energy(self) -> NDArray[np.bool_]:
         return self.is_energy & self.sells
+
+    def extreme(self, among: NDArray[np.bool_], periods: int, dearest: bool) -> Floats:
+        """For each period, the highest or lowest price among some steps, or NaN if it has none of them."""
+        prices = np.full(periods, np.nan)
+        (np.fmax if dearest else np.fmin).at(prices, self.period[among], self.price[among])
+        return prices
+
+
+def joined(*parts: Steps) -> Steps:
+    return Steps(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Steps)))
+
+
+def chosen(steps: Steps, among: NDArray[np.bool_]) -> Steps:
+    return Steps(*(getattr(steps, field.name)[among] for field in fields(Steps)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,8 +99,34 @@ class Clearing:
         """The period of each row of `demand`."""
         return self.inputs.codes("demand", "period")
 
-    def extreme_offer(self, among: NDArray[np.bool_], dearest: bool) -> Floats:
-        """For each period, the highest or lowest price among some steps, or NaN if it has none of them."""
-        prices = np.full(len(self.periods), np.nan)
-        (np.fmax if dearest else np.fmin).at(prices, self.steps.period[among], self.steps.price[among])
-        return prices
+    @cached_property
+    def contracts(self) -> Steps:
+        """The rows of `contracts`, with their agreed prices and what is scheduled of them."""
+        table = self.inputs.tables["contracts"]
+        return Steps(
+            unit=self.inputs.codes("contracts", "unit"),
+            period=self.inputs.codes("contracts", "period"),
+            sells=np.ones(len(table), dtype=bool),
+            product=np.full(len(table), "energy", dtype=object),
+            mw=table.numbers("mw"),
+            price=table.numbers("price"),
+            accepted_mw=self.outcome.value("scheduled") if len(table) else np.zeros(0),
+        )
+
+    @cached_property
+    def offers(self) -> Steps:
+        """The divisible offers of energy, with each contract as one at price zero."""
+        contracts = replace(self.contracts, price=np.zeros_like(self.contracts.price))
+        return joined(chosen(self.steps, self.steps.offers_energy), contracts)
+
+    @cached_property
+    def dearest_accepted(self) -> Floats:
+        """The highest price among each period's accepted offers, or NaN if it has none."""
+        steps = self.steps
+        return steps.extreme(steps.offers_energy & (steps.accepted_mw > _RESIDUE_MW), len(self.periods), True)
+
+    @cached_property
+    def limits(self) -> tuple[Floats, Floats]:
+        """The least and the most that each unit can sell while it runs, by unit and period."""
+        least = "default(units.min_mw, 0)" if self.inputs.has("commitment") else "0"
+        return self.outcome.value(least, "unit", "period"), self.outcome.value("capacity", "unit", "period")

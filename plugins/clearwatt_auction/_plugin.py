@@ -33,6 +33,6 @@ def clearwatt_file_checks() -> list[FileCheck]:
 
 @hookimpl
 def clearwatt_pricing_rules() -> list[PricingRule]:
-    from clearwatt_auction._pricing import pay_as_bid, uniform
+    from clearwatt_auction._pricing import highest_accepted, marginal_unit, pay_as_bid, uniform
 
-    return [uniform.RULE, pay_as_bid.RULE]
+    return [uniform.RULE, pay_as_bid.RULE, highest_accepted.RULE, marginal_unit.RULE]

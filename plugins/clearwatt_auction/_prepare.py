@@ -12,12 +12,13 @@ import pandas as pd
 
 from clearwatt import InputError
 from clearwatt.api import Array, Indices, Inputs, Mistake, Table, parse_time, table_of_frame
+from clearwatt_auction._contracts.table import prepare_contracts
 from clearwatt_auction._settings import AuctionSettings
 from clearwatt_auction._standing import in_every_period
 
 
 def prepare(inputs: Inputs) -> Inputs:
-    if "bids" not in inputs.given and not inputs.has("schedule"):
+    if inputs.given.isdisjoint({"bids", "contracts"}) and not inputs.has("schedule"):
         raise InputError(
             "the auction has no bids", inputs.position("auction"), "add `bids: bids.csv` under `data`"
         )
@@ -28,6 +29,7 @@ def prepare(inputs: Inputs) -> Inputs:
     bids = in_every_period(inputs.tables["bids"], ("unit", "side", "product"), periods)
     demand = in_every_period(inputs.tables["demand"], ("bus",), periods)
     inputs = inputs.with_tables(_in_merit_order(bids, inputs), _in_period_order(demand, periods))
+    inputs = prepare_contracts(inputs)
     if length := inputs.settings(AuctionSettings).period_length:
         inputs = inputs.with_parameters(period_hours=Array.of(length / timedelta(hours=1)))
     elif "period_hours" not in inputs.parameters:

@@ -57,28 +57,33 @@ def share_ties(outcome: Outcome) -> Solution:
 
 def _find_ties(outcome: Outcome, movable: np.typing.NDArray[np.bool_]) -> _Ties:
     inputs, variables = outcome.inputs, outcome.problem.variables
-    bids, demand = inputs.tables["bids"], inputs.tables["demand"]
-    shortage_price = inputs.settings(AuctionSettings).shortage_price or 0.0
-
-    def both(of_bids: np.typing.ArrayLike, of_demand: np.typing.ArrayLike) -> np.typing.NDArray[np.float64]:
-        return np.concatenate([np.broadcast_to(of_bids, len(bids)), np.broadcast_to(of_demand, len(demand))])
-
-    column = both(variables["accepted"].columns, variables["unserved"].columns).astype(np.intp)
-    mw = both(variables["accepted"].upper, variables["unserved"].upper)
+    bids, shortage_price = inputs.tables["bids"], inputs.settings(AuctionSettings).shortage_price or 0.0
+    kinds = [
+        ("accepted", "bids", bids.labels("product"), bids.numbers("price"), bids.labels("side")),
+        ("scheduled", "contracts", "energy", 0.0, "sell"),
+        ("unserved", "demand", "energy", shortage_price, "buy"),
+    ]
+    parts = [
+        np.broadcast_arrays(
+            variables[name].columns,
+            variables[name].upper,
+            name == "unserved",
+            inputs.codes(table, "period"),
+            *keys,
+        )
+        for name, table, *keys in kinds
+        if name in variables
+    ]
+    column, mw, is_demand, *keys = map(np.concatenate, zip(*parts, strict=True))
     live = np.flatnonzero(mw > 0)
     live = live[movable[column[live]]]
     steps = pd.DataFrame(
-        {
-            "period": both(inputs.codes("bids", "period"), inputs.codes("demand", "period"))[live],
-            "product": both(bids.labels("product"), "energy")[live],
-            "price": both(bids.numbers("price"), shortage_price)[live],
-            "side": both(bids.labels("side"), "buy")[live],
-        }
+        {name: key[live] for name, key in zip(("period", "product", "price", "side"), keys, strict=True)}
     )
     tied = steps.duplicated(["period", "product", "price"], keep=False).to_numpy()
     group = steps[tied].groupby(list(steps), sort=False).ngroup().to_numpy() if tied.any() else live[:0]
     live = live[tied]
-    is_demand = live >= len(bids)
+    is_demand = is_demand[live]
     return _Ties(
         column[live], mw[live], np.where(is_demand, -1.0, 1.0), np.where(is_demand, mw[live], 0.0), group
     )

@@ -8,6 +8,7 @@ import pandas as pd
 from clearwatt import Result
 from clearwatt.api import Outcome, grid_table, registry, tidy
 from clearwatt_auction._clearing import Clearing
+from clearwatt_auction._contracts.differences import contracts_table
 from clearwatt_auction._pricing.choice import pricing_rule
 from clearwatt_auction._pricing.prices import Prices
 from clearwatt_auction._settings import AuctionSettings
@@ -23,6 +24,8 @@ def report(outcome: Outcome, result: Result) -> Result:
         "awards": _awards(clearing, prices),
         "settlement": statement(clearing, prices),
     }
+    if len(outcome.inputs.tables["contracts"]):
+        tables["contracts"] = contracts_table(clearing)
     values = {}
     if outcome.inputs.settings(AuctionSettings).shortage_price is not None:
         unserved = outcome.value("unserved")

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from clearwatt.hooks import Section
+from clearwatt_auction._contracts.table import CONTRACTS
 from clearwatt_auction._prepare import prepare
 from clearwatt_auction._pro_rata import share_ties
 from clearwatt_auction._report import report
@@ -16,9 +17,9 @@ SECTION = Section(
     "Matches offers with bids and fixed demand, at the least cost.",
     AuctionSettings,
     after=("schedule",),
-    tables=(UNITS, BIDS, DEMAND),
+    tables=(UNITS, BIDS, DEMAND, CONTRACTS),
     prepare=prepare,
-    mathematics=(MATHEMATICS / "auction.yaml",),
+    mathematics=(MATHEMATICS / "auction.yaml", MATHEMATICS / "contracts.yaml"),
     refine=share_ties,
     report=report,
 )

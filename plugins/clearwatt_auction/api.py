@@ -3,7 +3,8 @@
 from clearwatt_auction._clearing import Clearing, Steps
 from clearwatt_auction._prepare import period_hours
 from clearwatt_auction._pricing.choice import pricing_rule
-from clearwatt_auction._pricing.marginal import fallback_prices, money_weight, needs_money, supporting_program
+from clearwatt_auction._pricing.fallback import fallback_prices
+from clearwatt_auction._pricing.marginal import money_weight, needs_money, supporting_program
 from clearwatt_auction._pricing.prices import PRICE_DECIMALS, Prices
 from clearwatt_auction._report import priced
 from clearwatt_auction._settings import AuctionSettings

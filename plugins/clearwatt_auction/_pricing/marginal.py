@@ -7,6 +7,7 @@ from scipy import sparse
 
 from clearwatt.api import Floats, OptimalDuals, Problem, Program, Solver
 from clearwatt_auction._clearing import Clearing
+from clearwatt_auction._pricing.fallback import fallback_prices
 
 _JUST_MET = -1e-7
 
@@ -52,11 +53,3 @@ def marginal_prices(clearing: Clearing, solver: Solver, values: Floats) -> tuple
     )
     prices, duals = OptimalDuals(program, values).least(weights)
     return np.where(np.isnan(prices), fallback_prices(clearing), prices), duals
-
-
-def fallback_prices(clearing: Clearing) -> Floats:
-    """For periods in which no quantity can move: the dearest accepted offer, or else the cheapest offer."""
-    steps = clearing.steps
-    dearest = clearing.extreme_offer(steps.offers_energy & (steps.accepted_mw > 0), dearest=True)
-    cheapest = clearing.extreme_offer(steps.offers_energy & (steps.mw > 0), dearest=False)
-    return np.where(np.isnan(dearest), cheapest, dearest)

@@ -11,11 +11,10 @@ import pandas as pd
 
 from clearwatt import InputError
 from clearwatt_auction._clearing import Clearing
+from clearwatt_auction._contracts.differences import contract_payments
 from clearwatt_auction._pricing.prices import Prices
 from clearwatt_auction._settlement.money import EXACT, Payment, to_cents, worth
-
-OPERATOR = "operator"
-FIXED_DEMAND = "demand"
+from clearwatt_auction._settlement.parties import FIXED_DEMAND, OPERATOR
 
 
 def statement(clearing: Clearing, prices: Prices) -> pd.DataFrame:
@@ -25,7 +24,12 @@ def statement(clearing: Clearing, prices: Prices) -> pd.DataFrame:
     }
     records = []
     with localcontext(EXACT):
-        for payment in (*_for_steps(clearing, prices), *_for_demand(clearing, prices), *prices.payments):
+        for payment in (
+            *_for_steps(clearing, prices),
+            *_for_demand(clearing, prices),
+            *contract_payments(clearing, prices),
+            *prices.payments,
+        ):
             if payment.amount.is_nan():
                 message = f"period {payment.period} has no price to settle `{payment.party}` at"
                 raise InputError(

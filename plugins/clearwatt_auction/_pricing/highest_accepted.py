@@ -1,0 +1,13 @@
+"""The dearest accepted offer sets the price (Muratore, section 2)."""
+
+from clearwatt_auction._clearing import Clearing
+from clearwatt_auction._pricing.fallback import or_last_resort
+from clearwatt_auction._pricing.prices import Prices
+from clearwatt_auction.hooks import PricingRule
+
+
+def _price(clearing: Clearing) -> Prices:
+    return Prices.by_period(clearing, or_last_resort(clearing, clearing.dearest_accepted))
+
+
+RULE = PricingRule("highest_accepted", "The dearest accepted offer.", _price)
