@@ -1,1 +1,16 @@
-"""Self-contained HTML reports."""
+"""The HTML report of a run, and the charts in it."""
+
+from clearwatt.hooks import Writer, hookimpl
+from clearwatt_report import hooks
+
+
+@hookimpl
+def clearwatt_hook_specs() -> list[object]:
+    return [hooks._Hooks]
+
+
+@hookimpl
+def clearwatt_writers() -> list[Writer]:
+    from clearwatt_report._report import report
+
+    return [Writer("report.html", report)]

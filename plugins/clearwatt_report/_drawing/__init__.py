@@ -1,0 +1,1 @@
+"""Draws a chart as SVG: marks become traces, which are condensed, placed on axes and painted."""

@@ -1,0 +1,99 @@
+"""Makes a plot readable at any size, and says what it did."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from clearwatt_report._chart import Bars, Chart, Line, Ranges, Steps
+from clearwatt_report._drawing.traces import Floats, Plot, Trace
+
+MOST_SERIES, MOST_ROWS, MOST_COLUMNS = 10, 30, 370
+_CLOCKLIKE = (2, 3, 4, 6, 12, 24, 48, 96, 168, 288)
+
+
+def condensed(plot: Plot, chart: Chart) -> Plot:
+    if chart.stacked:
+        plot = _small_bars_joined(plot)
+    plot = _many_lines_banded(plot)
+    if plot.labels is None:
+        return plot
+    return _first_rows(plot, plot.labels) if chart.horizontal else _averaged(plot, plot.labels)
+
+
+def _small_bars_joined(plot: Plot) -> Plot:
+    bars = plot.of_kind(Bars)
+    if len(bars) <= MOST_SERIES:
+        return plot
+    small = sorted(bars, key=lambda trace: -np.nansum(np.abs(trace.y)))[MOST_SERIES - 1 :]
+    x, cells = _aligned(small)
+    # What is above zero must not cancel what is below.
+    sides = [np.nansum(side(cells, 0), axis=0) for side in (np.maximum, np.minimum)]
+    joined = [Trace(Bars, f"{len(small):,} others", x, y, y, muted=True) for y in sides if y.any()]
+    return replace(plot, traces=(*(trace for trace in plot.traces if trace not in small), *joined))
+
+
+def _many_lines_banded(plot: Plot) -> Plot:
+    lines = plot.of_kind(Line, Steps)
+    if len({trace.name for trace in lines}) <= MOST_SERIES or plot.labels is None:
+        return plot
+    x, cells = _aligned(lines)
+    known = ~np.isnan(cells).all(axis=0)
+    low, middle, high = (f(cells[:, known], axis=0) for f in (np.nanmin, np.nanmedian, np.nanmax))
+    band = Trace(Ranges, f"range of all {len(lines):,}", x[known], high, low, muted=True)
+    median = Trace(lines[0].kind, "median", x[known], middle, middle)
+    return replace(plot, traces=(band, median, *(trace for trace in plot.traces if trace not in lines)))
+
+
+def _aligned(traces: list[Trace]) -> tuple[Floats, Floats]:
+    x = np.unique(np.concatenate([trace.x for trace in traces]))
+    cells = np.full((len(traces), len(x)), math.nan)
+    for row, trace in zip(cells, traces, strict=True):
+        row[np.searchsorted(x, trace.x)] = trace.y
+    return x, cells
+
+
+def _first_rows(plot: Plot, labels: tuple[str, ...]) -> Plot:
+    if len(labels) <= MOST_ROWS:
+        return plot
+    traces = [_kept(trace, ~(trace.x >= MOST_ROWS)) for trace in plot.traces]
+    remark = f"The first {MOST_ROWS} of {len(labels):,} are shown."
+    return Plot(tuple(traces), labels[:MOST_ROWS], (*plot.remarks, remark))
+
+
+def _kept(trace: Trace, keep: np.typing.NDArray[np.bool_]) -> Trace:
+    labels = tuple(label for label, kept in zip(trace.labels, keep, strict=False) if kept)
+    return replace(trace, x=trace.x[keep], y=trace.y[keep], base=trace.base[keep], labels=labels)
+
+
+def _averaged(plot: Plot, labels: tuple[str, ...]) -> Plot:
+    least = math.ceil(len(labels) / MOST_COLUMNS)
+    if least <= 1:
+        return plot
+    size = next((size for size in _CLOCKLIKE if size >= least), least)
+    counts = np.bincount(np.arange(len(labels)) // size)
+    traces = tuple(_binned(trace, size, counts) for trace in plot.traces)
+    lines = plot.of_kind(Line, Steps)
+    remark = f"{len(labels):,} points are averaged {size} at a time."
+    if len(lines) == 1 and not plot.of_kind(Bars, Ranges):
+        spread = _binned(replace(lines[0], kind=Ranges, name="lowest to highest", muted=True), size, counts)
+        traces = (spread, *traces)
+    return Plot(traces, labels[::size], (*plot.remarks, remark))
+
+
+def _binned(trace: Trace, size: int, counts: np.typing.NDArray[np.intp]) -> Trace:
+    """Bars and lines keep their mean, and ranges their ends. Other marks only move."""
+    if trace.kind not in (Bars, Line, Steps, Ranges):
+        return replace(trace, x=(trace.x + 0.5) / size - 0.5)
+    known = ~np.isnan(trace.y)
+    bins, x = trace.x[known].astype(int) // size, np.arange(len(counts), dtype=float)
+    if trace.kind is Ranges:
+        low, high = np.full((2, len(x)), math.nan)
+        np.fmin.at(low, bins, trace.base[known])
+        np.fmax.at(high, bins, trace.y[known])
+        return replace(trace, x=x, y=high, base=low)
+    among = counts if trace.kind is Bars else np.bincount(bins, minlength=len(x))
+    mean = np.bincount(bins, trace.y[known], len(x)) / np.where(among > 0, among, math.nan)
+    return replace(trace, x=x, y=mean, base=mean)

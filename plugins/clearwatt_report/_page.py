@@ -1,0 +1,99 @@
+"""One self-contained HTML page of figures, charts and tables."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from numbers import Real
+from typing import Any
+
+import jinja2
+import pandas as pd
+
+from clearwatt_report._chart import Chart
+from clearwatt_report._drawing.figure import render_chart
+from clearwatt_report._numbers import readable
+
+ROWS_SHOWN, _ROWS_UNFOLDED = 200, 15
+
+
+@dataclass(frozen=True, eq=False)
+class Page:
+    title: str
+    status: str
+    good: bool = True
+    """Whether the status is good news."""
+    figures: Mapping[str, Any] = field(default_factory=dict)
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+    charts: Mapping[str, Sequence[Chart]] = field(default_factory=dict)
+    """Charts under each heading."""
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    """Only the first 200 rows of each are shown."""
+
+
+def render_page(page: Page) -> str:
+    """HTML that needs no network and no scripts. A chart that cannot be drawn becomes a warning."""
+    drawn: dict[str, list[str]] = {}
+    warnings = list(page.warnings)
+    for heading, charts in page.charts.items():
+        for chart in charts:
+            try:
+                picture = render_chart(chart)
+            except Exception as error:
+                warnings.append(not_drawn(heading, error))
+            else:
+                drawn.setdefault(heading, []).append(picture)
+    return _template().render(
+        page=page,
+        figures={name: _cell(value) for name, value in page.figures.items()},
+        warnings=warnings,
+        charts=drawn,
+        tables={name: _shown(table) for name, table in page.tables.items() if len(table)},
+        unfolded=_ROWS_UNFOLDED,
+    )
+
+
+def not_drawn(heading: str, error: Exception) -> str:
+    return f"A chart of “{heading}” could not be drawn: {type(error).__name__}: {error}"
+
+
+@cache
+def _template() -> jinja2.Template:
+    return jinja2.Environment(
+        loader=jinja2.PackageLoader("clearwatt_report"),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
+    ).get_template("page.html")
+
+
+def _shown(table: pd.DataFrame) -> dict[str, Any]:
+    head = table.head(ROWS_SHOWN)
+    return {
+        "count": len(table),
+        "columns": [(str(name), series.dtype.kind in "fiu") for name, series in head.items()],
+        "rows": list(zip(*(_column(series) for _, series in head.items()), strict=True)),
+    }
+
+
+def _column(series: pd.Series) -> list[str]:
+    """Numbers in one column have the same decimals, so that they line up."""
+    cells = [_cell(value) for value in series.tolist()]
+    if series.dtype.kind != "f" or any("e" in cell or "∞" in cell for cell in cells):
+        return cells
+    places = max(len(cell.partition(".")[2]) for cell in cells)
+    return [
+        cell if pd.isna(value) else f"{value + 0.0:,.{places}f}"
+        for cell, value in zip(cells, series.tolist(), strict=True)
+    ]
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if value is None or value is pd.NA:
+        return readable(float("nan"))
+    return readable(float(value)) if isinstance(value, Real) else str(value)
