@@ -1,0 +1,132 @@
+"""Reads and checks a case in the JSON format of pglib-uc."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections import Counter
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, ValidationError, model_validator
+
+from clearwatt import InputError
+from clearwatt.api import Mistake, Position, read_file
+
+_MISTAKES_TOLD = 50
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Point(_Part):
+    mw: NonNegativeFloat
+    cost: float
+
+
+class Start(_Part):
+    lag: NonNegativeFloat
+    cost: NonNegativeFloat
+
+
+class Thermal(_Part):
+    name: str = ""
+    must_run: bool
+    power_output_minimum: NonNegativeFloat
+    power_output_maximum: NonNegativeFloat
+    ramp_up_limit: NonNegativeFloat
+    ramp_down_limit: NonNegativeFloat
+    ramp_startup_limit: NonNegativeFloat
+    ramp_shutdown_limit: NonNegativeFloat
+    time_up_minimum: NonNegativeFloat
+    time_down_minimum: NonNegativeFloat
+    power_output_t0: NonNegativeFloat
+    unit_on_t0: bool
+    time_up_t0: NonNegativeFloat
+    time_down_t0: NonNegativeFloat
+    startup: list[Start] = Field(min_length=1)
+    piecewise_production: list[Point] = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        levels = [point.mw for point in self.piecewise_production]
+        ends = (levels[0], self.power_output_minimum), (levels[-1], self.power_output_maximum)
+        if levels != sorted(levels) or not all(math.isclose(a, b, abs_tol=1e-6) for a, b in ends):
+            raise ValueError("`piecewise_production` must rise from the minimum output to the maximum")
+        if levels[0] == 0 and self.piecewise_production[0].cost < 0:
+            raise ValueError("the cost of running at 0 MW is negative")
+        if any(a.lag >= b.lag or a.cost > b.cost for a, b in pairwise(self.startup)):
+            raise ValueError("`startup` must run from the hottest and cheapest start to the coldest")
+        if len(self.startup) > 1 and self.startup[0].lag > max(self.time_down_minimum, 1):
+            raise ValueError("the first `lag` of `startup` is longer than `time_down_minimum`")
+        return self
+
+
+class Renewable(_Part):
+    name: str = ""
+    power_output_minimum: list[NonNegativeFloat]
+    power_output_maximum: list[NonNegativeFloat]
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        limits = zip(self.power_output_minimum, self.power_output_maximum, strict=False)
+        for period, (least, most) in enumerate(limits, 1):
+            if least > most:
+                raise ValueError(f"the minimum output is above the maximum in period {period}")
+        return self
+
+
+class Case(_Part):
+    time_periods: int = Field(gt=0)
+    demand: list[float]
+    reserves: list[NonNegativeFloat]
+    thermal_generators: dict[str, Thermal]
+    renewable_generators: dict[str, Renewable] = {}
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        series = {"demand": self.demand, "reserves": self.reserves}
+        for name, unit in self.renewable_generators.items():
+            if name in self.thermal_generators:
+                raise ValueError(f"`{name}` is both a thermal and a renewable generator")
+            series[f"renewable_generators.{name}.power_output_minimum"] = unit.power_output_minimum
+            series[f"renewable_generators.{name}.power_output_maximum"] = unit.power_output_maximum
+        for name, values in series.items():
+            if len(values) != self.time_periods:
+                raise ValueError(f"`{name}` has {len(values)} values for {self.time_periods} periods")
+        return self
+
+
+def read_case(path: Path) -> Case:
+    file = Position(str(path))
+    try:
+        data = json.loads(read_file(path), object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"this is not JSON: {error.msg}", Position(str(path), error.lineno, error.colno)
+        ) from None
+    except UnicodeDecodeError:
+        raise InputError("this is not JSON text", file, "unpack it, or save it as UTF-8") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(str(error), file) from None
+    if not isinstance(data, dict) or "thermal_generators" not in data:
+        raise InputError("this is not a pglib-uc case: it has no `thermal_generators`", file)
+    try:
+        return Case.model_validate(data)
+    except ValidationError as error:
+        found = error.errors()[:_MISTAKES_TOLD]
+        raise InputError([Mistake(_explained(e["loc"], e["msg"]), file) for e in found]) from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(mapping := dict(pairs)) < len(pairs):
+        raise ValueError(f"the key `{Counter(key for key, _ in pairs).most_common(1)[0][0]}` is given twice")
+    return mapping
+
+
+def _explained(keys: tuple[int | str, ...], message: str) -> str:
+    place = f"`{'.'.join(map(str, keys))}`: " if keys else ""
+    message = message.removeprefix("Value error, ")
+    return place + message[0].lower() + message[1:]

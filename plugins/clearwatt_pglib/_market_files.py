@@ -1,0 +1,94 @@
+"""The files of the market that stands for a case."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import TypeAlias
+
+from clearwatt_pglib._case import Case, Renewable, Thermal
+from clearwatt_pglib._offers import offers
+
+Row: TypeAlias = dict[str, str | float | bool]
+TableRow: TypeAlias = tuple[str, Row]
+
+_SETTINGS = """\
+auction:
+commitment:
+solver: {gap: 0.01}  # a closer proof can take many minutes
+"""
+
+
+def market_files(case: Case, source: str) -> dict[str, str]:
+    tables: dict[str, list[Row]] = defaultdict(list)
+    for table, row in _rows(case):
+        tables[table].append(row)
+    data = "".join(f"  {name}: {name}.csv\n" for name in tables)
+    market = f"# Imported from the pglib-uc case {source!r}.\ndata:\n{data}{_SETTINGS}"
+    return {"market.yaml": market, **{f"{name}.csv": _as_csv(rows) for name, rows in tables.items()}}
+
+
+def _rows(case: Case) -> Iterator[TableRow]:
+    for name, thermal in case.thermal_generators.items():
+        yield from _thermal_rows(name, thermal)
+    for name, renewable in case.renewable_generators.items():
+        yield from _renewable_rows(name, renewable)
+    for period, (demand, reserve) in enumerate(zip(case.demand, case.reserves, strict=True), 1):
+        yield "demand", {"period": period, "mw": demand}
+        if reserve:
+            yield "spinning_reserve", {"period": period, "mw": reserve}
+
+
+def _thermal_rows(name: str, unit: Thermal) -> Iterator[TableRow]:
+    steps, no_load_cost = offers(unit.piecewise_production)
+    least = unit.power_output_minimum
+    row: Row = {
+        "unit": name,
+        "min_mw": least,
+        "max_mw": unit.power_output_maximum,
+        "startup_cost": unit.startup[0].cost,
+        "no_load_cost": no_load_cost,
+        "min_up_h": unit.time_up_minimum,
+        "min_down_h": unit.time_down_minimum,
+        "ramp_up_mw_per_h": unit.ramp_up_limit,
+        "ramp_down_mw_per_h": unit.ramp_down_limit,
+        # The library's ramps act on the output above the minimum, so they bind at a start and a stop too.
+        "startup_mw": min(unit.ramp_startup_limit, least + unit.ramp_up_limit),
+        "shutdown_mw": min(unit.ramp_shutdown_limit, least + unit.ramp_down_limit),
+        "must_run": unit.must_run,
+        "initially_on": unit.unit_on_t0,
+        "initial_hours": unit.time_up_t0 if unit.unit_on_t0 else unit.time_down_t0,
+        "initial_mw": unit.power_output_t0 if unit.unit_on_t0 else 0,
+        "holds_reserve": True,
+    }
+    yield "units", row
+    for step in steps:
+        yield "bids", {"unit": name, "mw": step.mw, "price": step.price}
+    for start in unit.startup[1:]:
+        yield "startup_costs", {"unit": name, "off_h": start.lag, "cost": start.cost}
+
+
+def _renewable_rows(name: str, unit: Renewable) -> Iterator[TableRow]:
+    peak = max(unit.power_output_maximum)
+    yield "units", {"unit": name, "max_mw": peak, "must_run": True, "holds_reserve": False}
+    yield "bids", {"unit": name, "mw": peak, "price": 0}
+    limits = zip(unit.power_output_minimum, unit.power_output_maximum, strict=True)
+    for period, (least, most) in enumerate(limits, 1):
+        yield "unit_limits", {"unit": name, "period": period, "min_mw": least, "max_mw": most}
+
+
+def _as_csv(rows: list[Row]) -> str:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows({name: _as_cell(value) for name, value in row.items()} for row in rows)
+    return text.getvalue()
+
+
+def _as_cell(value: str | float | bool) -> str:
+    """Numbers get 14 digits, which drops the residue of subtracting one level from another."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    return value if isinstance(value, str) else f"{value:.14g}"
