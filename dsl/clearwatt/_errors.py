@@ -90,13 +90,13 @@ class Mistakes:
     """Gathers mistakes, so that a user learns of all of them at once."""
 
     def __init__(self) -> None:
-        self._found: list[Mistake] = []
+        self.found: list[Mistake] = []
 
     def add(self, message: str, position: Position | None = None, hint: str = "") -> None:
-        self._found.append(Mistake(message, position, hint))
+        self.found.append(Mistake(message, position, hint))
 
     def extend(self, mistakes: Iterable[Mistake]) -> None:
-        self._found.extend(mistakes)
+        self.found.extend(mistakes)
 
     @contextmanager
     def gathering(self) -> Iterator[None]:
@@ -104,11 +104,11 @@ class Mistakes:
         try:
             yield
         except InputError as error:
-            self._found.extend(error.mistakes)
+            self.found.extend(error.mistakes)
 
     def raise_if_any(self) -> None:
-        if self._found:
-            raise InputError(self._found)
+        if self.found:
+            raise InputError(self.found)
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

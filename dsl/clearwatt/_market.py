@@ -13,17 +13,16 @@ import pandas as pd
 from clearwatt._compiler.compiler import compile_problem
 from clearwatt._compiler.mathematics import define
 from clearwatt._compiler.problem import Problem
-from clearwatt._data.catalogue import read_catalogue, unused_column_warnings
+from clearwatt._data.catalogue import read_catalogue, read_tables
 from clearwatt._data.inputs import Inputs
-from clearwatt._data.periods import PERIOD, align_periods, period_columns
-from clearwatt._data.reader import empty_table, read_table
+from clearwatt._data.preparation import prepare_inputs
 from clearwatt._data.schema import TableSchema
 from clearwatt._data.state import State, merged_states, with_state
 from clearwatt._data.store import TableStore
 from clearwatt._data.table import Table
 from clearwatt._document.document import read_document
-from clearwatt._document.files import Files, Snapshot
-from clearwatt._errors import InputError, Mistakes
+from clearwatt._document.files import Files, Snapshot, market_file
+from clearwatt._errors import Mistakes
 from clearwatt._language.declarations import Definition
 from clearwatt._registry import registry
 from clearwatt._results.result import Result
@@ -43,7 +42,7 @@ def load(
     `overrides` maps dotted keys to values, or lists them as `--set` does. `tables` take the place of
     the files of the same name, which then need not exist.
     """
-    file = Path(path, "market.yaml") if Path(path).is_dir() else Path(path)
+    file = market_file(path)
     return Market(Files(file.parent), file.name, _as_text(overrides), tables or {})
 
 
@@ -51,21 +50,26 @@ class Market:
     """Made by `clearwatt.load`. The `with_` methods give a changed copy and leave this one as it is."""
 
     def __init__(
-        self, files: Files, root: str, overrides: tuple[str, ...], tables: Mapping[str, pd.DataFrame | Table]
+        self,
+        files: Files,
+        root: str,
+        overrides: tuple[str, ...],
+        tables: Mapping[str, pd.DataFrame | Table],
+        earlier: Market | None = None,
     ) -> None:
         self._files, self._root, self._overrides = files, root, overrides
-        self._periods: tuple[str, ...] | None = None
-        self.document = read_document(files, root, overrides)
-        self._catalogue = read_catalogue(self.document)
-        self._read: dict[str, Table] = {}
+        self._periods: tuple[str, ...] | None = earlier._periods if earlier else None
         mistakes = Mistakes()
-        for name, entry in self._catalogue.files.items():
-            with mistakes.gathering():
-                if name not in tables:
-                    content = files.read(entry.file, entry.position)
-                    self._read[name] = read_table(
-                        content, files.shown(entry.file), self.schemas[name], entry.options
-                    )
+        self.document = read_document(files, root, overrides, mistakes)
+        mistakes.raise_if_any()
+        self._catalogue = read_catalogue(self.document, mistakes)
+        self._read: dict[str, Table] = {
+            name: table
+            for name, table in (earlier._read.items() if earlier else ())
+            if earlier and self._catalogue.entry(name) == earlier._catalogue.entry(name)
+        }
+        unread = [name for name in self._catalogue.files if name not in tables and name not in self._read]
+        self._read |= read_tables(self._catalogue, files, unread, mistakes)
         mistakes.raise_if_any()
         self.tables = TableStore(self.schemas, self._read)
         """The tables as DataFrames. Assign to one, or change it in place, before running."""
@@ -93,10 +97,9 @@ class Market:
             name: table for name, table in self.tables.checked().items() if table is not self._read.get(name)
         }
         files = Files(self._files.folder, self._files.contents, self._files.shown_folder)
-        market = Market(files, self._root, (*self._overrides, *_as_text(overrides)), replaced)
+        market = Market(files, self._root, (*self._overrides, *_as_text(overrides)), replaced, self)
         for name in self._read.keys() & market.tables.keys() - self.tables.keys():
             del market.tables[name]
-        market._periods = self._periods
         return market
 
     def with_periods(self, periods: Iterable[str]) -> Market:
@@ -133,50 +136,24 @@ class Market:
     def compile(self) -> Problem:
         """The compiled model. This finds every mistake that can be found without solving."""
         inputs, definition = self._prepared()
-        self._refuse_stray_intervals(definition)
         return compile_problem(definition, inputs)
 
     def build(self) -> linopy.Model:
         """The linopy model, with lazy rows written out."""
         from clearwatt._compiler.linopy_model import complete_model
 
-        return complete_model(self.compile())
+        overrides = [text for section in self.document.sections for text in section.written_out]
+        return complete_model((self.with_settings(overrides) if overrides else self).compile())
 
     def run(self) -> Result:
         """Runs the market's `method`. A market with no solution gives a result that says why."""
-        return self._method().run(self)
-
-    def _method(self) -> Method:
         method: Method = registry().find("clearwatt_methods", self.document.method, "method")
-        return method
+        return method.run(self)
 
     def _prepared(self) -> tuple[Inputs, Definition]:
-        given = self.tables.checked()
-        tables = {
-            name: given[name] if name in given else empty_table(schema)
-            for name, schema in self.schemas.items()
-        }
-        periods, tables = align_periods(tables, self._periods)
-        has_periods = bool(periods) or any(map(period_columns, tables.values()))
-        sets = {PERIOD: pd.Index(periods or ["1"], name=PERIOD, dtype=object)} if has_periods else {}
-        warnings = tuple(unused_column_warnings(self.document, given))
-        inputs = Inputs(self.document, tables, frozenset(given), sets, warnings=warnings)
-        for section in self.document.sections:
-            if section.prepare:
-                inputs = section.prepare(inputs)
-        inputs.sets  # noqa: B018 - checks every label against its set
+        inputs = prepare_inputs(self.document, self.schemas, self.tables.checked(), self._periods)
         definition = define(inputs)
         return inputs.with_altered_rules(definition.altered), definition
-
-    def _refuse_stray_intervals(self, definition: Definition) -> None:
-        for criterion in definition.criteria.values():
-            for key in ("weight", "at_least", "at_most"):
-                ends = getattr(criterion, key)
-                if ends and ends.low != ends.high and not self._method().takes_intervals:
-                    message = f"`{key}` of `{criterion.name}` is an interval, but the method needs a number"
-                    raise InputError(
-                        message, criterion.positions[key], "give one number, or set `method: interval`"
-                    )
 
 
 def _as_text(overrides: Overrides) -> tuple[str, ...]:

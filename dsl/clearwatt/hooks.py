@@ -67,6 +67,10 @@ class Section:
     """Chooses among equally good solutions, once the whole numbers are fixed."""
     report: Callable[[Outcome, Result], Result] | None = None
     """Adds tables and values to the result of a solved market."""
+    explain: Callable[[Problem, Result], Result | None] | None = None
+    """Adds to an infeasible result why it is so, or gives None if this section's rules are not to blame."""
+    written_out: tuple[str, ...] = ()
+    """Overrides with which the whole of the section is in the model. `Market.build` applies them."""
     carry_over: Callable[[Inputs, Result], State] | None = None
     """The cells that change when a later run starts where this result ends."""
 

@@ -20,13 +20,18 @@ def check(
     overrides: SetOption = None,
 ) -> None:
     """Find mistakes in a market, and in bid files, without solving."""
+    from clearwatt._diagnosis import further_mistakes
     from clearwatt._results.conclusion import warnings_of
 
-    loaded = clearwatt.load(market, overrides or ())
     mistakes, warnings = Mistakes(), list[str]()
-    with mistakes.gathering():
+    try:
+        loaded = clearwatt.load(market, overrides or ())
         problem = loaded.compile()
-        warnings += warnings_of(problem)
+    except clearwatt.InputError as error:
+        raise clearwatt.InputError(
+            [*error.mistakes, *further_mistakes(market, tuple(overrides or ()))]
+        ) from None
+    warnings += warnings_of(problem)
     for file in files or ():
         with mistakes.gathering():
             checks = [

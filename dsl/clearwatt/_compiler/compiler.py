@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import cast
 
@@ -23,32 +23,39 @@ from clearwatt._language.declarations import (
     NamedExpression,
     VariableDeclaration,
 )
+from clearwatt._language.measure_check import MeasureCheck
 from clearwatt._language.names import check_names, evaluation_order, symbols_used
 from clearwatt._registry import registry
 
 
-def compile_problem(definition: Definition, inputs: Inputs) -> Problem:
-    check_names(definition, inputs)
+def compile_problem(definition: Definition, inputs: Inputs, extend: bool = True) -> Problem:
+    """Compiles every rule that it can, and then raises the mistakes of all the others together."""
     problem, mistakes = Problem(definition, inputs), Mistakes()
-    symbols = problem.evaluator.symbols
+    mistakes.extend(definition.mistakes)
+    measures = MeasureCheck(definition, inputs)
 
-    def is_ready(declaration: Declaration) -> bool:
-        """False if it uses a symbol that failed, whose own mistake says enough."""
-        return all(key in symbols for key in symbols_used(declaration, definition))
+    def attempt(rule: Declaration, add: Callable[..., None], *arguments: object) -> None:
+        with mistakes.gathering(), _blaming(problem, rule):
+            check_names(rule, definition, inputs)
+            # A rule that uses a symbol which failed is passed over: that symbol's mistake says enough.
+            is_ready = all(key in problem.evaluator.symbols for key in symbols_used(rule, definition))
+            if is_ready and id(rule) not in definition.unusable:
+                add(problem, *arguments, rule)
+                measures.check(rule)
 
-    for key in evaluation_order(definition):
-        if is_ready(symbol := definition.symbols[key]):
-            with mistakes.gathering(), _blaming(problem, symbol):
-                _add_symbol(problem, key, symbol)
-    for constraint in filter(is_ready, definition.constraints.values()):
-        with mistakes.gathering(), _blaming(problem, constraint):
-            _add_constraint(problem, constraint)
-    for criterion in filter(is_ready, definition.criteria.values()):
-        with mistakes.gathering(), _blaming(problem, criterion):
-            add_criterion(problem, criterion)
+    with mistakes.gathering():
+        for key in evaluation_order(definition):
+            attempt(definition.symbols[key], _add_symbol, key)
+    for constraint in definition.constraints.values():
+        attempt(constraint, _add_constraint)
+    for criterion in definition.criteria.values():
+        attempt(criterion, add_criterion)
+    mistakes.extend(measures.mistakes)
     mistakes.raise_if_any()
+    problem.evaluator.warnings += [*definition.warnings, *measures.warnings]
     set_objective(problem)
-    _extend(problem)
+    if extend:
+        _extend(problem)
     return problem
 
 

@@ -11,7 +11,7 @@ from functools import cache, reduce
 import numpy as np
 
 from clearwatt._compiler import operators
-from clearwatt._compiler.indexing import key_into, look_up
+from clearwatt._compiler.indexing import key_into, look_up, set_labels
 from clearwatt._compiler.members import member_value, set_value
 from clearwatt._compiler.set_functions import sum_of_product
 from clearwatt._compiler.values import Array, Labels, Linear, Ratio, Value, as_data, as_terms, describe_sets
@@ -166,9 +166,7 @@ class Evaluator:
         for name, written in node.keys:
             with located(written):
                 labels = self.value(written)
-                if name is None:
-                    own = labels.set_name if isinstance(labels, Labels) else ""
-                    name = own or (dims[0] if len(dims) == 1 else None)
+                name = name or self._set_of(labels, dims)
                 if name is None or name not in dims or name in keys:
                     hint = f"name the set, as in `[{dims[0]}=...]`" if dims else ""
                     raise InputError(
@@ -176,3 +174,11 @@ class Evaluator:
                     )
                 keys[name] = key_into(self.inputs, name, labels)
         return look_up(target, keys)
+
+    def _set_of(self, labels: Value, dims: tuple[str, ...]) -> str | None:
+        """The set that a key with no name picks from: its column's, or the only one that can be meant."""
+        if isinstance(labels, Labels) and labels.set_name:
+            return labels.set_name
+        if len(dims) > 1 and isinstance(labels, Labels) and not labels.dims:
+            dims = tuple(name for name in dims if labels.values.item() in set_labels(self.inputs, name))
+        return dims[0] if len(dims) == 1 else None

@@ -8,11 +8,13 @@ from clearwatt._compiler.problem import Problem
 from clearwatt._compiler.values import Linear, Ratio, as_terms, describe_sets
 from clearwatt._errors import InputError
 from clearwatt._language.declarations import CriterionDeclaration
+from clearwatt._registry import registry
 
 
 def add_criterion(problem: Problem, declaration: CriterionDeclaration) -> None:
     """Adds a criterion, with rows `NAME.at_least` and `NAME.at_most` for the loose end of each limit."""
     name, value = declaration.name, problem.evaluator.value(declaration.expression)
+    _refuse_stray_intervals(problem, declaration)
     with located(declaration.positions[declaration.sense]):
         parts = (
             [value.numerator, value.denominator] if isinstance(value, Ratio) else [Linear.of(as_terms(value))]
@@ -32,6 +34,17 @@ def add_criterion(problem: Problem, declaration: CriterionDeclaration) -> None:
         _add_limit(problem, declaration, "at_least", ">=", parts[0] - declaration.at_least.low)
     if declaration.at_most:
         _add_limit(problem, declaration, "at_most", "<=", parts[0] - declaration.at_most.high)
+
+
+def _refuse_stray_intervals(problem: Problem, declaration: CriterionDeclaration) -> None:
+    method = registry().find("clearwatt_methods", problem.inputs.document.method, "method")
+    for key in ("weight", "at_least", "at_most"):
+        ends = getattr(declaration, key)
+        if ends and ends.low != ends.high and not method.takes_intervals:
+            message = f"`{key}` of `{declaration.name}` is an interval, but `{method.name}` needs a number"
+            raise InputError(
+                message, declaration.positions[key], "give one number, or set `method: interval`"
+            )
 
 
 def _add_limit(

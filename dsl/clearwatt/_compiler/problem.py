@@ -56,10 +56,10 @@ class Problem:
     def space(self, dims: tuple[str, ...]) -> Space:
         return bounded({name: len(self.labels(name)) for name in dims})
 
-    def evaluate(self, expression: str) -> Value:
-        """The value of an expression in the language, as a plugin's mathematics would see it."""
+    def evaluate(self, expression: str, *, as_user: bool = False) -> Value:
+        """The value of an expression in the language. It sees the user's own names only if told to."""
         tree = parse(
-            Node(expression, Position("<plugin>", 1, 1, expression), lines=(expression,)), builtin=True
+            Node(expression, Position("<plugin>", 1, 1, expression), lines=(expression,)), not as_user
         )
         check_expression(tree, self.definition, self.inputs)
         return self.evaluator.value(tree)

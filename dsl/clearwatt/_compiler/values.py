@@ -27,10 +27,12 @@ class Array:
 
     dims: tuple[str, ...]
     values: Floats
+    measured_in: str = ""
+    """The physical unit of a parameter that a plugin computed."""
 
     @classmethod
-    def of(cls, values: ArrayLike, *dims: str) -> Array:
-        return cls(dims, np.asarray(values, dtype=float))
+    def of(cls, values: ArrayLike, *dims: str, measured_in: str = "") -> Array:
+        return cls(dims, np.asarray(values, dtype=float), measured_in)
 
     @property
     def space(self) -> Space:

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from pydantic import Field
 
 from clearwatt._data.cells import ReadOptions
+from clearwatt._data.reader import read_table
 from clearwatt._data.schema import Column, TableSchema
 from clearwatt._data.table import Table
 from clearwatt._document.document import Document
+from clearwatt._document.files import Files
 from clearwatt._document.nodes import Node
 from clearwatt._document.settings import validated
 from clearwatt._errors import InputError, Mistake, Mistakes, Position, suggest
@@ -30,7 +32,6 @@ class TableFile:
     file: str
     options: ReadOptions
     position: Position
-    measured_in: Mapping[str, str]
 
 
 @dataclass(frozen=True)
@@ -38,29 +39,51 @@ class Catalogue:
     schemas: Mapping[str, TableSchema]
     """Every table that the market may have: the plugins' first, then the user's."""
     files: Mapping[str, TableFile]
+    refused: bool
+    """Whether an entry was left out for a mistake."""
+
+    def entry(self, name: str) -> tuple[TableFile | None, TableSchema | None]:
+        """All that decides how a table is read."""
+        return self.files.get(name), self.schemas.get(name)
 
 
-def read_catalogue(document: Document) -> Catalogue:
+def read_catalogue(document: Document, mistakes: Mistakes) -> Catalogue:
     schemas: dict[str, TableSchema] = {}
     for section in document.sections:
         for schema in section.tables:
             known = schemas.get(schema.name)
             schemas[schema.name] = known.extended(*schema.columns) if known else schema
     files: dict[str, TableFile] = {}
-    mistakes, data = Mistakes(), document.entry("data")
+    found_before, data = len(mistakes.found), document.entry("data")
     for name, node in data.mapping("`data`").items() if data else ():
         with mistakes.gathering():
             if node.value is None:
                 continue
             entry = validated(TableEntry, node, f"data.{name}")
             if schema_in_use := _schema(document, name, entry, node, schemas):
-                schemas[name] = schema_in_use
+                schemas[name] = replace(schema_in_use, measured_in=tuple(entry.measured_in.items()))
                 options = ReadOptions(**{key: getattr(entry, key) for key in ReadOptions.model_fields})
-                files[name] = TableFile(
-                    entry.file, options, node.descend(["file"]).position, entry.measured_in
-                )
-    mistakes.raise_if_any()
-    return Catalogue(schemas, files)
+                files[name] = TableFile(entry.file, options, node.descend(["file"]).position)
+    return Catalogue(schemas, files, len(mistakes.found) > found_before)
+
+
+def read_tables(
+    catalogue: Catalogue, files: Files, names: Iterable[str], mistakes: Mistakes
+) -> dict[str, Table]:
+    """Those of the named tables that can be read. The others' mistakes go into `mistakes`."""
+    tables = {}
+    for name in names:
+        entry, schema = catalogue.files[name], catalogue.schemas[name]
+        with mistakes.gathering():
+            table = read_table(
+                files.read(entry.file, entry.position), files.shown(entry.file), schema, entry.options
+            )
+            for column, _ in schema.measured_in:
+                if column not in table.frame:
+                    message = f"`measured_in` names `{column}`, but `{name}` has no such column"
+                    raise InputError(message, entry.position, suggest(column, table.frame.columns))
+            tables[name] = table
+    return tables
 
 
 def _schema(

@@ -35,6 +35,8 @@ class TableSchema:
     rows: str = ""
     """For a table with no index, the name of the set of its rows."""
     summary: str = ""
+    measured_in: tuple[tuple[str, str], ...] = ()
+    """The physical units that the market file gives to columns."""
 
     def column(self, name: str) -> Column | None:
         return next((column for column in self.columns if column.name == name), None)

@@ -26,6 +26,9 @@ class Document:
     """The settings of each section that is on, in the order in which the sections run."""
     solver: SolverSettings
     method: str
+    is_sound: bool = True
+    """False if defaults stand in for settings that were refused."""
+    has_unknown_keys: bool = False
 
     @property
     def sections(self) -> list[Section]:
@@ -39,14 +42,14 @@ class Document:
         return self.node.mapping("a market file").get(key)
 
 
-def read_document(files: Files, root: str, overrides: tuple[str, ...]) -> Document:
+def read_document(files: Files, root: str, overrides: tuple[str, ...], mistakes: Mistakes) -> Document:
+    """What is refused goes into `mistakes`, and defaults take its place."""
     layers = read_layers(files, root, overrides)
     node = merged_settings(layers, Position(files.shown(root)))
     entries = node.mapping("a market file")
-    mistakes = Mistakes()
     sections: dict[str, Section] = {}
     settings: dict[str, Settings] = {}
-    solver, method = SolverSettings(), "optimize"
+    solver, method, unknown = SolverSettings(), "optimize", set(entries) - set(CORE_KEYS)
     for key, entry in entries.items():
         with mistakes.gathering():
             if key == "solver":
@@ -55,20 +58,25 @@ def read_document(files: Files, root: str, overrides: tuple[str, ...]) -> Docume
                 method = (
                     registry().find("clearwatt_methods", entry.text("`method`"), key, entry.position).name
                 )
-            elif key not in CORE_KEYS and (section := _section(key, entry)):
-                sections[key] = section
-                content = replace(entry, value={}) if entry.value is True else entry
-                settings[key] = validated(section.settings, content, key)
+            elif key in unknown:
+                section = _section(key, entry)
+                unknown.remove(key)
+                if section:
+                    sections[key] = section
+                    content = replace(entry, value={}) if entry.value is True else entry
+                    settings[key] = validated(section.settings, content, key)
     for section in sections.values():
         for needed in section.requires:
             if needed not in sections:
-                place = entries[section.name].place
+                hint = f"add a line `{needed}:`"
                 mistakes.add(
-                    f"`{section.name}` needs the `{needed}` section", place, f"add a line `{needed}:`"
+                    f"`{section.name}` needs the `{needed}` section", entries[section.name].place, hint
                 )
-    mistakes.raise_if_any()
+    ordered = {
+        name: settings.get(name) or sections[name].settings.model_construct() for name in _in_order(sections)
+    }
     return Document(
-        tuple(layers), node, {name: settings[name] for name in _in_order(sections)}, solver, method
+        tuple(layers), node, ordered, solver, method, settings.keys() == sections.keys(), bool(unknown)
     )
 
 

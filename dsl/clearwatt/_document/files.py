@@ -67,3 +67,8 @@ def read_file(path: Path, shown: str = "", asked_at: Position | None = None) -> 
         return path.read_bytes()
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read `{shown}`: {getattr(error, 'strerror', error)}", asked_at) from None
+
+
+def market_file(path: str | Path) -> Path:
+    """The market file at a path, which may be the folder that holds a `market.yaml`."""
+    return Path(path, "market.yaml") if os.path.isdir(path) else Path(path)  # noqa: PTH112 - Path.is_dir can raise

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from clearwatt._document.layers import RULE_KEYS, Layer
 from clearwatt._document.nodes import Node, refuse_unknown_keys
-from clearwatt._errors import InputError, Mistakes, Position, suggest
+from clearwatt._errors import InputError, Mistake, Mistakes, Position, suggest
 from clearwatt._language.declarations import USER_PREFIX
 from clearwatt._language.parser import RESERVED
 
@@ -48,6 +48,9 @@ class Composition:
     criteria: dict[str, Entry] = field(default_factory=dict)
     altered: set[str] = field(default_factory=set)
     switched_off: set[str] = field(default_factory=set)
+    refused: set[str] = field(default_factory=set)
+    """The names of symbols that could not be laid down."""
+    warnings: list[Mistake] = field(default_factory=list)
 
 
 def compose(layers: Iterable[Layer], mistakes: Mistakes) -> Composition:
@@ -57,8 +60,11 @@ def compose(layers: Iterable[Layer], mistakes: Mistakes) -> Composition:
             with mistakes.gathering():
                 rules = layer.entries[kind].mapping(f"`{kind}`") if kind in layer.entries else {}
                 for name, node in rules.items():
-                    with mistakes.gathering():
+                    try:
                         _apply(composition, layer, kind, name, node)
+                    except InputError as error:
+                        mistakes.extend(error.mistakes)
+                        composition.refused.update([name] if kind in _SYMBOLS else [])
     return composition
 
 
@@ -73,6 +79,12 @@ def _apply(composition: Composition, layer: Layer, kind: str, name: str, node: N
     keys = {key: Written(value, layer.builtin) for key, value in _long_form(kind, name, node).items()}
     key = _key(group, layer, kind, name, keys)
     earlier = group.get(key)
+    if key != name and earlier is None:
+        hint = (
+            "rename it; to change the built-in one, use a constraint, or `add` or `replace` on an expression"
+        )
+        message = f"your `{name}` is separate from the built-in `{name}`, which stays as it is"
+        composition.warnings.append(Mistake(message, node.place, hint))
     if earlier and earlier.kind != kind:
         raise InputError(f"`{name}` is already under `{earlier.kind}`, at {earlier.position}", node.place)
     if (

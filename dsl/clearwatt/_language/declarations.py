@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
 
-from clearwatt._errors import Position
+from clearwatt._errors import Mistake, Position
 from clearwatt._language.syntax import Expression, Name, SetName
 
 Sense: TypeAlias = Literal["minimize", "maximize"]
@@ -85,6 +85,14 @@ class Definition:
     constraints: Mapping[str, ConstraintDeclaration]
     criteria: Mapping[str, CriterionDeclaration]
     altered: frozenset[str] = frozenset()
+    """The built-in rules that the user replaced, added to or switched off."""
+    mistakes: tuple[Mistake, ...] = ()
+    """Why any rules were left out. A definition that has some does not compile."""
+    syntax_mistakes: tuple[Mistake, ...] = ()
+    """Those of the mistakes that lie within one rule."""
+    warnings: tuple[Mistake, ...] = ()
+    unusable: frozenset[int] = frozenset()
+    """The `id` of each declaration that is only there for its name, and must not be compiled."""
 
     def declarations(self) -> Iterator[Declaration]:
         for group in (self.symbols, self.constraints, self.criteria):

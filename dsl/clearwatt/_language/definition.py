@@ -7,7 +7,7 @@ from typing import Any, cast, get_args
 
 from clearwatt._document.layers import Layer
 from clearwatt._document.nodes import Node
-from clearwatt._errors import InputError, Mistakes, suggest
+from clearwatt._errors import InputError, Mistakes, Position, suggest
 from clearwatt._language.composition import MAIN_KEY, Entry, compose
 from clearwatt._language.declarations import (
     ConstraintDeclaration,
@@ -24,8 +24,9 @@ from clearwatt._language.syntax import Addition, Comparison, Expression, SetName
 
 
 def read_definition(layers: Iterable[Layer]) -> Definition:
-    mistakes = Mistakes()
-    composition = compose(layers, mistakes)
+    """The rules that can be read, with the mistakes of the others."""
+    layering, mistakes = Mistakes(), Mistakes()
+    composition = compose(layers, layering)
     symbols: dict[str, NamedExpression | VariableDeclaration] = {}
     constraints: dict[str, ConstraintDeclaration] = {}
     criteria: dict[str, CriterionDeclaration] = {}
@@ -38,8 +39,33 @@ def read_definition(layers: Iterable[Layer]) -> Definition:
     for key, entry in composition.criteria.items():
         with mistakes.gathering():
             criteria[key] = _criterion(entry, alone=len(composition.criteria) == 1)
-    mistakes.raise_if_any()
-    return Definition(symbols, constraints, criteria, frozenset(composition.altered))
+    # A symbol that was refused keeps its name, so that its uses are not reported as well.
+    stand_ins = {
+        key: _stand_in(key) for key in (*composition.symbols, *composition.refused) if key not in symbols
+    }
+    return Definition(
+        symbols | stand_ins,
+        constraints,
+        criteria,
+        frozenset(composition.altered),
+        mistakes=(*layering.found, *mistakes.found),
+        syntax_mistakes=tuple(mistakes.found),
+        warnings=tuple(composition.warnings),
+        unusable=frozenset(map(id, stand_ins.values())),
+    )
+
+
+def _stand_in(name: str) -> VariableDeclaration:
+    return VariableDeclaration(
+        name=name,
+        position=Position(""),
+        builtin=True,
+        over=(),
+        type="continuous",
+        min=None,
+        max=None,
+        where=None,
+    )
 
 
 def _node(entry: Entry, key: str) -> Node | None:

@@ -12,12 +12,11 @@ from clearwatt._language.declarations import Declaration, Definition
 from clearwatt._registry import registry
 
 
-def check_names(definition: Definition, inputs: Inputs) -> None:
+def check_names(declaration: Declaration, definition: Definition, inputs: Inputs) -> None:
     mistakes = Mistakes()
-    for declaration in definition.declarations():
-        for expression in declaration.expressions():
-            with mistakes.gathering():
-                check_expression(expression, definition, inputs)
+    for expression in declaration.expressions():
+        with mistakes.gathering():
+            check_expression(expression, definition, inputs)
     mistakes.raise_if_any()
 
 

@@ -112,5 +112,8 @@ def _unsolved(problem: Problem, solver: Solver, solution: Solution) -> Result:
     result = Result(solution.status, sense=solver.program.sense, warnings=warnings_of(problem))
     if solution.status != "infeasible":
         return result.adding(notes=[_WHY_NONE[solution.status]])
+    for section in reversed(problem.inputs.document.sections):
+        if section.explain and (explained := section.explain(problem, result)):
+            return explained
     conflict = explain_infeasible(problem, solver)
     return result.adding(tables={"shortfalls": conflict.shortfalls}, notes=conflict.notes)

@@ -1,0 +1,34 @@
+"""From a market's checked tables to the inputs of its model."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+
+import pandas as pd
+
+from clearwatt._data.catalogue import unused_column_warnings
+from clearwatt._data.inputs import Inputs
+from clearwatt._data.periods import PERIOD, align_periods, period_columns
+from clearwatt._data.reader import empty_table
+from clearwatt._data.schema import TableSchema
+from clearwatt._data.table import Table
+from clearwatt._document.document import Document
+
+
+def prepare_inputs(
+    document: Document,
+    schemas: Mapping[str, TableSchema],
+    given: Mapping[str, Table],
+    only_periods: Iterable[str] | None = None,
+) -> Inputs:
+    tables = {name: given[name] if name in given else empty_table(schema) for name, schema in schemas.items()}
+    periods, tables = align_periods(tables, only_periods)
+    has_periods = bool(periods) or any(map(period_columns, tables.values()))
+    sets = {PERIOD: pd.Index(periods or ["1"], name=PERIOD, dtype=object)} if has_periods else {}
+    warnings = tuple(unused_column_warnings(document, given))
+    inputs = Inputs(document, tables, frozenset(given), sets, warnings=warnings)
+    for section in document.sections:
+        if section.prepare:
+            inputs = section.prepare(inputs)
+    inputs.sets  # noqa: B018 - checks every label against its set
+    return inputs
