@@ -1,0 +1,74 @@
+"""Runs independent tasks here, in local processes, or on a Dask cluster."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, contextmanager
+from contextvars import ContextVar
+from typing import TypeVar
+
+from clearwatt._errors import SolverError
+from clearwatt._parallel.pool import Pool, Reply
+
+Task = TypeVar("Task")
+Answer = TypeVar("Answer")
+
+_pool: ContextVar[Pool | None] = ContextVar("pool", default=None)
+
+
+@contextmanager
+def workers(count: int = 1, scheduler: str | None = None) -> Iterator[None]:
+    """Within the block, `map_tasks` uses this many processes, or else the workers of a Dask scheduler."""
+    pool = _make_pool(count, scheduler)
+    token = _pool.set(pool)
+    try:
+        yield
+    finally:
+        _pool.reset(token)
+        if pool:
+            pool.close()
+
+
+def worker_count() -> int:
+    """How many tasks run at once, so that a caller can cut its work into that many pieces."""
+    return pool.size() if (pool := _pool.get()) else 1
+
+
+def map_tasks(
+    function: Callable[[Task], Answer],
+    tasks: Iterable[Task],
+    *,
+    if_lost: Callable[[Task], Answer] | None = None,
+) -> Iterator[tuple[int, Answer]]:
+    """Each task's number and answer, as it finishes. The function and the tasks must be picklable.
+
+    The function goes to each worker once, so bind large data to it and keep the tasks small. Tasks are
+    drawn only as workers become free. One whose worker dies is run again; if that keeps happening,
+    `if_lost` gives its answer, or else `SolverError` is raised.
+    """
+    if (pool := _pool.get()) is None:
+        yield from enumerate(map(function, tasks))
+        return
+    reply: Reply
+    with closing(pool.run(function, enumerate(tasks))) as replies:
+        for (number, task), reply in replies:
+            if reply.error:
+                raise reply.error
+            if not reply.lost:
+                yield number, reply.answer
+            elif if_lost:
+                yield number, if_lost(task)
+            else:
+                raise SolverError("every worker that took one of the tasks died; did it run out of memory?")
+
+
+def _make_pool(count: int, scheduler: str | None) -> Pool | None:
+    if scheduler:
+        from clearwatt._parallel.cluster import Cluster
+
+        return Cluster(scheduler)
+    if count > 1:
+        from clearwatt._parallel.processes import Processes
+
+        return Processes(count)
+    return None
