@@ -19,6 +19,7 @@ def clearwatt_functions() -> list[Function]:
 
 @hookimpl
 def clearwatt_commands() -> list[Command]:
-    from clearwatt._cli import check, plugins, run
+    from clearwatt._cli import check, plugins, run, schema, show
 
-    return [Command("run", run.run), Command("check", check.check), Command("plugins", plugins.plugins)]
+    functions = (run.run, check.check, show.show, schema.schema, plugins.plugins)
+    return [Command(function.__name__, function) for function in functions]

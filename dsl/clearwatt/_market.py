@@ -134,9 +134,13 @@ class Market:
         return self._prepared()[0]
 
     def compile(self) -> Problem:
-        """The compiled model. This finds every mistake that can be found without solving."""
+        """The compiled model, for a method to solve."""
         inputs, definition = self._prepared()
         return compile_problem(definition, inputs)
+
+    def check(self) -> Problem:
+        """Raises `InputError` for any mistake that can be found without solving, and gives the model."""
+        return (self._method().check or Market.compile)(self)
 
     def build(self) -> linopy.Model:
         """The linopy model, with lazy rows written out."""
@@ -147,13 +151,16 @@ class Market:
 
     def run(self) -> Result:
         """Runs the market's `method`. A market with no solution gives a result that says why."""
+        return self._method().run(self)
+
+    def _method(self) -> Method:
         method: Method = registry().find("clearwatt_methods", self.document.method, "method")
-        return method.run(self)
+        return method
 
     def _prepared(self) -> tuple[Inputs, Definition]:
         inputs = prepare_inputs(self.document, self.schemas, self.tables.checked(), self._periods)
         definition = define(inputs)
-        return inputs.with_altered_rules(definition.altered), definition
+        return inputs.with_altered_rules(definition.altered, definition.amended_by), definition
 
 
 def _as_text(overrides: Overrides) -> tuple[str, ...]:

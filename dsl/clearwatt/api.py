@@ -1,11 +1,12 @@
 """What a plugin needs beyond `clearwatt.hooks`. Import it inside hooks, since it loads pandas."""
 
+from clearwatt._authoring.json_schemas import json_schema
 from clearwatt._compiler.parts import Constraint, Criterion, Variable
 from clearwatt._compiler.problem import Problem
 from clearwatt._compiler.values import Array, Floats, Indices, Labels, Linear, Value, as_data, as_terms
 from clearwatt._data.cells import ReadOptions
 from clearwatt._data.inputs import Inputs
-from clearwatt._data.periods import parse_time
+from clearwatt._data.periods import align_periods, parse_time, period_columns
 from clearwatt._data.reader import empty_table, read_table, table_of_frame
 from clearwatt._data.schema import Column, TableSchema
 from clearwatt._data.state import State
@@ -59,14 +60,17 @@ __all__ = [
     "TableSchema",
     "Value",
     "Variable",
+    "align_periods",
     "as_data",
     "as_terms",
     "conclude",
     "empty_table",
     "grid_table",
+    "json_schema",
     "make_solver",
     "map_tasks",
     "parse_time",
+    "period_columns",
     "progress",
     "read_file",
     "read_table",

@@ -84,6 +84,8 @@ class Method:
     run: Callable[[Market], Result]
     takes_intervals: bool = False
     """Whether weights and limits may be given as `[low, high]`."""
+    check: Callable[[Market], Problem] | None = None
+    """Refuses what `run` would refuse, without solving, and gives the model that `check` and `show` use."""
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,8 @@ class Extension:
 
     name: str
     apply: Callable[[Problem], None]
+    report: Callable[[Outcome, Result], Result] | None = None
+    """Adds to the result of every solved market, after the sections."""
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,7 @@ def check(
     mistakes, warnings = Mistakes(), list[str]()
     try:
         loaded = clearwatt.load(market, overrides or ())
-        problem = loaded.compile()
+        problem = loaded.check()
     except clearwatt.InputError as error:
         raise clearwatt.InputError(
             [*error.mistakes, *further_mistakes(market, tuple(overrides or ()))]

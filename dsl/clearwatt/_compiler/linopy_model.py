@@ -15,7 +15,7 @@ from scipy import sparse
 
 from clearwatt._compiler.parts import Constraint, Variable
 from clearwatt._compiler.problem import Problem
-from clearwatt._compiler.values import Indices
+from clearwatt._compiler.values import Floats, Indices
 from clearwatt._errors import SolverError
 from clearwatt._solving.program import Program, RowBlock
 
@@ -50,14 +50,15 @@ def program_of(problem: Problem) -> tuple[Program, list[RowBlock]]:
     starts = np.cumsum([0, *(constraint.cells.size for constraint in constraints)])
     if (len(matrices.b), len(matrices.lb)) != (starts[-1], problem.width):
         raise SolverError("linopy's matrices lack rows or columns of the model")
+    row_lower, row_upper = row_bounds(matrices)
     program = Program(
         cost=problem.objective.coefficients(problem.width),
         lower=matrices.lb,
         upper=matrices.ub,
         integer=matrices.vtypes != "C",
         matrix=sparse.csr_array((0, problem.width)) if matrices.A is None else matrices.A,
-        row_lower=np.where(matrices.sense == "<", -np.inf, matrices.b),
-        row_upper=np.where(matrices.sense == ">", np.inf, matrices.b),
+        row_lower=row_lower,
+        row_upper=row_upper,
         offset=float(problem.objective.constant),
         sense=problem.sense,
     )
@@ -124,3 +125,9 @@ def _add_objective(model: linopy.Model, problem: Problem, labels: Indices, const
         coefficients, variables = np.append(coefficients, constant), np.append(variables, one.labels.item())
     terms = xr.Dataset({"coeffs": ("_term", coefficients), "vars": ("_term", variables)})
     model.add_objective(linopy.LinearExpression(terms, model), sense=problem.sense[:3])
+
+
+def row_bounds(matrices: Any) -> tuple[Floats, Floats]:
+    return np.where(matrices.sense == "<", -np.inf, matrices.b), np.where(
+        matrices.sense == ">", np.inf, matrices.b
+    )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -27,7 +28,7 @@ def builtin_layers(inputs: Inputs) -> Iterator[Layer]:
         for path in section.mathematics:
             layer = read_mathematics(path)
             if "when" not in layer.entries or _applies(layer, inputs):
-                yield layer
+                yield replace(layer, section=section.name)
 
 
 @cache

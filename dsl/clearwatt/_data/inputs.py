@@ -40,6 +40,8 @@ class Inputs:
     warnings: tuple[Mistake, ...] = ()
     altered_rules: frozenset[str] = frozenset()
     """The built-in constraints and expressions that the user replaced, added to or switched off."""
+    amended_by: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    """For each built-in rule that sections other than its own changed, those sections."""
 
     @cached_property
     def sets(self) -> Mapping[str, pd.Index]:
@@ -73,8 +75,8 @@ class Inputs:
     def with_warnings(self, *warnings: Mistake) -> Inputs:
         return self._keeping_sets(replace(self, warnings=(*self.warnings, *warnings)))
 
-    def with_altered_rules(self, names: frozenset[str]) -> Inputs:
-        return self._keeping_sets(replace(self, altered_rules=names))
+    def with_altered_rules(self, names: frozenset[str], amended_by: Mapping[str, frozenset[str]]) -> Inputs:
+        return self._keeping_sets(replace(self, altered_rules=names, amended_by=amended_by))
 
     def _keeping_sets(self, other: Inputs) -> Inputs:
         if "sets" in self.__dict__:

@@ -19,6 +19,8 @@ class Layer:
     entries: dict[str, Node]
     builtin: bool = False
     """Whether it is a plugin's mathematics."""
+    section: str = ""
+    """The section whose mathematics it is."""
     override: bool = False
     """Whether it comes from `--set`, which changes one key of a rule and keeps the others."""
 

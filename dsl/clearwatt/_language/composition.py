@@ -47,6 +47,8 @@ class Composition:
     constraints: dict[str, Entry] = field(default_factory=dict)
     criteria: dict[str, Entry] = field(default_factory=dict)
     altered: set[str] = field(default_factory=set)
+    sections: dict[str, list[str]] = field(default_factory=dict)
+    """For each built-in rule, the sections that wrote to it, in order."""
     switched_off: set[str] = field(default_factory=set)
     refused: set[str] = field(default_factory=set)
     """The names of symbols that could not be laid down."""
@@ -72,6 +74,8 @@ def _apply(composition: Composition, layer: Layer, kind: str, name: str, node: N
     if kind in _SYMBOLS and (not name.isidentifier() or name in RESERVED or name.startswith("_")):
         hint = "use letters, digits and `_`, and begin with a letter"
         raise InputError(f"`{name}` cannot be used as a name", node.place, hint)
+    if layer.builtin:
+        composition.sections.setdefault(name, []).append(layer.section)
     group: dict[str, Entry] = composition.symbols if kind in _SYMBOLS else getattr(composition, kind)
     if kind not in _SYMBOLS and node.value is False:
         _switch_off(composition, group, layer, name, node)

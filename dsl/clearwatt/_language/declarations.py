@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
 from clearwatt._errors import Mistake, Position
@@ -86,6 +86,8 @@ class Definition:
     criteria: Mapping[str, CriterionDeclaration]
     altered: frozenset[str] = frozenset()
     """The built-in rules that the user replaced, added to or switched off."""
+    amended_by: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    """For each built-in rule that other sections changed, those sections."""
     mistakes: tuple[Mistake, ...] = ()
     """Why any rules were left out. A definition that has some does not compile."""
     syntax_mistakes: tuple[Mistake, ...] = ()

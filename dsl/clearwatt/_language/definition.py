@@ -48,6 +48,11 @@ def read_definition(layers: Iterable[Layer]) -> Definition:
         constraints,
         criteria,
         frozenset(composition.altered),
+        {
+            name: others
+            for name, (first, *rest) in composition.sections.items()
+            if (others := frozenset(rest) - {first})
+        },
         mistakes=(*layering.found, *mistakes.found),
         syntax_mistakes=tuple(mistakes.found),
         warnings=tuple(composition.warnings),

@@ -47,9 +47,9 @@ def conclude(problem: Problem, solver: Solver, solution: Solution, *, refine: bo
         replace(solution, objective=objective).gap,
         warnings=warnings_of(problem),
     )
-    for section in problem.inputs.document.sections:
-        if section.report:
-            result = section.report(outcome, result)
+    for reporter in (*problem.inputs.document.sections, *registry().items("clearwatt_extensions")):
+        if reporter.report:
+            result = reporter.report(outcome, result)
     criteria = {name: tidy(criterion.at(values)) for name, criterion in problem.criteria.items()}
     builtin = {name: criteria[name] for name in criteria if problem.definition.criteria[name].builtin}
     verify(problem.inputs, result := result.adding(values=builtin))
