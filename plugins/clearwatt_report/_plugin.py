@@ -14,3 +14,10 @@ def clearwatt_writers() -> list[Writer]:
     from clearwatt_report._report import report
 
     return [Writer("report.html", report)]
+
+
+@hookimpl
+def clearwatt_charts() -> list[hooks.ChartSource]:
+    from clearwatt_report._auction.charts import charts
+
+    return [hooks.ChartSource("Auction", "auction", charts)]

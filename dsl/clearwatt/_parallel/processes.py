@@ -118,7 +118,7 @@ def _deaf_to_interrupts() -> Iterator[None]:
 
 def _serve(pipe: Connection) -> None:
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    parcel = None
+    parcel: Any = None
     with suppress(EOFError, OSError):
         while True:
             new, task = pipe.recv()

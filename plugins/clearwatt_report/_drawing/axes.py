@@ -49,17 +49,17 @@ class Frame:
         return (self.height if self.horizontal else self.width) / (self.x.high - self.x.low)
 
 
-def numeric_axis(values: Floats, limits: tuple[float, float] | None = None) -> Axis:
+def numeric_axis(values: Floats, limits: tuple[float, float] | None = None, headroom: float = 0.02) -> Axis:
     finite = values[np.isfinite(values)]
     low, high = limits or ((float(finite.min()), float(finite.max())) if len(finite) else (0.0, 1.0))
     if high - low <= 1e-9 * max(abs(low), abs(high)):
         low, high = min(low, 0), max(high, 0) * 1.1 if high else float(not low)
     elif not limits:
-        margin = 0.02 * (high - low)
+        margin = headroom * (high - low)
         low = 0 if 0 <= low <= 0.25 * high else low - margin
         high = high + margin if high else 0
-    power = 10.0 ** math.floor(math.log10((high - low) / 6))
-    step = next(power * factor for factor in (1, 2, 5, 10, 20) if power * factor * 6 >= high - low)
+    power = 10.0 ** math.floor(math.log10((high - low) / 8))
+    step = next(power * factor for factor in (1, 2, 5, 10, 20) if power * factor * 8 >= high - low)
     if not limits:
         low, high = _rounded_out(low, step, -1), _rounded_out(high, step, 1)
     ticks = [step * i for i in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)]
@@ -73,10 +73,10 @@ def label_axis(labels: tuple[str, ...], room: float | None) -> Axis:
         shown = [svg.shortened(label, 1.3 * _WIDEST_LABEL) for label in shown]
     elif shown:
         widest = min(max(map(svg.width_of, shown)), _WIDEST_LABEL)
-        least = math.ceil((widest + 12) * len(shown) / room)
+        least = math.ceil((widest + 12 + widest / 8) * len(shown) / room)
         # A few names are better cut than skipped.
         if len(shown) > 8:
-            stride = next((stride for stride in _STRIDES if stride >= least), least)
+            stride = next((stride for stride in _STRIDES if least <= stride < 1.4 * least), least)
         shown = [svg.shortened(label, room * stride / len(shown) - 6) for label in shown]
     return Axis(-0.5, max(len(labels), 1) - 0.5, tuple(enumerate(shown))[::stride])
 

@@ -51,11 +51,11 @@ def render_chart(chart: Chart) -> str:
 def _legend(plot: Plot, y: float) -> tuple[list[str], float]:
     """The legend, which one lone series does without, and where the space below it starts."""
     named = [(name, colour) for name, colour in colours(plot).items() if name]
-    if len(colours(plot)) < 2 or not named:
+    if not named or (len(named) < 2 and not any(trace.muted for trace in plot.traces)):
         return [], y
     parts, x = [], float(_MARGIN)
     for whole, colour in named[:_MOST_IN_LEGEND]:
-        width = 30 + svg.width_of(name := svg.shortened(whole, 260))
+        width = 30 + svg.width_of(name := svg.shortened(whole, 340))
         if x + width > _WIDTH:
             x, y = _MARGIN, y + _LINE
         kind = next(trace.kind for trace in plot.traces if trace.name == whole)
@@ -68,7 +68,7 @@ def _legend(plot: Plot, y: float) -> tuple[list[str], float]:
 
 def _frame(chart: Chart, plot: Plot, top: float) -> Frame:
     values = np.concatenate([[], *(end for trace in plot.traces for end in (trace.y, trace.base))])
-    y = numeric_axis(values, chart.y_limits)
+    y = numeric_axis(values, chart.y_limits, headroom=0.05)
     if chart.horizontal:
         x = _x_axis(plot, None)
         lanes = 1 if chart.stacked else max(len(plot.of_kind(Bars)), len(plot.of_kind(Ranges)), 1)

@@ -1,0 +1,1 @@
+"""The auction's charts, which are drawn from its result tables."""
