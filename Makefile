@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint clean
+.PHONY: demo test lint generated wheel-check benchmarks clean
 
 demo: .venv/installed
 	$(BIN)/clearwatt demo
@@ -15,6 +15,17 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+generated: .venv/installed
+	$(BIN)/python scripts/generate.py
+
+wheel-check: .venv/installed-dev
+	$(BIN)/python scripts/check_wheel.py
+
+benchmarks: .venv/installed-dev
+	$(BIN)/python -m pip install -q -c constraints.txt -e '.[benchmarks]'
+	@for script in $(filter-out %/measuring.py,$(wildcard benchmarks/*.py)); do \
+		echo "## $$script"; $(BIN)/python $$script $(FLAGS) || exit 1; done
 
 clean:
 	rm -rf .venv dist

@@ -1,0 +1,14 @@
+"""Pricing at the first rejected offer."""
+
+import numpy as np
+
+from clearwatt_auction.api import Clearing, Prices
+
+
+def price(clearing: Clearing) -> Prices:
+    """The cheapest wholly rejected offer that is no cheaper than every accepted one, if there is one."""
+    steps = clearing.steps
+    dearest = clearing.extreme_offer(steps.offers_energy & (steps.accepted_mw > 0), dearest=True)
+    rejected = steps.offers_energy & (steps.accepted_mw == 0) & (steps.mw > 0)
+    first = clearing.extreme_offer(rejected & ~(steps.price < dearest[steps.period]), dearest=False)
+    return Prices.by_period(clearing, np.fmax(dearest, first))
