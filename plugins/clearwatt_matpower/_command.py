@@ -1,0 +1,34 @@
+"""`clearwatt import matpower`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from clearwatt.cli import OutOption
+
+
+class DcModel(StrEnum):
+    MATPOWER = "matpower"
+    POWERMODELS = "powermodels"
+
+
+def matpower(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A MATPOWER case of version 2, as a .m file.")],
+    out: OutOption,
+    dc_model: Annotated[
+        DcModel, typer.Option(help="Whose DC approximation to use. pglib publishes PowerModels' objectives.")
+    ] = DcModel.MATPOWER,
+    steps: Annotated[
+        int, typer.Option(min=1, max=1000, metavar="N", help="The number of steps for a quadratic cost.")
+    ] = 20,
+) -> None:
+    """Make a market with a network from a MATPOWER case."""
+    from clearwatt.api import read_file, write_folder
+    from clearwatt_matpower._case import read_case
+    from clearwatt_matpower._market import market_files
+
+    files, notes = market_files(read_case(read_file(file), str(file)), dc_model.value, steps)
+    write_folder(out, files)
+    print("\n".join([f"Wrote {', '.join(files)} to {out}", *notes]))

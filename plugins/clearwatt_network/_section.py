@@ -1,0 +1,21 @@
+"""The `network` section, which ties its stages together."""
+
+from pathlib import Path
+
+from clearwatt.hooks import Section
+from clearwatt_network._prepare import prepare
+from clearwatt_network._report import report
+from clearwatt_network._settings import NetworkSettings
+from clearwatt_network._tables import DC_LINES, LINES
+
+SECTION = Section(
+    "network",
+    "Carries power over lines with limits, by a DC power flow.",
+    NetworkSettings,
+    requires=("auction",),
+    after=("commitment",),
+    tables=(LINES, DC_LINES),
+    prepare=prepare,
+    mathematics=(Path(__file__).parent / "mathematics" / "network.yaml",),
+    report=report,
+)

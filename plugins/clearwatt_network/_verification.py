@@ -1,0 +1,46 @@
+"""Checks a result's flows against a power flow of its dispatch."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from clearwatt import Result
+from clearwatt.api import Inputs
+from clearwatt_network._replay import Replay, on_grid
+
+TOLERANCE_MW = 1e-3
+_FAULTS_TOLD = 5
+
+
+def check_flows(inputs: Inputs, result: Result) -> Iterator[str]:
+    lines, periods = inputs.sets["line"], inputs.sets["period"]
+    flows = on_grid(inputs, result.tables["flows"], "line")
+    if Replay.applies(inputs):
+        replay = Replay(inputs)
+        injections = replay.injections(result)
+        imbalance, replayed = replay.imbalance(injections), replay.flows(injections)
+        for t in np.flatnonzero(imbalance > TOLERANCE_MW)[:_FAULTS_TOLD]:
+            yield f"an island is out of balance by {imbalance[t]:g} MW in period {periods[t]}"
+        for at, t in np.argwhere(~(np.abs(flows - replayed) <= TOLERANCE_MW))[:_FAULTS_TOLD]:
+            yield (
+                f"line {lines[at]} carries {replayed[at, t]:g} MW in period {periods[t]}, "
+                f"not the {flows[at, t]:g} MW reported"
+            )
+    if "line_limit" not in inputs.altered_rules:
+        listed = on_grid(inputs, result.tables.get("overloads", pd.DataFrame()), "line", "excess_mw")
+        excess = np.abs(flows) - inputs.tables["lines"].numbers("limit_mw")[:, None] - listed
+        for at, t in np.argwhere(excess > TOLERANCE_MW)[:_FAULTS_TOLD]:
+            yield f"line {lines[at]} exceeds its limit by {excess[at, t]:g} MW in period {periods[t]}"
+    if "dc_flows" in result.tables:
+        yield from _beyond_dc_limits(inputs, result)
+
+
+def _beyond_dc_limits(inputs: Inputs, result: Result) -> Iterator[str]:
+    table, carried = inputs.tables["dc_lines"], on_grid(inputs, result.tables["dc_flows"], "dc_line")
+    highest, lowest = table.numbers("max_mw")[:, None], table.numbers("min_mw")[:, None]
+    excess = np.maximum(carried - highest, np.where(np.isnan(lowest), -highest, lowest) - carried)
+    for at in np.flatnonzero((excess > TOLERANCE_MW).any(axis=1))[:_FAULTS_TOLD]:
+        yield f"DC line {inputs.sets['dc_line'][at]} is {excess[at].max():g} MW outside its limits"
