@@ -12,9 +12,9 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from measuring import CLEARWATT, SHARED, measure, print_table, timed
 
 import clearwatt
+from measuring import CLEARWATT, SHARED, measure, print_table, timed
 
 
 def best_of_three(*arguments):

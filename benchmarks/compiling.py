@@ -13,9 +13,9 @@ import linopy
 import numpy as np
 import pandas as pd
 import xarray as xr
-from measuring import print_table, timed
 
 import clearwatt
+from measuring import print_table, timed
 
 MARKET = """
 data:

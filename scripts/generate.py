@@ -104,7 +104,8 @@ def _settings() -> Iterator[str]:
 
 
 def _tables() -> Iterator[str]:
-    yield "# Standard tables\n\nEach section's tables, and the columns that it adds to another's. Any other column is your own data."
+    yield "# Standard tables"
+    yield "Each section's tables, and the columns that it adds to another's. Any other column is your own."
     for section in _sections():
         for table in section.tables:
             yield f"## `{table.name}`, with `{section.name}`\n\n{table.summary}".strip()
@@ -128,8 +129,8 @@ def _tables() -> Iterator[str]:
 
 def _mathematics() -> Iterator[str]:
     yield (
-        "# Built-in mathematics\n\nThe rules that each section brings. Your own rules can use these names, and can "
-        "[change them](../language.md#changing-a-rule). `clearwatt show` prints the ones that a market uses."
+        "# Built-in mathematics\n\nThe rules that each section brings. Your own rules can use these names, "
+        "and can [change them](../language.md#changing-a-rule). `clearwatt show` prints a market's own."
     )
     for section in _sections():
         for path in section.mathematics:
@@ -163,7 +164,7 @@ def _rule(kind: str, name: str, written: object) -> list[str]:
 
 
 def _hooks() -> Iterator[str]:
-    yield "# Hooks\n\nEvery hook, and the things that it returns. [Writing a plugin](../plugins.md) shows them in use."
+    yield "# Hooks\n\nEvery hook, and what it returns. [Writing a plugin](../plugins.md) shows them in use."
     callers = sorted(
         (caller.spec.function.__module__, name, caller)
         for name, caller in vars(registry().manager.hook).items()
