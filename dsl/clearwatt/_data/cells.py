@@ -1,112 +1,80 @@
-"""A file's cells as text, before any column has a type."""
+"""A file's cells, before any column has a type. Each format gives these."""
 
 from __future__ import annotations
 
-import codecs
-import csv
-import io
-import re
-from dataclasses import dataclass, field
+import math
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date, time
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
-from clearwatt._document.settings import Settings
-from clearwatt._errors import InputError, Mistakes, Position
+from clearwatt._data.options import ReadOptions
+from clearwatt._data.source import Locator
+from clearwatt._errors import Mistake
 
+__all__ = ["Cells", "ReadOptions", "cell_of_value", "column_of", "text_of", "trimmed"]
 
-class ReadOptions(Settings):
-    """How a file is written, where the file itself does not say."""
-
-
-@dataclass(frozen=True)
-class Source:
-    """Where a table came from, so that a cell can be pointed at."""
-
-    file: str
-    header: tuple[str, ...] = ()
-    header_line: int = 0
-    text: str = field(default="", repr=False)
-    delimiter: str = ","
-    options: ReadOptions = field(default_factory=ReadOptions)
-
-    def position(self, line: int, column: str | None = None) -> Position:
-        if not self.text:
-            return Position(self.file, line, self.header.index(column) + 1 if column in self.header else 0)
-        lines = self.__dict__.get("_lines") or self.__dict__.setdefault("_lines", self.text.split("\n"))
-        text = lines[line - 1] if 0 < line <= len(lines) else ""
-        if column not in self.header:
-            return Position(self.file, line, 1, text)
-        unquoted = re.sub(r'"[^"]*"', lambda match: "_" * len(match[0]), text)
-        before = unquoted.split(self.delimiter)[: self.header.index(column)]
-        return Position(self.file, line, min(sum(len(cell) + 1 for cell in before), len(text)) + 1, text)
+_PADDING = " \t\n\r\x00\x0b\x0c\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
 
 
 @dataclass(frozen=True)
 class Cells:
-    source: Source
-    columns: dict[str, NDArray[Any]]
-    """Trimmed text, or floats where the format has numbers of its own."""
+    file: str
+    names: Sequence[str]
+    """The header as it is written, with empty text for a column that has no name."""
+    columns: Sequence[NDArray[Any]]
+    """Floats, or else trimmed text, among which a format with numbers of its own may leave floats."""
     lines: NDArray[np.int64]
+    header_line: int = 0
+    locator: Locator | None = None
+    point_is_usual: bool = True
+    """Whether the format makes `1.200` mean 1.2 when nothing in the file says otherwise."""
+    warnings: tuple[Mistake, ...] = ()
+
+    def warned(self, *warnings: Mistake) -> Cells:
+        return replace(self, warnings=(*warnings, *self.warnings))
 
 
-def read_cells(content: bytes, file: str, options: ReadOptions) -> Cells:
-    text = re.sub(r"\r\n?", "\n", _decoded(content, file))
-    delimiter = "\t" if file.lower().endswith(".tsv") else ","
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, strict=True)
-    try:
-        records = [(reader.line_num, row) for row in reader if any(map(str.strip, row))]
-    except csv.Error as error:
-        raise InputError(f"this is not valid CSV: {error}", Position(file, reader.line_num)) from None
-    if not records:
-        raise InputError("the file is empty", Position(file), "its first line must name the columns")
-    (header_line, header), *body = records
-    source = Source(file, tuple(name.strip() for name in header), header_line, text, delimiter, options)
-    mistakes = Mistakes()
-    _refuse_repeated_names(source)
-    for line, row in body:
-        if len(row) != len(header):
-            mistakes.add(
-                f"the row has {len(row)} cells, but the header has {len(header)}", source.position(line)
-            )
-    mistakes.raise_if_any()
-    columns = {
-        name: np.array([row[i].strip() for _, row in body], dtype=object)
-        for i, name in enumerate(source.header)
+def trimmed(text: str) -> str:
+    """Without padding, and with accents composed, so that labels which look the same are the same."""
+    text = text.strip(_PADDING)
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFC", text.encode(errors="backslashreplace").decode())
+
+
+def cell_of_value(value: Any) -> str | float:
+    """A typed value as a cell. Only a number with a fraction stays a number, since text could blur it."""
+    if isinstance(value, str):
+        return trimmed(value)
+    if isinstance(value, float | np.floating | Decimal):
+        number = float(value) if isinstance(value, float) else float(str(value))
+        return text_of(number) if math.isnan(number) or number.is_integer() else number
+    if isinstance(value, bool | np.bool_):
+        return "true" if value else "false"
+    if isinstance(value, date | time):
+        return value.isoformat()
+    if isinstance(value, bytes):
+        return trimmed(value.decode(errors="backslashreplace"))
+    return "" if value is None else trimmed(str(value))
+
+
+def text_of(cell: str | float) -> str:
+    """A whole number has no decimal point, and NaN is blank."""
+    if isinstance(cell, str):
+        return cell
+    return "" if math.isnan(cell) else repr(float(cell) + 0.0).removesuffix(".0")
+
+
+def column_of(cells: Sequence[str | float]) -> NDArray[Any]:
+    """The cells as a column, with each distinct text trimmed once."""
+    changed = {
+        cell: clean for cell in set(cells) if isinstance(cell, str) and (clean := trimmed(cell)) != cell
     }
-    return Cells(source, columns, np.array([line for line, _ in body], dtype=np.int64))
-
-
-def cells_of_frame(frame: pd.DataFrame, name: str) -> Cells:
-    """The cells of a DataFrame. Messages count its rows from 1."""
-    if any(level is not None and level not in frame.columns for level in frame.index.names):
-        frame = frame.reset_index()
-    source = Source(f"<DataFrame {name}>", tuple(str(column).strip() for column in frame.columns))
-    _refuse_repeated_names(source)
-    columns = {column: _cells_of_series(frame.iloc[:, i]) for i, column in enumerate(source.header)}
-    return Cells(source, columns, np.arange(1, len(frame) + 1))
-
-
-def _cells_of_series(series: pd.Series) -> NDArray[Any]:
-    if pd.api.types.is_float_dtype(series):
-        return np.asarray(series.to_numpy(dtype=float, na_value=np.nan))
-    codes, distinct = pd.factorize(series)
-    texts = [value.isoformat() if hasattr(value, "isoformat") else str(value).strip() for value in distinct]
-    return np.asarray(np.array([*texts, ""], dtype=object)[codes])
-
-
-def _refuse_repeated_names(source: Source) -> None:
-    for name in source.header:
-        if source.header.count(name) > 1:
-            raise InputError(f"two columns are named `{name}`", source.position(source.header_line, name))
-
-
-def _decoded(content: bytes, file: str) -> str:
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return content.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        position = Position(file, content.count(b"\n", 0, error.start) + 1)
-        raise InputError("the file is not UTF-8 text", position, "save it as UTF-8") from None
+    values = [changed.get(cell, cell) for cell in cells] if changed else cells  # type: ignore[arg-type]
+    return np.fromiter(values, dtype=object, count=len(cells))

@@ -4,24 +4,18 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from datetime import UTC, datetime
+from datetime import UTC
 from typing import Any
 
 import pandas as pd
 
 from clearwatt._data.table import Table
+from clearwatt._data.times import is_number, parse_time
 from clearwatt._errors import InputError
 
+__all__ = ["PERIOD", "align_periods", "parse_time", "period_columns"]
+
 PERIOD = "period"
-_WHOLE_OR_DECIMAL = re.compile(r"-?[0-9]{1,15}(\.[0-9]+)?")
-
-
-def parse_time(label: str) -> datetime | None:
-    """The time that a label spells, with its offset if it has one; or None."""
-    try:
-        return datetime.fromisoformat(label) if not _WHOLE_OR_DECIMAL.fullmatch(label) else None
-    except ValueError:
-        return None
 
 
 def period_columns(table: Table) -> list[str]:
@@ -85,17 +79,22 @@ def _sort_key(labels: list[str], tables: Mapping[str, Table]) -> Callable[[str],
     if any("time" in kind for kind in kinds.values()):
         return _instant
     if len({re.sub(r"[0-9]+", "0", label) for label in labels}) == 1:
-        return lambda label: [(len(n.lstrip("0")), n.lstrip("0")) for n in re.findall(r"[0-9]+", label)]
+        return _numbers_in
     return {label: rank for rank, label in enumerate(labels)}.__getitem__
 
 
 def _kind(label: str) -> str:
     if time := parse_time(label):
         return "a time with an offset" if time.tzinfo else "a time with no offset"
-    return "a number" if _WHOLE_OR_DECIMAL.fullmatch(label) else "a name"
+    return "a number" if is_number(label) else "a name"
 
 
 def _instant(label: str) -> float:
     time = parse_time(label)
     assert time is not None
     return (time if time.tzinfo else time.replace(tzinfo=UTC)).timestamp()
+
+
+def _numbers_in(label: str) -> tuple[tuple[int, str], ...]:
+    """A key that puts H9 before H10."""
+    return tuple((len(digits), digits) for digits in re.findall(r"0*([0-9]+)", label))

@@ -2,105 +2,125 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from clearwatt._data.cells import Cells, ReadOptions, Source, cells_of_frame, read_cells
-from clearwatt._data.schema import Column, TableSchema
-from clearwatt._data.spelling import parse_flags, parse_numbers
-from clearwatt._data.table import Table
-from clearwatt._errors import Mistake, Mistakes, suggest
-
-LARGEST_NUMBER = 1e15
+from clearwatt._data.cells import Cells
+from clearwatt._data.columns import ColumnReader, blank_column
+from clearwatt._data.doubts import day_number_warnings, totals_row
+from clearwatt._data.formats import read_cells
+from clearwatt._data.formats.frame import cells_of_frame
+from clearwatt._data.naming import named_source, unnamed_column_warnings
+from clearwatt._data.near_misses import near_misses
+from clearwatt._data.options import MAX_CELL_LENGTH, ReadOptions
+from clearwatt._data.schema import TableSchema
+from clearwatt._data.source import Source
+from clearwatt._data.table import Table, cell_mistakes
+from clearwatt._errors import InputError, Mistake, Mistakes, suggest
 
 
 def read_table(content: bytes, file: str, schema: TableSchema, options: ReadOptions | None = None) -> Table:
     """The table in a file's content. `file` gives the format, and the name for messages."""
-    return _checked(read_cells(content, file, options or ReadOptions()), schema)
-
-
-def table_of_frame(frame: pd.DataFrame, schema: TableSchema) -> Table:
-    return _checked(cells_of_frame(frame, schema.name), schema)
-
-
-def empty_table(schema: TableSchema) -> Table:
-    columns = {column.name: _blank(column, 0) for column in schema.columns}
-    return Table(schema, pd.DataFrame(columns), Source(f"<{schema.name}>"))
-
-
-def _checked(cells: Cells, schema: TableSchema) -> Table:
-    raw = Table(schema, pd.DataFrame(cells.columns, index=cells.lines), cells.source)
-    mistakes = Mistakes()
-    columns = dict(cells.columns)
-    for column in schema.columns:
-        if column.name in cells.columns:
-            columns[column.name], wrong = _typed(raw, cells.columns[column.name], column)
-            mistakes.extend(wrong)
-        elif column.required:
-            others = [name for name in cells.columns if schema.column(name) is None]
-            close = suggest(column.name, others)
-            hint = close.replace("did you mean", "is it") if close.endswith("?") else ""
-            mistakes.add(f"the table `{schema.name}` needs a column `{column.name}`", raw.position(), hint)
-        else:
-            columns[column.name] = _blank(column, len(raw))
-    mistakes.raise_if_any()
-    table = Table(schema, pd.DataFrame(columns, index=cells.lines), cells.source)
-    if schema.index:
-        keys = list(schema.index)
-        repeated = table.frame.duplicated(keys)
-        mistakes.extend(table.mistakes(repeated, keys[0], lambda row: f"{_key(row, keys)} has a row already"))
-    mistakes.raise_if_any()
+    options = options or ReadOptions()
+    cells = read_cells(content, file, schema, options)
+    table, doubts = _checked(cells, schema, options)
+    if sure := [mistake for mistake, is_sure in doubts if is_sure]:
+        raise InputError(sure)
     return table
 
 
-def _key(row: Any, keys: list[str]) -> str:
-    return ", ".join(f"{key} `{row[key]}`" for key in keys)
+def table_of_frame(frame: pd.DataFrame, schema: TableSchema) -> Table:
+    """The table in a DataFrame. Whatever is only doubtful draws a warning, since it has no settings."""
+    return _checked(cells_of_frame(frame, f"<DataFrame {schema.name}>"), schema, ReadOptions())[0]
 
 
-def _blank(column: Column, size: int) -> NDArray[Any]:
-    if column.kind == "text":
-        return np.full(size, column.default or "", dtype=object)
-    if column.kind == "flag":
-        return np.full(size, bool(column.default))
-    return np.full(size, np.nan if column.default is None else column.default, dtype=float)
+def empty_table(schema: TableSchema) -> Table:
+    columns = {column.name: blank_column(column, 0) for column in schema.columns}
+    return Table(schema, pd.DataFrame(columns), Source(f"<{schema.name}>"))
 
 
-def _typed(raw: Table, cells: NDArray[Any], column: Column) -> tuple[NDArray[Any], list[Mistake]]:
-    name = column.name
-    values: NDArray[Any]
-    if column.kind == "text":
-        values = raw.labels(name)
-        blank, wrong, wanted = values == "", np.zeros(len(raw), dtype=bool), "text"
-        if column.choices:
-            values = np.array([text.lower() for text in values], dtype=object)
-            wrong, wanted = ~blank & ~pd.Index(values).isin(column.choices), " or ".join(column.choices)
-    elif column.kind == "flag":
-        flags, wrong = parse_flags(cells)
-        values, blank, wanted = flags == 1, np.isnan(flags) & ~wrong, "true or false"
-    else:
-        values, wrong = parse_numbers(cells, raw.source.options)
-        blank, wanted = np.isnan(values) & ~wrong, "a number"
-    found = raw.mistakes(wrong, name, lambda row: f"`{name}` is `{row[name]}`, but must be {wanted}")
-    if column.required:
-        found += raw.mistakes(blank, name, f"`{name}` is blank")
-    if column.kind == "number":
-        for outside, limit in _limits(values, column):
-            found += raw.mistakes(outside, name, _outside(name, limit))
-    return np.where(blank, _blank(column, len(raw)), values), found
+def _checked(
+    cells: Cells, schema: TableSchema, options: ReadOptions
+) -> tuple[Table, list[tuple[Mistake, bool]]]:
+    """The table, and each doubt about it with whether it is sure to be a mistake."""
+    source = named_source(cells, schema)
+    written = {name: cells.columns[cell] for name, cell in source.cell_of.items()}
+    _refuse_long_cells(written, cells.lines, source)
+    reader = ColumnReader(written, schema, options, cells.point_is_usual)
+    columns = _typed(reader, written, cells.lines, source, schema)
+    table = Table(schema, pd.DataFrame(columns, index=cells.lines), source, convention=reader.convention)
+    _refuse_repeated_keys(table)
+    doubts = [*near_misses(table, options.own_columns), *filter(None, [totals_row(table, columns)])]
+    warnings = (
+        *cells.warnings,
+        *unnamed_column_warnings(cells),
+        *(mistake for mistake, _ in doubts),
+        *day_number_warnings(table, columns),
+    )
+    return replace(table, warnings=warnings), doubts
 
 
-def _outside(name: str, limit: str) -> Any:
-    return lambda row: f"`{name}` is {row[name]}, but must be {limit}"
+def _typed(
+    reader: ColumnReader,
+    written: Mapping[str, NDArray[Any]],
+    lines: NDArray[np.int64],
+    source: Source,
+    schema: TableSchema,
+) -> dict[str, NDArray[Any]]:
+    columns = {name: cells if schema.column(name) else reader.own(name) for name, cells in written.items()}
+    found = list(_missing_columns(source, schema))
+    for column in schema.columns:
+        name = column.name
+        if name not in written:
+            columns[name] = blank_column(column, len(lines))
+            continue
+        columns[name], blank, faults = reader.standard(column)
+        if faults or (column.required and blank.any()):
+            raw = Table(schema, pd.DataFrame({name: written[name]}, index=lines), source)
+            found += cell_mistakes(raw, name, faults)
+            found += raw.mistakes(blank & column.required, name, f"`{name}` is blank")
+    if found:
+        raise InputError(sorted(found, key=_file_order))
+    return columns
 
 
-def _limits(values: NDArray[np.float64], column: Column) -> Iterator[tuple[NDArray[np.bool_], str]]:
-    huge = (np.abs(values) >= LARGEST_NUMBER) & ~(np.isinf(values) & column.unlimited)
-    yield huge, f"finite and smaller than {LARGEST_NUMBER:g}"
-    if column.minimum is not None:
-        yield (values < column.minimum) & ~huge, f"at least {column.minimum:g}"
-    if column.maximum is not None:
-        yield (values > column.maximum) & ~huge, f"at most {column.maximum:g}"
+def _file_order(mistake: Mistake) -> tuple[bool, int, int]:
+    """By place, with counts of further mistakes last."""
+    assert mistake.position
+    return mistake.message[0].isdigit(), mistake.position.line, mistake.position.column
+
+
+def _missing_columns(source: Source, schema: TableSchema) -> Iterator[Mistake]:
+    own = [name for name in source.header if schema.column(name) is None]
+    for column in schema.columns:
+        if column.required and column.name not in source.header:
+            close = suggest(column.name, own)
+            listed = ", ".join(f"`{name[:40]}`" for name in source.header[:12]) or "none"
+            hint = close.replace("did you mean", "is it") if close.endswith("?") else f"it has {listed}"
+            message = f"the table `{schema.name}` needs a column `{column.name}`"
+            yield Mistake(message, source.position(source.header_line), hint)
+
+
+def _refuse_long_cells(written: Mapping[str, NDArray[Any]], lines: NDArray[np.int64], source: Source) -> None:
+    for name, cells in written.items():
+        texts = [name, *set(cells)] if cells.dtype == object else [name]
+        if long := [text for text in texts if isinstance(text, str) and len(text) > MAX_CELL_LENGTH]:
+            line = source.header_line if long[0] is name else int(lines[cells.tolist().index(long[0])])
+            message = f"a cell is longer than the limit of {MAX_CELL_LENGTH:,} characters"
+            raise InputError(message, source.position(line, name))
+
+
+def _refuse_repeated_keys(table: Table) -> None:
+    keys, mistakes = list(table.schema.index), Mistakes()
+
+    def message(row: Any) -> str:
+        return ", ".join(f"{key} `{row[key]}`" for key in keys) + " has a row already"
+
+    if keys:
+        mistakes.extend(table.mistakes(table.frame.duplicated(keys), keys[0], message))
+    mistakes.raise_if_any()

@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from clearwatt._data.cells import Source
+from clearwatt._data.cells import text_of
+from clearwatt._data.headers import find_name
+from clearwatt._data.numbers import Convention, Fault, Readings
 from clearwatt._data.schema import Column, TableSchema
-from clearwatt._data.spelling import as_labels, parse_flags, parse_numbers
+from clearwatt._data.source import Source
+from clearwatt._data.spelling import as_labels, parse_flags
 from clearwatt._errors import InputError, Mistake, Position
 
 _ROWS_REPORTED = 1000
+_CODE = re.compile(r"0[0-9]|[0-9]{16}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +34,9 @@ class Table:
     schema: TableSchema
     frame: pd.DataFrame
     source: Source
+    warnings: tuple[Mistake, ...] = ()
+    """What is doubtful in the file, such as a column whose name is nearly a standard one."""
+    convention: Convention = field(default_factory=Convention, repr=False)
 
     @classmethod
     def derived(cls, schema: TableSchema, columns: dict[str, Any]) -> Table:
@@ -42,9 +50,13 @@ class Table:
     def __len__(self) -> int:
         return len(self.frame)
 
+    def find(self, column: str) -> str | None:
+        """The frame's name for a column, in any case or spacing: `max_mw` finds `Max MW`."""
+        return column if column in self.frame else find_name(column, self.frame.columns)
+
     def given(self, column: str) -> bool:
         """Whether the user's file has the column."""
-        return column in self.source.header
+        return (self.find(column) or column) in self.source.header
 
     def labels(self, column: str) -> NDArray[Any]:
         """A column as text, which is empty where a cell is blank."""
@@ -53,21 +65,20 @@ class Table:
     def numbers(self, column: str) -> NDArray[np.float64]:
         """A column as numbers, which are NaN where a cell is blank. Yes and no are 1 and 0."""
         cells = self._cells(column)
-        numbers, wrong = parse_numbers(cells, self.source.options)
-        if wrong.any():
+        if cells.dtype != object:
+            return cells.astype(float)
+        numbers, faults = Readings(cells).numbers(self.convention)
+        if faults:
             flags, not_flags = parse_flags(cells)
-            if not not_flags.any():
-                return flags
-            raise InputError(
-                self.mistakes(wrong, column, lambda row: f"`{column}` is `{row[column]}`, not a number")
-            )
+            if not_flags.any():
+                raise InputError(cell_mistakes(self, self.find(column) or column, faults))
+            return flags
         return numbers
 
     def position(self, row: int | None = None, column: str | None = None) -> Position:
         """The place of a cell, by its row's number from 0. With no row, the place of the header."""
-        return self.source.position(
-            self.source.header_line if row is None else int(self.frame.index[row]), column
-        )
+        line = self.source.header_line if row is None else int(self.frame.index[row])
+        return self.source.position(line, column and self.find(column))
 
     def mistakes(
         self, wrong: ArrayLike, column: str | None, message: str | Callable[[Any], str], hint: str = ""
@@ -96,17 +107,37 @@ class Table:
 
     def to_frame(self) -> pd.DataFrame:
         """The columns that the user gave, with their own columns as numbers where they plainly are."""
-        frame = self.frame[[name for name in self.frame if self.given(name) or not self.source.header]]
+        frame = self.frame[
+            [name for name in self.frame if name in self.source.header or not self.source.header]
+        ]
         frame = frame.reset_index(drop=True)
         for name in frame.columns:
             if self.schema.column(name) is None:
-                numbers, wrong = parse_numbers(self._cells(name), self.source.options)
-                if (
-                    not wrong.any()
-                    and not pd.Series(self.labels(name), dtype="str").str.match(r"0[0-9]").any()
-                ):
+                numbers = plain_numbers(self._cells(name), self.convention)
+                if numbers is not None:
                     frame[name] = numbers
         return frame
 
     def _cells(self, column: str) -> NDArray[Any]:
-        return np.asarray(self.frame[column].to_numpy())
+        return np.asarray(self.frame[self.find(column) or column].to_numpy())
+
+
+def plain_numbers(cells: NDArray[Any], convention: Convention) -> NDArray[np.float64] | None:
+    """The cells as numbers, unless one is something else or looks like a code, as 007 does."""
+    numbers, faults = Readings(cells).numbers(convention)
+    texts = (cell for cell in pd.unique(cells) if isinstance(cell, str))
+    return None if faults or any(map(_CODE.match, texts)) else numbers
+
+
+def cell_mistakes(table: Table, column: str, faults: Iterable[Fault]) -> list[Mistake]:
+    """A mistake for each refused cell, which quotes the cell."""
+
+    def message(cause: str) -> Callable[[Any], str]:
+        return lambda row: f"`{column}` is `{_shortened(text_of(row[column]))}`, {cause}"
+
+    return [m for f in faults for m in table.mistakes(f.cells, column, message(f.cause), f.hint)]
+
+
+def _shortened(text: str) -> str:
+    shown = "".join(c if c.isprintable() else " " for c in text[:60])
+    return shown if len(text) <= 60 else f"{shown}..."

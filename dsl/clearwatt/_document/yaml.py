@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-import codecs
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 from ruamel.yaml import YAML, events
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
+from ruamel.yaml.reader import ReaderError
 
+from clearwatt._document.encoding import decode, position_in
 from clearwatt._document.nodes import Content, Node
 from clearwatt._errors import InputError, Position
 
@@ -23,30 +25,57 @@ _INTEGER = re.compile(r"[-+]?(0|[1-9][0-9]{0,17})")
 _FLOAT = re.compile(r"[-+]?(\.[0-9]+|(0|[1-9][0-9]*)(\.[0-9]*)?)([eE][-+]?[0-9]+)?")
 _WORDS: dict[str, Content] = {"": None, "~": None, "null": None, "true": True, "false": False}
 _WORDS |= {".inf": float("inf"), "+.inf": float("inf"), "-.inf": float("-inf")}
+_COMMENT_LINE = re.compile(rb"^([ \t]*#)[^\r\n\0]*", re.MULTILINE)
+# Text that is copied from a web page or a word processor has no-break spaces where YAML needs plain ones.
+_LAYOUT = re.compile(r"^[ \xa0-]+|(?<=[:,])\xa0+|\xa0+(?=[:#]|$)", re.MULTILINE)
+_BLANK_LINE = re.compile(r"^[ \t]+$", re.MULTILINE)
+_SURROGATE = re.compile(r"[\ud800-\udfff]")
 
 
 def read_yaml(content: bytes, file: str) -> Node:
     if len(content) > MAX_BYTES:
         raise InputError(f"the file is larger than the limit of {MAX_BYTES:,} bytes", Position(file))
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        return parse_yaml(content.decode("utf-16" if wide else "utf-8-sig"), file)
-    except UnicodeDecodeError as error:
-        position = Position(file, content.count(b"\n", 0, error.start) + 1)
-        raise InputError("the file is not UTF-8 text", position, "save it as UTF-8") from None
+        text, _ = decode(content, file, None, "save it as UTF-8")
+    except InputError:
+        # The code page does not matter if only comments use it.
+        text, _ = decode(_COMMENT_LINE.sub(rb"\1", content), file, "utf-8", "save it as UTF-8")
+    return parse_yaml(text, file)
 
 
 def parse_yaml(text: str, file: str) -> Node:
-    builder = _Builder(re.sub(r"\r\n?", "\n", text), file)
+    text = re.sub(r"\r\n?", "\n", text)
+    text = _BLANK_LINE.sub("", _LAYOUT.sub(lambda found: found[0].replace("\xa0", " "), text))
+    builder = _Builder(text, file)
     try:
         return builder.document()
+    except ReaderError as error:
+        position = position_in(text, error.position, file)
+        raise InputError("this is not valid YAML: it holds a control character", position) from None
     except MarkedYAMLError as error:
         position = builder.position(error.problem_mark or error.context_mark)
-        hint = "indent with spaces, not tabs" if "\t" in position.text else ""
-        hint = hint or "check the indentation, and put quotes around text that holds `: `, `[`, `{` or `#`"
-        raise InputError(f"this is not valid YAML: {error.problem}", position, hint) from None
-    except (YAMLError, ValueError, AssertionError) as error:
+        raise InputError(
+            f"this is not valid YAML: {error.problem}", position, _hint(error, position)
+        ) from None
+    except (YAMLError, ValueError, OverflowError, AssertionError) as error:
         raise InputError(f"this is not valid YAML: {error}".splitlines()[0], Position(file)) from None
+
+
+def _hint(error: MarkedYAMLError, position: Position) -> str:
+    context, began = error.context or "", error.context_mark.line + 1 if error.context_mark else 0
+    if "\t" in position.text:
+        return "indent with spaces, not tabs"
+    if "double-quoted" in context and "\\" in position.text:
+        return "write a path with `/`, or put it in single quotes"
+    if "quoted" in context:
+        return f"close the quote that opens on line {began}"
+    if "flow" in context:
+        return (
+            f"close the bracket that opens on line {began}, and put quotes around text that holds a bracket"
+        )
+    if "simple key" in context:
+        return f"line {began} needs a colon and a space after its key"
+    return "check the indentation, and put quotes around text that holds `: `, `[`, `{` or `#`"
 
 
 class _Builder:
@@ -93,7 +122,8 @@ class _Builder:
             node = Node([self._node(item, depth + 1) for item in self._until_end()], position)
         else:
             lines = tuple(self._lines[event.start_mark.line : event.end_mark.line + 1])
-            value = event.value if event.style or event.tag else _plain_value(event.value)
+            text = _text(event, position)
+            value = text if event.style or event.tag else _plain_value(text)
             node = Node(value, position, lines=lines, style=event.style or "")
         if event.anchor:
             self._anchors[event.anchor] = node, self._size - size_before
@@ -106,18 +136,16 @@ class _Builder:
             place = self.position(key.start_mark)
             if not isinstance(key, events.ScalarEvent):
                 raise InputError("a key must be plain text", place)
-            node = self._node(next(self._events), depth + 1)
-            if key.value == "<<":
+            name, node = _text(key, place), self._node(next(self._events), depth + 1)
+            if name == "<<":
                 for parent in node.sequence():
                     inherited = parent.mapping("what `<<` merges") | inherited
-            elif key.value in entries:
-                first = entries[key.value].place.line
-                raise InputError(
-                    f"the key `{key.value}` is given twice", place, f"it is also on line {first}"
-                )
+            elif name in entries:
+                first = entries[name].place.line
+                raise InputError(f"the key `{name}` is given twice", place, f"it is also on line {first}")
             else:
                 position = place if node.value is None else node.position
-                entries[key.value] = replace(node, key_position=place, position=position)
+                entries[name] = replace(node, key_position=place, position=position)
         return inherited | entries
 
     def _until_end(self) -> Iterator[Any]:
@@ -128,6 +156,17 @@ class _Builder:
         self._size += size
         if self._size > MAX_NODES:
             raise InputError(f"the file expands to more than {MAX_NODES:,} values", position)
+
+
+def _text(event: Any, position: Position) -> str:
+    """A scalar's text, with accents composed as they are in tables. JSON escapes an emoji as two halves."""
+    text: str = event.value
+    if _SURROGATE.search(text):
+        try:
+            text = text.encode("utf-16", "surrogatepass").decode("utf-16")
+        except UnicodeDecodeError:
+            raise InputError("this text holds an escape that is no character", position) from None
+    return unicodedata.normalize("NFC", text)
 
 
 def _plain_value(text: str) -> Content:

@@ -1,0 +1,59 @@
+"""Marks that a spreadsheet leaves in a table: a row of totals, and dates saved as day numbers."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from clearwatt._data.numbers import Readings
+from clearwatt._data.table import Table
+from clearwatt._data.times import is_number
+from clearwatt._errors import Mistake
+
+_TOTAL = re.compile(
+    r"((grand|sub) ?)?(totals?|totale|totaal|sum|summe|suma|somme|gesamt(ergebnis)?|итого|合計|合计):?",
+    re.IGNORECASE,
+)
+_DAY_NUMBERS = 36_526, 73_051  # the years 2000 to 2099
+
+
+def totals_row(table: Table, columns: Mapping[str, NDArray[Any]]) -> tuple[Mistake, bool] | None:
+    """A last row that adds up those above it, and whether it says so itself."""
+    texts = [c.name for c in table.schema.columns if c.kind == "text" and c.name in table.source.header]
+    if len(table) < 2:
+        return None
+    last = (cells[-1] for cells in columns.values())
+    is_named = any(isinstance(cell, str) and _TOTAL.fullmatch(cell) for cell in last)
+    is_unnamed = len(table) > 2 and all(columns[n][-1] == "" and all(columns[n][:-1]) for n in texts)
+    if not (is_named or (is_unnamed and texts)):
+        return None
+    for name in table.source.header:
+        numbers, _ = Readings(columns[name]).numbers(table.convention)
+        if name not in texts and np.all(~np.isinf(numbers)) and _adds_up(numbers):
+            message = f"this looks like a row of totals: its `{name}` is the sum of the rows above"
+            hint = "remove the row; if it is data, move it up"
+            return Mistake(message, table.position(len(table) - 1, name), hint), is_named
+    return None
+
+
+def _adds_up(numbers: NDArray[np.float64]) -> bool:
+    return bool(numbers[-1] and np.isclose(np.nansum(numbers[:-1]), numbers[-1], rtol=1e-4, atol=0))
+
+
+def day_number_warnings(table: Table, columns: Mapping[str, NDArray[Any]]) -> Iterator[Mistake]:
+    for column in table.schema.columns:
+        if column.refers_to != "period":
+            continue
+        labels = columns[column.name]
+        if len(labels) and all(
+            is_number(x) and _DAY_NUMBERS[0] <= float(x) < _DAY_NUMBERS[1] for x in labels
+        ):
+            yield Mistake(
+                f"`{labels[0]}` looks like a spreadsheet's serial number for a date, but is read as a number",
+                table.position(0, column.name),
+                "if it is a date, format the column as dates before saving",
+            )

@@ -1,0 +1,57 @@
+"""Gives each column of a file its name in the table."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from clearwatt._data.cells import Cells, text_of
+from clearwatt._data.headers import key_of, split_unit, standard_column, unit_fits
+from clearwatt._data.schema import Column, TableSchema
+from clearwatt._data.source import Source
+from clearwatt._errors import Mistake, Mistakes, Position
+
+
+def named_source(cells: Cells, schema: TableSchema) -> Source:
+    """Standard columns take the schema's names, and the user's own keep theirs."""
+    mistakes, cell_of = Mistakes(), dict[str, int]()
+    keys = {key_of(name) for name in cells.names}
+    for cell, written in enumerate(cells.names):
+        if not written:
+            continue
+        column = standard_column(written, schema)
+        if column and key_of(written) != key_of(column.name):
+            unit = split_unit(written)[1]
+            if key_of(column.name) in keys and not unit_fits(unit, column):
+                column = None
+            elif hint := _unit_fault(unit, column):
+                message = f"`{written}` cannot be read as `{column.name}`"
+                mistakes.add(message, _place(cells, cells.header_line, cell), hint)
+        name = column.name if column else written
+        if cell_of.setdefault(name, cell) != cell:
+            mistakes.add(f"two columns are named `{name}`", _place(cells, cells.header_line, cell))
+    mistakes.raise_if_any()
+    return Source(cells.file, tuple(cell_of), cells.header_line, cell_of, cells.locator)
+
+
+def unnamed_column_warnings(cells: Cells) -> Iterator[Mistake]:
+    for cell, name in enumerate(cells.names):
+        texts = [] if name else [text_of(value) for value in cells.columns[cell]]
+        numbers_the_rows = cell == 0 and all(map(str.isdigit, texts))
+        if any(texts) and not numbers_the_rows:
+            line = int(cells.lines[next(row for row, text in enumerate(texts) if text)])
+            yield Mistake("this column has no name, so it is left out", _place(cells, line, cell))
+
+
+def _unit_fault(unit: str, column: Column) -> str:
+    """What to do about words in brackets that might change a column's meaning."""
+    if column.measured_in and not unit_fits(unit, column):
+        return (
+            f"it must be in {column.measured_in}: convert the values if need be, and name it `{column.name}`"
+        )
+    if column.refers_to == "period" or "%" in unit:
+        return f"put what `{unit}` says into each cell, and name the column `{column.name}`"
+    return ""
+
+
+def _place(cells: Cells, line: int, cell: int) -> Position:
+    return cells.locator.locate(line, cell) if cells.locator else Position(cells.file, line, cell + 1)

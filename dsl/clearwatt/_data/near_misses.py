@@ -1,0 +1,87 @@
+"""Finds columns of the user's own that look like standard columns which the file lacks."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+
+import pandas as pd
+
+from clearwatt._data.headers import key_of, split_unit
+from clearwatt._data.schema import Column
+from clearwatt._data.table import Table
+from clearwatt._errors import Mistake
+from clearwatt._registry import registry
+
+_UNIT_WORDS = {"mw", "mwh", "kw", "kwh", "gw", "h", "hr", "hrs", "hour", "hours", "time", "per"}
+_WORDS_FOR_PERIOD = {"date", "datetime", "hour", "interval", "mtu", "periods", "slot", "time", "timestamp"}
+_LONG_FORMS = {"minimum": "min", "maximum": "max"}
+
+
+def near_misses(table: Table, declared_own: Iterable[str]) -> Iterator[tuple[Mistake, bool]]:
+    """Each near-miss, and whether it is so sure to change the result that the table must be refused."""
+    accepted = set(map(key_of, declared_own))
+    own = [n for n in table.source.header if table.schema.column(n) is None and key_of(n) not in accepted]
+    standard = _standard_columns(table) if own else {}
+    lacking = [column for column in standard.values() if not table.given(column.name)]
+    for name in own:
+        if {key_of(name), key_of(split_unit(name)[0])} & standard.keys():
+            continue
+        for column in lacking:
+            misspelt, stands_in = _is_misspelling(name, column.name), _stands_in(table, name, column)
+            if misspelt or stands_in:
+                message = f"`{name}` is not a standard column, so it does not count as `{column.name}`"
+                hint = f"rename it `{column.name}`; if it is your own data, list it in `own_columns`"
+                is_sure = misspelt and (stands_in if column.choices else column.refers_to == "period")
+                is_sure = is_sure and column in table.schema.columns and key_of(name) != "periods"
+                yield Mistake(message, table.position(None, name), hint), is_sure
+                break
+
+
+def _standard_columns(table: Table) -> dict[str, Column]:
+    """By key, with those of sections that are off, unless the user has taken the name for another table."""
+    schemas = [
+        schema
+        for section in registry().items("clearwatt_sections")
+        for schema in section.tables
+        if (schema.name, schema.index) == (table.name, table.schema.index)
+    ]
+    columns = {key_of(column.name): column for column in table.schema.columns}
+    for column in (column for schema in schemas for column in schema.columns):
+        columns.setdefault(key_of(column.name), column)
+    return columns
+
+
+def _stands_in(table: Table, name: str, column: Column) -> bool:
+    """Whether a column under another name plainly does the standard one's job."""
+    if column.refers_to == "period":
+        return key_of(name) in _WORDS_FOR_PERIOD
+    labels = {label.casefold() for label in pd.unique(table.labels(name))} if column.choices else set()
+    return bool(labels & (set(column.choices) - {column.default}))
+
+
+def _is_misspelling(written: str, standard: str) -> bool:
+    if _words(written) == _words(standard) != []:
+        return True
+    one, other = key_of(split_unit(written)[0]), key_of(standard)
+    allowed = 1 if len(other) < 9 else 2
+    if abs(len(one) - len(other)) > allowed or (len(other) < 4 and not set(other) <= set(one)):
+        return False
+    return _edits(one, other) <= allowed
+
+
+def _words(name: str) -> list[str]:
+    """The words of a name in any order, without units: `min_up` and `Min up time` are like `min_up_h`."""
+    words = re.findall(r"[^\W_]+", name.casefold())
+    return sorted(_LONG_FORMS.get(word, word) for word in words if word not in _UNIT_WORDS)
+
+
+def _edits(one: str, other: str) -> int:
+    """How many letters must be added, dropped, changed or swapped with a neighbour."""
+    cost = [[max(i, j) for j in range(len(other) + 1)] for i in range(len(one) + 1)]
+    for i, a in enumerate(one, 1):
+        for j, b in enumerate(other, 1):
+            cost[i][j] = min(cost[i - 1][j] + 1, cost[i][j - 1] + 1, cost[i - 1][j - 1] + (a != b))
+            if i > 1 and j > 1 and (a, b) == (other[j - 2], one[i - 2]):
+                cost[i][j] = min(cost[i][j], cost[i - 2][j - 2] + 1)
+    return cost[-1][-1]

@@ -1,0 +1,154 @@
+"""How times are spelled in a column of periods. Each becomes ISO 8601 text."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from datetime import date, datetime, time
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from clearwatt._data.numbers import Fault
+
+_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
+_ZONES = {"Z": "Z", "UTC": "Z", "GMT": "Z", "WET": "+00:00", "WEST": "+01:00", "CET": "+01:00"}
+_ZONES |= {"CEST": "+02:00", "MEZ": "+01:00", "MESZ": "+02:00", "EET": "+02:00", "EEST": "+03:00"}
+_ZONES |= {"JST": "+09:00"}
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]? )?"
+_YEAR = r"(?P<y>\d{4}|\d\d)(?![\d:])"
+_DATES = [
+    re.compile(_WEEKDAY + pattern, re.IGNORECASE | re.ASCII)
+    for pattern in (
+        r"(?P<y>\d{4})(?P<mark>[-/.])(?P<m>\d\d?)(?P=mark)(?P<d>\d\d?)(?!\d)",
+        r"(?P<y>\d{4})年(?P<m>\d\d?)月(?P<d>\d\d?)日",
+        r"(?P<d>\d\d?)\. ?(?P<m>\d\d?)\. ?(?P<y>\d{4})(?!\d)",
+        rf"(?P<d>\d\d)\.(?P<m>\d\d)\.{_YEAR}",
+        rf"(?P<first>\d\d?)/(?P<second>\d\d?)/{_YEAR}",
+        r"(?P<first>\d\d?)-(?P<second>\d\d?)-(?P<y>\d{4})(?!\d)",
+        rf"(?P<d>\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?(?P<month>[a-z]{{3,9}})[.,]?[-/ ]?{_YEAR}",
+        rf"(?P<month>[a-z]{{3,9}})\.? (?P<d>\d\d?)(?:st|nd|rd|th)?,? {_YEAR}",
+        r"(?P<first>\d\d)/(?P<second>\d\d)$",
+    )
+]
+_CLOCK = re.compile(
+    r"(?:T|,? (?:at )?)?(?P<h>\d\d?)(?:[:.h](?P<m>\d\d)(?::(?P<s>\d\d)(?P<part>[.,]\d{1,9})?)?|(?= ?[ap]))"
+    r"(?: ?(?P<half>[ap])\.?m\.?)? ?(?P<zone>[a-z]*)(?:(?P<hours>[-+]\d\d?):?(?P<minutes>\d\d)?)?",
+    re.IGNORECASE | re.ASCII,
+)
+_NUMBER = re.compile(r"-?[0-9]{1,15}(\.[0-9]+)?")
+_ISO = re.compile(r"[0-9]{4}-?[0-9]{2}-?[0-9]{2}(T\S+)?")
+_LEAP_YEAR = 2000
+
+
+def is_number(label: str) -> bool:
+    return bool(_NUMBER.fullmatch(label))
+
+
+def parse_time(label: str) -> datetime | None:
+    """The time that a label spells in ISO 8601, with its offset if it has one; or None."""
+    try:
+        return None if is_number(label) else datetime.fromisoformat(label)
+    except ValueError:
+        return None
+
+
+def iso_periods(labels: NDArray[Any], order: str | None) -> tuple[NDArray[Any], list[Fault]]:
+    """The labels with their times in ISO 8601. Numbers, names and ISO times stay as they are."""
+    codes, distinct = pd.factorize(labels)
+    readings = {at: found for at, label in enumerate(distinct) if (found := _readings(label)) is not None}
+    if not readings:
+        return labels, []
+    shown = _orders_shown(readings.values()) | ({order} if order else set())
+    rewritten, refused = distinct.copy(), dict[tuple[str, str], list[int]]()
+    for at, ways in readings.items():
+        if len(set(ways.values())) == 1:
+            rewritten[at] = next(iter(ways.values()))
+        elif ways and len(shown) == 1:
+            rewritten[at] = ways[next(iter(shown))]
+        else:
+            refused.setdefault(_refusal(bool(ways), len(shown) > 1), []).append(at)
+    return rewritten[codes], [Fault(np.isin(codes, at), *why) for why, at in refused.items()]
+
+
+def _orders_shown(readings: Iterable[dict[str, str]]) -> set[str]:
+    return {order for ways in readings if len(ways) == 1 for order in ways}
+
+
+def _refusal(ambiguous: bool, conflicting: bool) -> tuple[str, str]:
+    rewrite = "write it year first, as in 2026-03-31T13:00"
+    if not ambiguous:
+        return "which is not a valid date or time", rewrite
+    setting = (
+        "use one order in the file and in `date_order`"
+        if conflicting
+        else "set `date_order: dmy` or `date_order: mdy` for the table"
+    )
+    return "which is ambiguous: the day or the month may be first", f"{rewrite}, or {setting}"
+
+
+def _readings(label: str) -> dict[str, str] | None:
+    """The label in ISO 8601, for each order of day and month that fits. None if it is to stay as it is."""
+    if len(label) > 100 or is_number(label) or (_ISO.fullmatch(label) and parse_time(label)):
+        return None
+    label = " ".join(label.split())
+    found = next(filter(None, (pattern.match(label) for pattern in _DATES)), None)
+    if found is None:
+        return None
+    parts, rest = found.groupdict(), label[found.end() :]
+    if month := parts.get("month"):
+        numbers = [n for n, name in enumerate(_MONTHS, 1) if name.startswith(month.lower())]
+        if not numbers:
+            return None
+        parts["m"] = str(numbers[0])
+    clock = _clock(rest)
+    if clock is None:
+        # A name that begins with its year, such as 2026-03-04/H07, sorts rightly as it is.
+        return None if parts.get("mark") and ":" not in rest else {}
+    orders = {"dmy": ("first", "second"), "mdy": ("second", "first")}
+    days = {
+        order: _day(parts.get("y"), parts.get("m") or parts[month], parts.get("d") or parts[day])
+        for order, (day, month) in orders.items()
+    }
+    return {order: day + clock for order, day in days.items() if day}
+
+
+def _day(year: str | None, month: str, day: str) -> str | None:
+    full_year = _LEAP_YEAR if year is None else int(year if len(year) == 4 else f"20{year}")
+    try:
+        text = date(full_year, int(month), int(day)).isoformat()
+    except ValueError:
+        return None
+    return text if year else text[5:]
+
+
+def _clock(text: str) -> str | None:
+    """What follows a date, in ISO 8601. Of a span such as `13:00 - 14:00`, its start."""
+    if not text:
+        return ""
+    start, dash, end = text.partition(" - ")
+    found = _CLOCK.fullmatch(start if dash and re.fullmatch(r"[-0-9./: ]+", end) else text)
+    if found is None:
+        return None
+    hour, half, zone = int(found["h"]), (found["half"] or "").lower(), _offset(found)
+    if zone is None or (half and not 1 <= hour <= 12) or not (half or found["m"]):
+        return None
+    hour = hour % 12 + 12 * (half == "p") if half else hour
+    try:
+        clock = time(hour, int(found["m"] or 0), int(found["s"] or 0))
+    except ValueError:
+        return None
+    part = (found["part"] or "").replace(",", ".")
+    return f"T{clock.isoformat('seconds' if found['s'] else 'minutes')}{part}{zone}"
+
+
+def _offset(found: re.Match[str]) -> str | None:
+    zone = found["zone"].upper()
+    if not found["hours"]:
+        return _ZONES.get(zone) if zone else ""
+    hours, minutes = int(found["hours"][1:]), int(found["minutes"] or 0)
+    if zone not in ("", "UTC", "GMT") or hours > 14 or minutes > 59:
+        return None
+    return f"{found['hours'][0]}{hours:02}:{minutes:02}"

@@ -1,0 +1,78 @@
+"""From a file's bytes to its text, however it was saved."""
+
+from __future__ import annotations
+
+import codecs
+import re
+
+from clearwatt._errors import InputError, Mistake, Position
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_WESTERN = "cp1252"
+# Western text has its accents singly among plain letters. Other scripts come out as runs or as symbols.
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|[\ufffd\u0192\u201a\u2020\u2021\u02c6\u02dc\u2039\u203a]")
+_ACCENTED_LETTER = re.compile(r"[^\W\x00-\x7f]")
+_FENCED = re.compile(r"(\s*)```[a-zA-Z]*[ \t]*(\n.*\n)```\s*", re.DOTALL)
+
+
+def decode(content: bytes, file: str, encoding: str | None, hint: str) -> tuple[str, tuple[Mistake, ...]]:
+    """The text, with one kind of line end, and a warning if its code page was guessed.
+
+    `encoding` is for a file that is not Unicode, and `hint` says what to do when none fits.
+    """
+    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+    declared = marked or _unmarked_utf16(content)
+    for name in [declared] if declared else filter(None, ["utf-8", encoding]):
+        try:
+            return _tidied(content.decode(name)), ()
+        except UnicodeDecodeError as error:
+            failed, offset = name, error.start + len(content) - len(error.object)
+    if not declared and not encoding and (text := _as_western(content)):
+        return text, _guess_warning(text, file, hint)
+    before = _tidied(content[:offset].decode(failed, "replace"))
+    line = _tidied(content[: offset + 200].decode(failed, "replace")).split("\n")[before.count("\n")]
+    position = Position(file, before.count("\n") + 1, len(before) - before.rfind("\n"), line)
+    name = failed.removesuffix("-sig").upper()
+    raise InputError(f"the file's encoding is not {name}: this character cannot be read", position, hint)
+
+
+def position_in(text: str, offset: int, file: str) -> Position:
+    """The place of a character in a text."""
+    start, end = text.rfind("\n", 0, offset) + 1, text.find("\n", offset)
+    line = text[start : len(text) if end < 0 else end]
+    return Position(file, text.count("\n", 0, offset) + 1, offset - start + 1, line)
+
+
+def _unmarked_utf16(content: bytes) -> str | None:
+    head = content[:200]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 > 4 * min(even, odd):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _as_western(content: bytes) -> str | None:
+    text = content.decode(_WESTERN, "replace")
+    as_utf8 = content.decode("utf-8", "ignore")
+    return _tidied(text) if as_utf8.isascii() and not _NOT_WESTERN.search(text) else None
+
+
+def _guess_warning(text: str, file: str, hint: str) -> tuple[Mistake, ...]:
+    letter = _ACCENTED_LETTER.search(text)
+    if letter is None:
+        return ()
+    message = f"the file's encoding is not UTF-8, so it is read as Windows-1252, which gives `{letter[0]}`"
+    return (Mistake(message, position_in(text, letter.start(), file), f"if that is wrong, {hint}"),)
+
+
+def _tidied(text: str) -> str:
+    """Without a DOS end mark, or the fence around text that was copied from Markdown."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").removesuffix("\x1a")
+    fenced = _FENCED.fullmatch(text)
+    return fenced[1] + fenced[2] if fenced else text

@@ -1,0 +1,57 @@
+import pytest
+
+from clearwatt.api import Column, TableSchema
+from reading.samples import pointed_at, read, refusal
+
+PLANTS = TableSchema(
+    "plants",
+    (
+        Column("unit", "text", required=True),
+        *map(Column, ("bus", "min_mw", "max_mw", "min_up_h", "startup_cost")),
+    ),
+    index=("unit",),
+)
+
+
+def test_standard_columns_are_found_in_any_case_and_spacing():
+    table = read("Unit,Max MW,MinMW,Start-up cost\nA,3,2,1\n", schema=PLANTS)
+    assert table.frame[["max_mw", "min_mw", "startup_cost"]].values.tolist() == [[3, 2, 1]]
+
+
+def test_own_columns_keep_their_names_and_answer_to_plain_ones():
+    table = read("unit,CO2 (t/MWh),Heat Rate,p,P\nA,0.4,7,1,2\n", schema=PLANTS)
+    assert list(table.to_frame()) == ["unit", "CO2 (t/MWh)", "Heat Rate", "p", "P"]
+    assert [table.numbers(name)[0] for name in ("co2", "heat_rate", "p", "P")] == [0.4, 7, 1, 2]
+
+
+@pytest.mark.parametrize(
+    ("name", "meant"),
+    [
+        ("min_wm", "min_mw"),
+        ("MW max", "max_mw"),
+        ("min_up", "min_up_h"),
+        ("startup_costs", "startup_cost"),
+        ("buss", "bus"),
+    ],
+)
+def test_a_near_miss_is_pointed_out(name, meant):
+    (warning,) = read(f"unit,{name}\nA,1\n", schema=PLANTS).warnings
+    assert (f"`{meant}`" in warning.message, pointed_at(warning)) == (True, name)
+    assert read(f"unit,{name}\nA,1\n", schema=PLANTS, own_columns=[name]).warnings == ()
+
+
+@pytest.mark.parametrize("header", ["unit,co2,gas", "unit,min_mw,min_wm", "unit,max_mw,fuel_cost"])
+def test_other_columns_draw_no_warning(header):
+    assert read(f"{header}\nA,1,2\n", schema=PLANTS).warnings == ()
+
+
+@pytest.mark.parametrize(("name", "cell", "meant"), [("sdie", "buy", "side"), ("perod", "3", "period")])
+def test_a_near_miss_that_would_change_the_money_is_refused(name, cell, meant):
+    assert f"rename it `{meant}`" in refusal(f"unit,mw,price,{name}\nA,1,2,{cell}\n").hint
+
+
+@pytest.mark.parametrize(
+    ("name", "cell", "meant"), [("direction", "Buy", "side"), ("Hour", "3", "period"), ("site", "x", "side")]
+)
+def test_a_column_that_may_stand_for_a_standard_one_draws_a_warning(name, cell, meant):
+    assert f"`{meant}`" in read(f"unit,mw,price,{name}\nA,1,2,{cell}\n").warnings[0].message
