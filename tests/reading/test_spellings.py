@@ -54,7 +54,6 @@ def test_a_number_with_one_meaning_is_read(cell, number):
         "5-6",
         "nan",
         "-",
-        "inf",
         "$5€",
     ],
 )

@@ -92,8 +92,12 @@ def blank_column(column: Column, size: int) -> NDArray[Any]:
 
 def _limits(values: NDArray[np.float64], column: Column) -> Iterator[Fault]:
     huge = (np.abs(values) >= LARGEST_NUMBER) & ~(np.isinf(values) & column.unlimited)
-    yield Fault(huge, f"but must be finite and smaller than {LARGEST_NUMBER:g}")
+    yield Fault(huge, f"but must be finite and smaller than {LARGEST_NUMBER:g}", quoted=False)
     if column.minimum is not None:
-        yield Fault((values < column.minimum) & ~huge, f"but must be at least {column.minimum:g}")
+        yield Fault(
+            (values < column.minimum) & ~huge, f"but must be at least {column.minimum:g}", quoted=False
+        )
     if column.maximum is not None:
-        yield Fault((values > column.maximum) & ~huge, f"but must be at most {column.maximum:g}")
+        yield Fault(
+            (values > column.maximum) & ~huge, f"but must be at most {column.maximum:g}", quoted=False
+        )

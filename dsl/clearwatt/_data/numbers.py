@@ -58,6 +58,7 @@ class Fault(NamedTuple):
     cells: NDArray[np.bool_]
     cause: str
     hint: str = ""
+    quoted: bool = True
 
 
 class Readings:
@@ -101,7 +102,8 @@ class Readings:
 
     def _faults(self, ambiguous: NDArray[np.bool_], conflicting: bool) -> Iterator[Fault]:
         unit = self._column and self._column.measured_in
-        yield Fault(self._unreadable(), f"but must be a number{f', in {unit}' if unit else ''}")
+        cause = "but must be a number" if self._column else "not a number"
+        yield Fault(self._unreadable(), f"{cause}, in {unit}" if unit else cause)
         if ambiguous.any():
             at = ambiguous.argmax()
             ways = " or ".join(_beyond_doubt(number) for number in (self._point[at], self._comma[at]))

@@ -132,10 +132,11 @@ def plain_numbers(cells: NDArray[Any], convention: Convention) -> NDArray[np.flo
 def cell_mistakes(table: Table, column: str, faults: Iterable[Fault]) -> list[Mistake]:
     """A mistake for each refused cell, which quotes the cell."""
 
-    def message(cause: str) -> Callable[[Any], str]:
-        return lambda row: f"`{column}` is `{_shortened(text_of(row[column]))}`, {cause}"
+    def message(fault: Fault) -> Callable[[Any], str]:
+        quote = "`" if fault.quoted else ""
+        return lambda row: f"`{column}` is {quote}{_shortened(text_of(row[column]))}{quote}, {fault.cause}"
 
-    return [m for f in faults for m in table.mistakes(f.cells, column, message(f.cause), f.hint)]
+    return [m for f in faults for m in table.mistakes(f.cells, column, message(f), f.hint)]
 
 
 def _shortened(text: str) -> str:
