@@ -13,7 +13,7 @@ from typing import TypeAlias
 import numpy as np
 
 from clearwatt._compiler.problem import Problem
-from clearwatt._compiler.values import Indices, Labels, spread
+from clearwatt._compiler.values import Floats, Indices, Labels, Linear, spread
 from clearwatt._data.inputs import Inputs
 from clearwatt._data.periods import PERIOD, period_columns
 from clearwatt._errors import Mistake
@@ -26,6 +26,7 @@ period. Otherwise a set whose every label belongs to one period, on which alone 
 
 _TOTAL = "<total>"
 _ON_EACH_CELL = {"abs", "ceil", "default", "defined", "exp", "floor", "if", "log", "round", "sqrt"}
+_ARITHMETIC = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}
 _REDUCING = {"all", "any", "max", "mean", "min", "sum"}
 
 
@@ -52,6 +53,12 @@ def period_link(problem: Problem) -> Mistake | None:
         if ((periods[variable.columns] < 0) & (variable.lower < variable.upper)).any():
             return Mistake(f"`{name}` is shared by all periods")
     return None
+
+
+def criteria_by_period(problem: Problem, values: Floats) -> dict[str, Floats]:
+    """Each criterion's value in each period, for a solution of a problem that has no `period_link`."""
+    reader, criteria = _Reader(problem), problem.definition.criteria
+    return {name: reader.shares(criterion.expression, values) for name, criterion in criteria.items()}
 
 
 def column_periods(problem: Problem) -> Indices:
@@ -84,12 +91,27 @@ class _Reader:
             self._reach(declaration.expression)
         elif isinstance(declaration, CriterionDeclaration):
             is_limited = declaration.at_least or declaration.at_most
-            constant = self._problem.criteria[declaration.name].numerator.constant
-            if is_limited or constant or self._reach(declaration.expression) != _TOTAL:
+            if is_limited or self._reach(declaration.expression) != _TOTAL:
                 raise _LinkError
         else:
             trees = declaration.expressions()
             _joint(self._over([n.name]) if isinstance(n, syntax.SetName) else self._reach(n) for n in trees)
+
+    def shares(self, node: syntax.Expression, values: Floats) -> Floats:
+        """Each period's share of a total, or the value of a factor that is fixed."""
+        if self._reach(node) is None:
+            return self._problem.evaluator.data(node, "a factor").values
+        if isinstance(node, syntax.Name):
+            symbol = self._problem.definition.symbols[self._problem.definition.resolve(node) or ""]
+            return self.shares(next(symbol.expressions()), values)
+        if isinstance(node, syntax.Call):
+            terms, timed = Linear.of(self._problem.evaluator.terms(node.arguments[0])), self._timed
+            (name,) = timed.keys() & set(terms.dims)
+            periods = spread(timed[name], (name,), terms.space).ravel()
+            return np.bincount(periods, terms.at(values).ravel(), len(timed[PERIOD])).astype(float)
+        parts = [self.shares(child, values) for child in node.children()]
+        operation = _ARITHMETIC[getattr(node, "operator", "+")]
+        return np.asarray(operation(parts[0] if len(parts) > 1 else 0.0, parts[-1]))
 
     def _reach(self, node: syntax.Expression) -> Reach:
         match node:
@@ -101,6 +123,12 @@ class _Reader:
                 return self._call(node)
             case syntax.Lookup():
                 return self._lookup(node)
+            case syntax.Comparison(
+                operators=(">",),
+                operands=(syntax.Call(function="position", arguments=(labels,)), syntax.Number(value=0)),
+            ):
+                # True everywhere: the way to spread a number over a set.
+                return self._reach(labels)
         parts = [self._reach(child) for child in node.children()]
         return _TOTAL if _stays_total(node, parts) else _joint(parts)
 
@@ -118,7 +146,8 @@ class _Reader:
         if table is None or node.name not in table.frame:
             return None
         reach = self._over(table.schema.dims)
-        if len(period_columns(table)) > (reach is not None):
+        has_standing_rows = reach is not None and (self._timed[reach] < 0).any()
+        if has_standing_rows or len(period_columns(table)) > (reach is not None):
             raise _LinkError
         return reach
 
