@@ -1,0 +1,43 @@
+"""The lazy rows that keep the dispatch within the emergency limits when any one line is lost (12)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from clearwatt import InputError
+from clearwatt.api import Floats, Indices, Linear, Rows
+from clearwatt_survivable._line_outages.factors import MOST_WRITTEN_OUT, OutageFactors
+from clearwatt_survivable._terms import not_negative, picked
+
+NAME = "line_outage_limit"
+_ABOVE_SOLVER_TOLERANCE = 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class LineOutageRows:
+    factors: OutageFactors
+    flow: Linear
+    limit: Linear
+    """The emergency limits. Like the flows, they are by line and period."""
+
+    def violated(self, values: Floats, tolerance: float) -> Iterator[Rows]:
+        limits = self.limit.at(values) + _ABOVE_SOLVER_TOLERANCE * tolerance
+        found = self.factors.beyond(self.flow.at(values), limits, worst_only=tolerance > 0)
+        yield self._rows(found.line, found.lost, found.period, found.share, np.where(found.mw < 0, -1.0, 1.0))
+
+    def all_rows(self) -> Iterator[Rows]:
+        if (count := self.flow.constant.size * len(self.factors.lost)) > MOST_WRITTEN_OUT:
+            raise InputError(f"writing out every line outage takes {count:,} limits, which is too many")
+        line, lost, share = self.factors.written_out()
+        pair, period = np.nonzero(np.isfinite(self.limit.constant[line]))
+        for direction in (1.0, -1.0):
+            yield self._rows(line[pair], lost[pair], period, share[pair], np.full(len(pair), direction))
+
+    def _rows(self, line: Indices, lost: Indices, period: Indices, share: Floats, direction: Floats) -> Rows:
+        after = picked(self.flow, line, period, direction) + picked(
+            self.flow, lost, period, direction * share
+        )
+        return not_negative(NAME, picked(self.limit, line, period, np.ones(len(line))) - after)

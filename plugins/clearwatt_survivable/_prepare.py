@@ -1,0 +1,128 @@
+"""Checks the section's settings against the market, and works out who supplies and what may fail."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from clearwatt import InputError
+from clearwatt.api import Array, Floats, Inputs, Mistake, Mistakes, Table, suggest
+from clearwatt_network.api import grid_of
+from clearwatt_survivable._full import with_written_outages
+from clearwatt_survivable._line_outages.bridges import bridges_of
+from clearwatt_survivable._settings import SurvivabilitySettings
+from clearwatt_survivable._settlement.metered import with_readings
+from clearwatt_survivable._tables import BUS_ISLANDS
+
+_ALMOST_ONE_MW = 0.999
+"""A unit that cannot move is available for less than one MW above its output."""
+
+
+def prepare(inputs: Inputs) -> Inputs:
+    settings, has_network = inputs.settings(SurvivabilitySettings), inputs.has("network")
+    mistakes = Mistakes()
+    mistakes.extend(_unworkable(inputs, settings))
+    mistakes.raise_if_any()
+    offered = _energy_offered(inputs)
+    is_supplier = (offered > 0) | (_offered(inputs, "availability") > 0) & settings.buys_capacity
+    holds_any = is_supplier | (_offered(inputs, "reserve") > 0) & (settings.unit_outages != "all")
+    unit_can_fail = holds_any & _listed(inputs, "unit", settings.unit_outages)[:, None]
+    inputs = with_readings(inputs).with_warnings(*_idle_input(inputs, settings))
+    islands, line_can_fail = 1, np.zeros(0, dtype=bool)
+    if has_network:
+        grid, buses = grid_of(inputs), inputs.sets["bus"].to_numpy()
+        line_can_fail = _listed(inputs, "line", settings.line_outages)
+        if line_can_fail.any():
+            line_can_fail[bridges_of(grid).line] = False
+        if (islands := len(grid.references)) > 1:
+            named = {"bus": buses, "island": buses[grid.references][grid.island]}
+            inputs = inputs.with_tables(Table.derived(BUS_ISLANDS, named))
+        inputs = inputs.with_parameters(line_can_fail=Array.of(line_can_fail, "line"))
+    is_full = settings.algorithm == "full" and has_network
+    shielded = settings.shielded_mw
+    inputs = inputs.with_parameters(
+        energy_offered=Array.of(offered, "unit", "period"),
+        is_supplier=Array.of(is_supplier, "unit", "period"),
+        unit_can_fail=Array.of(unit_can_fail, "unit", "period"),
+        buys_capacity=Array.of(settings.buys_capacity),
+        shielded_mw=Array.of(shielded if isinstance(shielded, int | float) else np.nan),
+        shields_from_reserves=Array.of(shielded == "from_reserves"),
+        almost_one_mw=Array.of(_ALMOST_ONE_MW),
+        island_count=Array.of(islands),
+        has_commitment=Array.of(inputs.has("commitment")),
+        has_emergencies=Array.of(has_network and (line_can_fail.any() or unit_can_fail.any())),
+        writes_line_outages=Array.of(is_full and line_can_fail.any()),
+        writes_unit_outages=Array.of(is_full and unit_can_fail.any()),
+    )
+    return with_written_outages(inputs) if is_full else inputs
+
+
+def _unworkable(inputs: Inputs, settings: SurvivabilitySettings) -> Iterator[Mistake]:
+    for key, unset in (("line_outages", "none"), ("transmission_price", None)):
+        if getattr(settings, key) != unset and not inputs.has("network"):
+            place = inputs.position(f"survivability.{key}")
+            yield Mistake(f"`{key}` needs a network", place, "add a `network:` section and a table `lines`")
+    if settings.shielded_mw == "from_reserves" and not settings.buys_capacity:
+        place, hint = inputs.position("survivability.shielded_mw"), "set `unit_outages` or `reserve_margin`"
+        yield Mistake("`from_reserves` needs reserves, and this market buys none", place, hint)
+    bids = inputs.tables["bids"]
+    yield from dict.fromkeys(
+        bids.mistakes(
+            bids.numbers("from_mw") > bids.numbers("mw"),
+            "from_mw",
+            lambda row: f"`from_mw` is {row['from_mw']:g}, which is above the step's `mw`",
+            "in a whole-quantity step, `mw` is the greatest quantity that its price holds for",
+        )
+    )
+
+
+def _idle_input(inputs: Inputs, settings: SurvivabilitySettings) -> Iterator[Mistake]:
+    units, bids = inputs.tables["units"], inputs.tables["bids"]
+    if settings.buys_capacity:
+        buys = (bids.labels("side") == "buy") & (bids.labels("product") != "energy")
+        yield from bids.mistakes(buys, "side", "only the operator buys capacity, so this is rejected")[:3]
+        return
+    for name in filter(units.given, ("range_mw", "range_share")):
+        message = f"`{name}` has no effect without `unit_outages` or `reserve_margin`"
+        yield Mistake(message, units.position(None, name))
+    if settings.line_outages == "none" and settings.shielded_mw is None:
+        hint = "set `line_outages`, `unit_outages`, `reserve_margin` or `shielded_mw`"
+        yield Mistake("`survivability` guards against no failure", inputs.position("survivability"), hint)
+
+
+def _listed(inputs: Inputs, name: str, outages: str | tuple[str, ...]) -> NDArray[np.bool_]:
+    known = inputs.sets[name]
+    if isinstance(outages, str):
+        return np.full(len(known), outages == "all")
+    # With no table of units, one that has not bid is not in the set, and has nothing to lose.
+    may_be_absent = name == "unit" and inputs.has("schedule") and "units" not in inputs.given
+    if (strangers := [label for label in outages if label not in known]) and not may_be_absent:
+        place = inputs.position(f"survivability.{name}_outages")
+        raise InputError(Mistake(f"there is no {name} `{s}`", place, suggest(s, known)) for s in strangers)
+    return np.asarray(known.isin(outages))
+
+
+def _energy_offered(inputs: Inputs) -> Floats:
+    others = inputs.parameters.get("other_offers")
+    offered = _offered(inputs, "energy")
+    space = dict(zip(("unit", "period"), offered.shape, strict=True))
+    if others is None:
+        at = inputs.codes("contracts", "unit"), inputs.codes("contracts", "period")
+        np.add.at(offered, at, inputs.tables["contracts"].numbers("mw"))
+        return offered
+    return offered + others.over(space)
+
+
+def _offered(inputs: Inputs, product: str) -> Floats:
+    """The most of a product that each unit's steps can sell, by unit and period."""
+    bids = inputs.tables["bids"]
+    mw = bids.numbers("mw") * (bids.labels("side") == "sell") * (bids.labels("product") == product)
+    is_whole = ~np.isnan(bids.numbers("from_mw"))
+    at: Any = inputs.codes("bids", "unit"), inputs.codes("bids", "period")
+    offered = np.zeros((len(inputs.sets["unit"]), len(inputs.sets["period"])))
+    np.maximum.at(offered, at, mw * is_whole)
+    np.add.at(offered, at, mw * ~is_whole)
+    return offered

@@ -1,0 +1,115 @@
+"""The algorithms `auto` and `cutting_plane`. Both converge a relaxation before they ask for whole MW."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from clearwatt.api import Indices, Problem, Rows, Solution, Solver, progress
+from clearwatt_survivable._search import cuts
+from clearwatt_survivable._search.rounding import dive, rounded_up
+from clearwatt_survivable._settings import SurvivabilitySettings
+
+_GRACE_SECONDS = 10.0
+
+
+def search(problem: Problem, solver: Solver, proceed: Callable[[], Solution]) -> Solution:
+    algorithm, program = problem.inputs.settings(SurvivabilitySettings).algorithm, solver.program
+    undecided = program.integer & (program.lower < program.upper)
+    if algorithm == "full" or not undecided.any():
+        return proceed()
+    columns, periods = _capacities(problem, undecided)
+    has_others = undecided.sum() > len(columns)
+    if algorithm == "auto" and has_others:
+        if solver.sources:
+            relaxed = solver.relaxed()
+            relaxed.solve()
+            _take_rows(solver, relaxed)
+        return proceed()
+    if not columns.size:
+        return proceed()
+    relaxed = solver.copy() if has_others else solver.relaxed()
+    relaxed.set_integer(columns, False)
+    relaxed.sources = [*cuts.paper_cuts(problem), *solver.sources]
+    if algorithm == "auto" and (rows := cuts.step_cuts(problem)):
+        relaxed.add_rows(rows)
+    bound = relaxed.solve()
+    progress.info("relaxation: %s", bound.objective)
+    if not bound.found:
+        _take_rows(solver, relaxed)
+        return proceed() if bound.status == "unbounded" else bound
+    if algorithm == "cutting_plane":
+        _keep_outputs(problem, relaxed, bound)
+    best = dive(relaxed, bound, columns, periods)
+    progress.info("dive: %s", best.objective)
+    if not best.found:
+        best = _plainly_rounded(relaxed.copy(lower=program.lower, upper=program.upper), bound, columns)
+    best = _judged(best, bound.bound, solver.gap, program.integer)
+    if not best.found or (algorithm == "auto" and best.status != "optimal" and solver.time_left):
+        relaxed = relaxed.copy(lower=program.lower, upper=program.upper, integer=program.integer)
+        relaxed.sources = solver.sources
+        best = _branched(relaxed, best, bound.bound)
+    _take_rows(solver, relaxed)
+    return best
+
+
+def _capacities(problem: Problem, undecided: np.typing.NDArray[np.bool_]) -> tuple[Indices, Indices]:
+    """The columns of the whole MW that are still to be decided, and the period of each."""
+    variables = [problem.variables[name] for name in ("availability", "reserve") if name in problem.variables]
+    columns = np.vstack([np.zeros((0, len(problem.labels("period"))), int), *(v.columns for v in variables)])
+    wanted = (columns >= 0) & undecided[columns]
+    return columns[wanted], np.nonzero(wanted)[1]
+
+
+def _keep_outputs(problem: Problem, relaxed: Solver, solution: Solution) -> None:
+    """The paper's heuristic starts by making each supplier available for its relaxed output, rounded up."""
+    columns, program = problem.variables["availability"].columns, relaxed.program
+    needed, at = (
+        rounded_up(problem.variables["output"].at(solution.values))[columns >= 0],
+        columns[columns >= 0],
+    )
+    relaxed.set_bounds(at, np.clip(needed, program.lower[at], program.upper[at]), program.upper[at])
+
+
+def _plainly_rounded(relaxed: Solver, solution: Solution, columns: Indices) -> Solution:
+    """Every capacity rounded up at once, which may still serve when time has run out."""
+    relaxed.set_bounds(columns, *[rounded_up(solution.values[columns])] * 2)
+    relaxed.deadline = max(relaxed.deadline, time.monotonic() + _GRACE_SECONDS)
+    return relaxed.solve()
+
+
+def _branched(solver: Solver, start: Solution, bound: float) -> Solution:
+    if start.found:
+        solver.set_start(start.values)
+    found, gain = solver.solve(), -1.0 if solver.program.sense == "minimize" else 1.0
+    if found.status in ("optimal", "infeasible") and (found.found or not start.found):
+        return found
+    if not found.found or gain * start.objective > gain * found.objective:
+        found = replace(start, bound=found.bound) if start.found else found
+    return _judged(
+        found, gain * float(np.fmin(gain * bound, gain * found.bound)), solver.gap, solver.program.integer
+    )
+
+
+def _judged(solution: Solution, bound: float, gap: float, integer: np.typing.NDArray[np.bool_]) -> Solution:
+    """A solution in whole numbers with its true gap, and the status that this earns it."""
+    if not solution.found:
+        return Solution("no_solution", bound=bound)
+    values = np.where(integer, np.round(solution.values), solution.values)
+    judged = Solution("feasible", values, solution.objective, bound)
+    return replace(judged, status="optimal") if judged.gap is not None and judged.gap <= gap else judged
+
+
+def _take_rows(solver: Solver, copy: Solver) -> None:
+    """Gives a solver the lazy rows that its copy has found, so that they need not be found again."""
+    program, found = copy.program, copy.blocks[len(solver.blocks) :]
+    for name in dict.fromkeys(block.name for block in found if block.name != cuts.NAME):
+        blocks = [block for block in found if block.name == name]
+        rows = np.concatenate([block.start + np.arange(len(block.keys)) for block in blocks])
+        keys = np.concatenate([block.keys for block in blocks])
+        solver.add_rows(
+            Rows(name, program.matrix[rows], program.row_lower[rows], program.row_upper[rows], keys)
+        )

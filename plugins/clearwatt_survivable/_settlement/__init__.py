@@ -1,0 +1,1 @@
+"""Payments for capacity and transmission, and for metered quantities."""

@@ -1,0 +1,12 @@
+when: shields_from_reserves
+
+constraints:
+  exposure:
+    expression: exposed == sum(reserve, over=unit)
+    description: As much may be exposed as the reserves can replace.
+  shielding:
+    expression: exposed + unshielded >= output + reserve
+    where: is_supplier
+    requirement: true
+    measured_in: MW
+    description: No supplier sells more than the other units' reserves (5).
