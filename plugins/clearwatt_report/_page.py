@@ -27,6 +27,8 @@ class Page:
     figures: Mapping[str, Any] = field(default_factory=dict)
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
+    summary: pd.DataFrame | None = None
+    """A small table that stands open above the charts."""
     charts: Mapping[str, Sequence[Chart]] = field(default_factory=dict)
     """Charts under each heading."""
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
@@ -49,6 +51,7 @@ def render_page(page: Page) -> str:
         page=page,
         figures={name: _cell(value) for name, value in page.figures.items()},
         warnings=warnings,
+        summary=None if page.summary is None else _shown(page.summary, aligned=False),
         charts=drawn,
         tables={name: _shown(table) for name, table in page.tables.items() if len(table)},
         unfolded=_ROWS_UNFOLDED,
@@ -70,12 +73,17 @@ def _template() -> jinja2.Template:
     ).get_template("page.html")
 
 
-def _shown(table: pd.DataFrame) -> dict[str, Any]:
+def _shown(table: pd.DataFrame, aligned: bool = True) -> dict[str, Any]:
     head = table.head(ROWS_SHOWN)
     return {
         "count": len(table),
         "columns": [(str(name), series.dtype.kind in "fiu") for name, series in head.items()],
-        "rows": list(zip(*(_column(series) for _, series in head.items()), strict=True)),
+        "rows": list(
+            zip(
+                *(_column(series) if aligned else map(_cell, series) for _, series in head.items()),
+                strict=True,
+            )
+        ),
     }
 
 

@@ -1,0 +1,1 @@
+"""What a worker does: clear a stretch of periods under one variant."""

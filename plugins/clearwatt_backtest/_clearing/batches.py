@@ -1,0 +1,87 @@
+"""Clears many periods in one model, where that is sure to equal clearing each alone."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from clearwatt import Result
+from clearwatt._compiler.locality import criteria_by_period
+from clearwatt.api import (
+    Mistake,
+    Problem,
+    conclude,
+    make_solver,
+    period_link,
+    registry,
+    search,
+    tidy,
+)
+
+# The plugins' Python cannot be read for links as their mathematics can. These have none.
+_SEPARATE_SECTIONS = {"auction", "network", "schedule", "survivability"}
+_HOOKS_IN_CLEARING = ("extensions", "pricing_rules", "row_generators", "settlement_steps", "strategies")
+
+
+@dataclass(frozen=True)
+class Batch:
+    result: Result
+    criteria: pd.DataFrame
+    """Each criterion's value in each period: `period`, `criterion` and `value`."""
+
+
+def linking_rule(problem: Problem) -> Mistake | None:
+    """What makes the answer for one period depend on which others are cleared with it."""
+    auction = problem.inputs.document.settings.get("auction")
+    if getattr(auction, "make_whole", False):
+        return Mistake("`make_whole` nets a unit's periods", problem.inputs.position("auction.make_whole"))
+    return period_link(problem)
+
+
+def can_batch(problem: Problem) -> bool:
+    """With whole numbers, a gap on the total would allow any one period a larger gap of its own."""
+    document = problem.inputs.document
+    return (
+        document.method == "optimize"
+        and document.settings.keys() <= _SEPARATE_SECTIONS
+        and not _has_foreign_plugins()
+        and any(criterion.declaration.weight.high for criterion in problem.criteria.values())
+        and all(v.type == "continuous" or (v.columns < 0).all() for v in problem.variables.values())
+        and linking_rule(problem) is None
+    )
+
+
+def clear_together(problem: Problem) -> Batch | None:
+    """None unless every period is solved, and the result can be told apart by period."""
+    solver = make_solver(problem)
+    solution = search(problem, solver)
+    if solution.status != "optimal":
+        return None
+    result = conclude(problem, solver, solution)
+    if not all("period" in table for table in result.tables.values() if len(table)):
+        return None
+    criteria = _criteria(problem, result)
+    totals = criteria.groupby("criterion")["value"].sum()
+    adds_up = np.allclose(totals, [result.values[name] for name in totals.index], rtol=1e-9, atol=1e-3)
+    return Batch(result, criteria) if adds_up else None
+
+
+def _criteria(problem: Problem, result: Result) -> pd.DataFrame:
+    values = np.zeros(problem.width)
+    for key, variable in problem.variables.items():
+        if key in problem.definition.symbols:
+            cells, exists = result.arrays[problem.definition.symbols[key].name][1], variable.columns >= 0
+            values[variable.columns[exists]] = cells[exists]
+    periods, criteria = problem.labels("period").to_numpy(), criteria_by_period(problem, values)
+    return pd.concat(
+        pd.DataFrame({"period": periods, "criterion": name, "value": tidy(shares)})
+        for name, shares in criteria.items()
+    )
+
+
+def _has_foreign_plugins() -> bool:
+    plugins = registry()
+    offers = (offer for hook in _HOOKS_IN_CLEARING for offer in plugins.offers(f"clearwatt_{hook}"))
+    return any(plugins.origins[offer.plugin].split(" ")[0] not in ("clearwatt", "built") for offer in offers)

@@ -1,0 +1,36 @@
+"""The few figures of each period by which variants are compared."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from clearwatt import Result
+from clearwatt.api import tidy
+
+FIGURES = ("price", "lowest_price", "highest_price", "sold_mwh", "unserved_mwh")
+
+
+def period_figures(result: Result, periods: Sequence[str], hours: float) -> pd.DataFrame:
+    """`price` is the mean paid for a MWh of accepted offers, which means something under every rule."""
+    prices = standard_table(result, "prices", "product", "price")
+    prices = prices[prices["product"] == "energy"].astype({"price": float}).groupby("period")["price"]
+    awards = standard_table(result, "awards", "side", "product", "accepted_mw", "paid_price")
+    sold = awards[(awards["side"] == "sell") & (awards["product"] == "energy") & (awards["accepted_mw"] > 0)]
+    sold = sold.assign(money=sold["accepted_mw"] * sold["paid_price"].astype(float))
+    sums = sold.groupby("period")[["money", "accepted_mw"]].sum().astype(float)
+    figures = pd.DataFrame(index=pd.Index(periods, name="period"))
+    figures["price"] = (sums["money"] / sums["accepted_mw"]).combine_first(prices.mean())
+    figures["lowest_price"], figures["highest_price"] = prices.min(), prices.max()
+    for name, table in (("sold_mwh", "dispatch"), ("unserved_mwh", "unserved")):
+        rows = standard_table(result, table, "mw")
+        mw = rows["mw"].astype(float).clip(lower=0).groupby(rows["period"]).sum()
+        figures[name] = hours * mw.reindex(figures.index, fill_value=0.0)
+    return pd.DataFrame(tidy(figures, 6), figures.index, figures.columns).reset_index()
+
+
+def standard_table(result: Result, name: str, *columns: str) -> pd.DataFrame:
+    """It has no rows if the market has no auction, or if a user's variable has taken its name."""
+    table, wanted = result.tables.get(name, pd.DataFrame()), ["period", *columns]
+    return table[wanted] if set(wanted) <= set(table) else pd.DataFrame(columns=wanted)

@@ -1,0 +1,147 @@
+"""Clears a stretch of gates. A gate that fails is recorded as such, and the others go on."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import pandas as pd
+
+from clearwatt import InputError, Result
+from clearwatt.api import State
+from clearwatt_backtest._clearing.batches import can_batch, clear_together
+from clearwatt_backtest._clearing.figures import period_figures
+from clearwatt_backtest._clearing.trial import Trial
+from clearwatt_backtest._output.part import Part, packed
+from clearwatt_backtest._sources.source import Gate, Source
+from clearwatt_backtest._variants import PUBLISHED
+
+REFUSED, FAILED = "refused", "failed"
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """One task, and one part of the results on disk."""
+
+    variant: str
+    number: int
+    gates: tuple[Gate, ...]
+    state: State | None = None
+
+
+@dataclass(frozen=True)
+class Clearer:
+    source: Source
+    trials: Mapping[str, Trial]
+
+    def __call__(self, stretch: Stretch) -> bytes:
+        run = _Run(self.source, self.trials[stretch.variant], stretch)
+        if run.trial.batch_size > 1:
+            for group in self.source.alike(stretch.variant, stretch.gates):
+                for start in range(0, len(group), run.trial.batch_size):
+                    run.clear_many(group[start : start + run.trial.batch_size])
+        else:
+            for gate in stretch.gates:
+                run.clear(gate)
+        return run.part()
+
+    def lost(self, stretch: Stretch) -> bytes:
+        run = _Run(self.source, self.trials[stretch.variant], stretch)
+        for gate in stretch.gates:
+            run.fail(gate, FAILED, "every worker that took it died; did it run out of memory?")
+        return run.part(lost=True)
+
+
+class _Run:
+    def __init__(self, source: Source, trial: Trial, stretch: Stretch) -> None:
+        self.trial, self._source, self._stretch = trial, source, stretch
+        self._state = stretch.state
+        self._periods: list[pd.DataFrame] = []
+        self._criteria: list[pd.DataFrame] = []
+        self._tables: defaultdict[str, list[pd.DataFrame]] = defaultdict(list)
+        self._notes: list[str] = []
+        self._warnings: list[str] = []
+
+    def clear_many(self, gates: Sequence[Gate]) -> None:
+        """A batch that fails in any way is halved, until the periods to blame are cleared alone."""
+        if len(gates) == 1:
+            self.clear(gates[0])
+            return
+        batch, is_linked = None, False
+        with suppress(Exception):
+            problem = self._source.market(self._stretch.variant, gates, None).compile()
+            is_linked = not can_batch(problem)
+            batch = None if is_linked else clear_together(problem)
+        if batch:
+            periods = [period for gate in gates for period in gate.periods]
+            self._keep(batch.result, periods, self.trial.hours, batch.criteria)
+            return
+        size = 1 if is_linked else (len(gates) + 1) // 2
+        for start in range(0, len(gates), size):
+            self.clear_many(gates[start : start + size])
+
+    def clear(self, gate: Gate) -> None:
+        try:
+            result = self._result(gate)
+        except InputError as error:
+            self.fail(gate, REFUSED, "; ".join(mistake.brief() for mistake in error.mistakes[:5]))
+            return
+        except Exception as error:
+            self.fail(gate, FAILED, f"{type(error).__name__}: {error}")
+            return
+        if not result.solved:
+            self.fail(gate, result.status, " ".join(result.notes))
+            self._keep_tables(result, gate.periods[0])
+            return
+        values = {name: result.values[name] for name in self.trial.criteria if name in result.values}
+        criteria = pd.DataFrame({"criterion": list(values), "value": pd.Series(values.values(), dtype=float)})
+        hours = self.trial.hours
+        if recorded := gate.recorded:
+            hours = (recorded.end - recorded.start).total_seconds() / 3600 / len(gate.periods)
+        self._keep(result, gate.periods, hours, criteria.assign(period=gate.periods[0]))
+
+    def fail(self, gate: Gate, status: str, reason: str) -> None:
+        self._periods.append(pd.DataFrame({"period": gate.periods, "status": status, "reason": reason}))
+
+    def part(self, lost: bool = False) -> bytes:
+        order = pd.Index([period for gate in self._stretch.gates for period in gate.periods])
+        periods = _in_order(self._periods, order)
+        part = Part(
+            failed=int((periods["reason"].notna()).sum()),
+            lost=lost,
+            state_before=self._stretch.state,
+            state_after=self._state,
+            notes=list(dict.fromkeys(self._notes)),
+            warnings=list(dict.fromkeys(self._warnings)),
+        )
+        tables = {f"tables/{name}": _in_order(frames, order) for name, frames in self._tables.items()}
+        criteria = {"criteria": _in_order(self._criteria, order)} if self._criteria else {}
+        return packed(part, {"periods": periods, **criteria, **tables})
+
+    def _result(self, gate: Gate) -> Result:
+        if gate.recorded and self._stretch.variant == PUBLISHED:
+            return gate.recorded.published()
+        market = self._source.market(self._stretch.variant, [gate], self._state)
+        result = market.run()
+        if self.trial.carries_state and result.solved:
+            self._state = market.state_after(result)
+        return result
+
+    def _keep(self, result: Result, periods: Sequence[str], hours: float, criteria: pd.DataFrame) -> None:
+        self._periods.append(period_figures(result, periods, hours).assign(status=result.status, reason=None))
+        self._criteria.append(criteria)
+        self._notes += result.notes
+        self._keep_tables(result, periods[0])
+
+    def _keep_tables(self, result: Result, first: str) -> None:
+        self._warnings += result.warnings
+        for name, table in result.tables.items():
+            if len(table):
+                self._tables[name].append(table if "period" in table else table.assign(period=first))
+
+
+def _in_order(frames: list[pd.DataFrame], periods: pd.Index) -> pd.DataFrame:
+    table = pd.concat(frames, ignore_index=True)
+    return table.iloc[periods.get_indexer(table["period"]).argsort(kind="stable")]

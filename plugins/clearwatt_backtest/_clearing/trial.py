@@ -1,0 +1,66 @@
+"""Compiles each variant before the work starts, to refuse bad rules at once and to learn how to run it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from clearwatt import InputError
+from clearwatt.api import Mistake, Problem
+from clearwatt_backtest._clearing.batches import can_batch, linking_rule
+from clearwatt_backtest._sources.source import Gate, Source
+from clearwatt_backtest._variants import BASE, PUBLISHED
+
+_METHODS = ("optimize", "feasible")
+_GATES_TRIED = 3
+_COLUMNS_IN_A_BATCH = 40_000
+
+
+@dataclass(frozen=True)
+class Trial:
+    carries_state: bool
+    batch_size: int
+    """The most periods to put in one model."""
+    hours: float
+    """The length of a period."""
+    criteria: tuple[str, ...]
+    ratios: frozenset[str]
+    owners: Mapping[str, str]
+    link: Mistake | None
+
+
+def try_variant(source: Source, variant: str, gates: Sequence[Gate]) -> Trial:
+    problem = _first_problem(source, BASE if variant == PUBLISHED else variant, gates)
+    inputs, carries_state = problem.inputs, source.carries_state(variant)
+    hours, units = inputs.parameters.get("period_hours"), inputs.tables.get("units")
+    has_owners = units is not None and inputs.has("auction")
+    batches = not carries_state and gates[0].recorded is None and can_batch(problem)
+    return Trial(
+        carries_state,
+        max(_COLUMNS_IN_A_BATCH // max(problem.width, 1), 1) if batches else 1,
+        float(hours.values) if hours else 1.0,
+        tuple(problem.criteria),
+        frozenset(name for name, criterion in problem.criteria.items() if criterion.denominator),
+        dict(zip(units.labels("unit"), units.labels("owner"), strict=True)) if units and has_owners else {},
+        linking_rule(problem),
+    )
+
+
+def _first_problem(source: Source, variant: str, gates: Sequence[Gate]) -> Problem:
+    """A mistake in one period's rows must not stop the rest, so a few periods are tried."""
+    errors = []
+    for gate in gates[:: max(len(gates) // _GATES_TRIED, 1)]:
+        try:
+            market = source.market(variant, [gate], None)
+            if (method := market.document.method) not in _METHODS:
+                raise InputError(
+                    f"a backtest compares what was cleared, and `method: {method}` is a study of a market",
+                    market.document.position("method"),
+                    "use --set method=optimize, with a --variant for each case to compare",
+                )
+            return market.check()
+        except InputError as error:
+            errors.append(error)
+    if variant == BASE:
+        raise errors[0]
+    raise InputError([Mistake(f"the variant `{variant}` cannot be cleared"), *errors[0].mistakes])

@@ -1,0 +1,1 @@
+"""The folder of a backtest, and the comparison that is written to it."""
