@@ -73,8 +73,8 @@ def text_of(cell: str | float) -> str:
 
 def column_of(cells: Sequence[str | float]) -> NDArray[Any]:
     """The cells as a column, with each distinct text trimmed once."""
-    changed = {
-        cell: clean for cell in set(cells) if isinstance(cell, str) and (clean := trimmed(cell)) != cell
-    }
-    values = [changed.get(cell, cell) for cell in cells] if changed else cells  # type: ignore[arg-type]
-    return np.fromiter(values, dtype=object, count=len(cells))
+    whole = "".join([cell for cell in cells if isinstance(cell, str)])
+    if not (whole.isascii() and whole.isprintable()) or " " in whole:
+        clean = {cell: trimmed(cell) if isinstance(cell, str) else cell for cell in set(cells)}
+        cells = [clean[cell] for cell in cells]
+    return np.fromiter(cells, dtype=object, count=len(cells))

@@ -1,4 +1,4 @@
-"""How numbers are spelled in cells.
+"""Reads a column of numbers, whichever decimal mark its file uses.
 
 Each cell is read twice, with a decimal point and with a decimal comma. A cell that fits only one way shows
 which mark the file uses, and that settles the cells, such as `1,200`, that fit both.
@@ -17,30 +17,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from clearwatt._data.headers import CURRENCY, unit_fits
+from clearwatt._data.numerals import read_both_ways, undecorated
 from clearwatt._data.schema import Column
-
-_EXPONENT = r"(?:[eE][-+]?[0-9]{1,4})?"
-_WITH_POINT = re.compile(
-    rf"[-+]?(?:(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+){_EXPONENT}"
-    r"|[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]+)?|(?ai:inf(?:inity)?))"
-)
-_WITH_COMMA = re.compile(
-    rf"[-+]?(?:[0-9]+(?:,[0-9]+)?{_EXPONENT}|[1-9][0-9]{{0,2}}(?:\.[0-9]{{3}})+(?:,[0-9]+)?|(?ai:inf(?:inity)?))"
-)
-_SPACED_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(?:[ '][0-9]{3})+(?:[.,][0-9]+)?")
-_DECORATED = re.compile(
-    rf"(?P<open>\(?)(?P<sign>[-+]?) ?(?P<before>{CURRENCY}?) ?(?P<inner>[-(]?)"
-    r"(?P<digits>[0-9.](?:[0-9.,' ]*[0-9])?(?:[eE][-+]?[0-9]+)?)"
-    r"(?P<end>[-)]?) ?(?P<unit>[^-()]*)(?P<close>\)?)"
-)
-_PLAIN_FORMS: dict[int, Any] = (
-    {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
-    | dict.fromkeys(map(ord, "\u2212\u2013\u2010\u2011"), ord("-"))
-    | dict.fromkeys(map(ord, "\xa0\u2007\u2009\u202f"), ord(" "))
-    | {0x2019: ord("'"), 0xFFE5: ord("¥"), 0x221E: "inf"}
-)
-_LONGEST = 400
 
 
 @dataclass(frozen=True)
@@ -72,10 +50,16 @@ class Readings:
             return
         self._codes, distinct = pd.factorize(cells)
         self._texts = np.append(distinct, np.array([""], dtype=object))  # NaN has the code -1
-        texts = self._texts.tolist()
-        self._point, self._comma = _both_ways(texts)
-        for at in np.flatnonzero(self._unreadable()).tolist():
-            self._point[at], self._comma[at] = self._undecorated(at, texts[at])
+        self._point, self._comma = read_both_ways(self._texts.tolist())
+        odd = np.flatnonzero(self._unreadable()).tolist()
+        if odd:
+            bare = [undecorated(self._texts[at], column) for at in odd]
+            self._point[odd], self._comma[odd] = read_both_ways([numeral.text for numeral in bare])
+            for at, numeral in zip(odd, bare, strict=True):
+                if numeral.currency:
+                    self._currencies[at] = numeral.currency
+                if numeral.is_percentage:
+                    self._point[at], self._comma[at] = map(_hundredths, (self._point[at], self._comma[at]))
 
     @property
     def marks(self) -> frozenset[str]:
@@ -131,52 +115,9 @@ class Readings:
     def _unreadable(self) -> NDArray[np.bool_]:
         return np.asarray(np.isnan(self._point) & np.isnan(self._comma) & (self._texts != ""))
 
-    def _undecorated(self, at: int, text: str) -> tuple[float, float]:
-        """Both readings of a cell with a currency, a unit, spaced thousands or an accountant's minus."""
-        text = " ".join(text[:_LONGEST].translate(_PLAIN_FORMS).split()) if len(text) < _LONGEST else ""
-        parts = _DECORATED.fullmatch(text)
-        if parts is None:
-            return _read(text, _WITH_POINT), _read(text, _WITH_COMMA)
-        signs = "".join(parts.group("open", "sign", "inner", "end", "close"))
-        digits, unit = parts["digits"], parts["unit"].strip()
-        currency = parts["before"] or (found[0] if (found := re.match(CURRENCY, unit)) else "")
-        if signs not in ("", "+", "-", "()") or not self._allows(parts["before"], unit):
-            return math.nan, math.nan
-        if currency:
-            self._currencies[at] = currency
-        if _SPACED_THOUSANDS.fullmatch(digits):
-            digits = re.sub("[ ']", "", digits)
-        digits = digits if signs in ("", "+") else f"-{digits}"
-        point, comma = _read(digits, _WITH_POINT), _read(digits, _WITH_COMMA)
-        return (_hundredths(point), _hundredths(comma)) if unit == "%" else (point, comma)
-
-    def _allows(self, before: str, unit: str) -> bool:
-        """Whether a currency before a number and a unit after it leave it meaning what the column needs."""
-        measured_in = self._column.measured_in if self._column else ""
-        written = before + unit
-        if not written or (written == "%" and not measured_in):
-            return True
-        if re.fullmatch(CURRENCY, written):
-            return self._column is None or measured_in.startswith("money")
-        return self._column is not None and unit_fits(written, self._column)
-
-
-def _both_ways(cells: list[Any]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    point, comma = (
-        np.array([_read(cell, way) if isinstance(cell, str) else cell for cell in cells], dtype=float)
-        for way in (_WITH_POINT, _WITH_COMMA)
-    )
-    return point, comma
-
-
-def _read(text: str, way: re.Pattern[str]) -> float:
-    if not way.fullmatch(text):
-        return math.nan
-    return float(text.replace(",", "") if way is _WITH_POINT else text.replace(".", "").replace(",", "."))
-
 
 def _hundredths(number: float) -> float:
-    return float(Decimal(repr(number)) / 100)
+    return float(Decimal(repr(float(number))) / 100)
 
 
 def _beyond_doubt(number: float) -> str:

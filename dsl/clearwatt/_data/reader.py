@@ -108,9 +108,9 @@ def _missing_columns(source: Source, schema: TableSchema) -> Iterator[Mistake]:
 
 def _refuse_long_cells(written: Mapping[str, NDArray[Any]], lines: NDArray[np.int64], source: Source) -> None:
     for name, cells in written.items():
-        texts = [name, *set(cells)] if cells.dtype == object else [name]
-        if long := [text for text in texts if isinstance(text, str) and len(text) > MAX_CELL_LENGTH]:
-            line = source.header_line if long[0] is name else int(lines[cells.tolist().index(long[0])])
+        lengths = [len(cell) if type(cell) is str else 0 for cell in [name, *cells.tolist()]]
+        if max(lengths) > MAX_CELL_LENGTH:
+            line = int([source.header_line, *lines][lengths.index(max(lengths))])
             message = f"a cell is longer than the limit of {MAX_CELL_LENGTH:,} characters"
             raise InputError(message, source.position(line, name))
 

@@ -137,4 +137,4 @@ def _cells(values: list[Any], cell: int, layout: _Layout) -> list[str | float]:
     if kinds & {dict, list}:
         line = next(line for line, value in enumerate(values, 1) if isinstance(value, dict | list))
         raise InputError("a cell must be one value, not a list or an object", layout.locate(line, cell))
-    return values if kinds <= {str} else [v if type(v) is str else cell_of_value(v) for v in values]
+    return [v if type(v) is str or (type(v) is float and v % 1 > 0) else cell_of_value(v) for v in values]

@@ -15,6 +15,7 @@ from clearwatt._errors import InputError, Position
 MAX_DEPTH = 20
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_NOT_MARKS = bytes(set(range(256)) - set(b'"[]{}'))
 _GAP = re.compile(r"[ \t\n,:]*")
 _SPACE = re.compile(r"\s*")
 _SKIPPER = json.JSONDecoder(parse_int=str)
@@ -71,7 +72,9 @@ class JsonText:
         return self._children[start]
 
     def _refuse_nesting(self) -> None:
-        marks = np.frombuffer(re.sub(r"[^\[\]{}]+", "", _STRING.sub("", self._text)).encode(), np.uint8)
+        unescaped = self._text.encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"")
+        outside_strings = unescaped.translate(None, _NOT_MARKS).replace(b'""', b"").split(b'"')[::2]
+        marks = np.frombuffer(b"".join(outside_strings), np.uint8)
         depths = np.cumsum(np.where(np.isin(marks, list(b"[{")), np.int8(1), np.int8(-1)), dtype=np.int32)
         if depths.max(initial=0) > MAX_DEPTH:
             raise InputError(
