@@ -1,0 +1,41 @@
+"""Rows that rule out one setting of some whole numbers, so that a solver finds the next."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from clearwatt import InputError
+from clearwatt.api import Floats, Indices, Rows
+from clearwatt_multicriteria._ratios.products import Digits
+from clearwatt_multicriteria._study import Study
+from clearwatt_multicriteria._terms import Extents, column_terms, row_of, terms_of
+
+
+class Exclusions:
+    def __init__(self, study: Study, columns: Indices) -> None:
+        self._solver = solver = study.solver
+        least, most = solver.program.lower[columns], solver.program.upper[columns]
+        if (endless := np.flatnonzero(np.isinf(most - least))).size:
+            extents = Extents(study.problem)
+            ends = np.array([extents.by_rows(column_terms(columns[i])) for i in endless])
+            least[endless], most[endless] = np.ceil(ends[:, 0] - 1e-6), np.floor(ends[:, 1] + 1e-6)
+            _refuse_endless(study, columns[np.isinf(most - least)])
+        self._digits = digits = Digits.of(columns, least, np.maximum(least, most))
+        count = int((~digits.is_own).sum())
+        added = solver.add_columns(np.zeros(count), np.ones(count), integer=True) if count else columns[:0]
+        self._places, spelling = digits.placed(added)
+        if count:
+            solver.add_rows(Rows("digits", spelling.matrix, -spelling.constant, -spelling.constant))
+
+    def exclude(self, values: Floats) -> None:
+        digits, coefficients = self._digits.at(values), np.zeros(len(self._solver.program.cost))
+        coefficients[self._places] = 1 - 2 * digits
+        self._solver.add_rows(row_of("excluded", terms_of(coefficients, digits.sum()), 1.0))
+
+
+def _refuse_endless(study: Study, columns: Indices) -> None:
+    for key, variable in study.problem.variables.items():
+        if np.isin(variable.columns, columns).any():
+            symbol = study.problem.definition.symbols[key]
+            message = f"`{symbol.name}` has no limit, so its values cannot be listed"
+            raise InputError(message, symbol.position, "give it a `min` and a `max`")

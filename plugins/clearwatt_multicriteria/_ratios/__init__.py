@@ -1,0 +1,1 @@
+"""Ratio criteria: their limits, their exact linear form, and the search for the best ratio."""

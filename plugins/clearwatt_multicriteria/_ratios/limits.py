@@ -1,0 +1,93 @@
+"""Limits on criteria as rows. A ratio's limit is multiplied out, which needs a positive denominator."""
+
+from __future__ import annotations
+
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from clearwatt import InputError
+from clearwatt.api import Criterion, Linear, Problem
+from clearwatt_multicriteria._terms import Extents, columns_of, size_of, terms_of
+
+LimitKey: TypeAlias = Literal["at_least", "at_most"]
+LIMIT_KEYS: tuple[LimitKey, ...] = ("at_least", "at_most")
+
+_LEAST_SHARE = 1e-5
+"""A denominator with no least positive value is kept above this share of its largest coefficient."""
+
+
+def excess(criterion: Criterion, level: float) -> Linear:
+    """Terms that are positive where the criterion is above a level."""
+    if criterion.denominator is None:
+        return criterion.numerator - level
+    return criterion.numerator - criterion.denominator * level
+
+
+def set_limit(problem: Problem, name: str, key: LimitKey, level: float) -> None:
+    """Gives a declared limit this level. Call it before a solver is made."""
+    criterion = problem.criteria[name]
+    problem.constraints.pop(f"{name}.{key}", None)
+    problem.add_constraint(
+        f"{name}.{key}",
+        excess(criterion, level),
+        ">=" if key == "at_least" else "<=",
+        position=criterion.declaration.positions[key],
+        builtin=False,
+        measured_in="" if criterion.denominator is None else "(times its denominator)",
+    )
+
+
+def add_ratio_limits(problem: Problem) -> None:
+    """Adds the loose end of each limit on a ratio, as the core does for linear criteria."""
+    for name in sorted(problem.open_ratios):
+        declaration = problem.criteria[name].declaration
+        if declaration.at_least:
+            set_limit(problem, name, "at_least", declaration.at_least.low)
+        if declaration.at_most:
+            set_limit(problem, name, "at_most", declaration.at_most.high)
+
+
+def limited_ratios(problem: Problem) -> list[str]:
+    return [
+        name
+        for name, criterion in problem.criteria.items()
+        if criterion.denominator is not None
+        and (criterion.declaration.at_least or criterion.declaration.at_most)
+    ]
+
+
+def floor_name(name: str) -> str:
+    return f"{name}.denominator"
+
+
+def keep_positive(problem: Problem, name: str, extents: Extents, weighted: bool) -> float:
+    """Refuses a denominator that can be negative, and keeps it above zero. Gives a floor under it."""
+    declaration, bottom = problem.criteria[name].declaration, problem.criteria[name].denominator
+    assert bottom is not None
+    position = declaration.positions[declaration.sense]
+    if extents.can_be_negative(bottom):
+        hint = "give its variables `min: 0`, or add a constraint that keeps it positive"
+        raise InputError(f"the denominator of `{name}` can be negative", position, hint)
+    if (least := extents.by_bounds(bottom)[0]) > 0:
+        return least
+    if problem.inputs.has("schedule") and not weighted:
+        # Missing bids must not stop a gate, so there a limit holds when nothing is accepted.
+        return 0.0
+    floor, row = _least_positive(bottom, extents)
+    problem.add_constraint(floor_name(name), row, ">=", position=position, builtin=False)
+    return floor
+
+
+def _least_positive(bottom: Linear, extents: Extents) -> tuple[float, Linear]:
+    """The least positive value of a denominator, and terms that are negative below it."""
+    at, program, size = columns_of(bottom), extents.program, size_of(bottom)
+    numbers, floor = np.append(bottom.coefficients(0)[at], bottom.constant), _LEAST_SHARE * size
+    if at.size and program.integer[at].all():
+        if numbers[-1] == 0 and (numbers >= 0).all() and (program.lower[at] >= 0).all():
+            return float(numbers[:-1].min()), terms_of(np.sign(bottom.coefficients(0)), -1.0)
+        steps = numbers * 1e6
+        if size < 1e9 and np.allclose(steps, np.round(steps), rtol=1e-13, atol=1e-6):
+            floor = float(np.gcd.reduce(np.round(steps).astype(np.int64))) / 1e6 or floor
+            return floor, bottom * (1 / floor) - 1.0
+    return floor, (bottom - floor) * (1 / size)

@@ -1,0 +1,48 @@
+"""Says when another selection is as good as the optimum, where that is cheap to know."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from clearwatt.api import Floats, Outcome
+from clearwatt_multicriteria._decisions import Decisions
+from clearwatt_multicriteria._dense import DenseModel
+from clearwatt_multicriteria._lattice import Lattice
+from clearwatt_multicriteria._terms import row_of, terms_of
+from clearwatt_multicriteria._weights import weights_of
+
+_DOUBLINGS = 20
+_FEW_BINARIES = 100
+
+
+def tie_notes(outcome: Outcome) -> list[str]:
+    problem, values = outcome.problem, outcome.solution.values
+    declared = (problem.variables.get(key) for key in problem.definition.symbols)
+    if any(v and v.type == "continuous" for v in declared) or not (weights := weights_of(problem)):
+        return []
+    if lattice := Lattice.of(DenseModel.of(problem), _DOUBLINGS):
+        model, factors = lattice.model, np.array(list(weights.values()))
+        criteria = [model.names.index(name) for name in weights]
+        gains = model.gains(model.at(values[None, : problem.width]))[criteria, 0]
+        slack = 1e-9 * (factors @ np.abs(gains))
+        tied = [at[factors @ (found - gains[:, None]) >= -slack] for at, found in lattice.feasible(criteria)]
+        numbers = np.concatenate([np.zeros(0, np.intp), *tied])
+        count, others = f"{len(numbers):,} selections are", list(lattice.points(numbers[:2]).astype(float))
+    else:
+        count, others = "another selection is", _next_best(outcome)
+    decisions = Decisions(problem)
+    change = next(filter(None, (decisions.change(values, other) for other in others)), "")
+    return [f"The optimum is not unique: {count} as good, such as the change {change}."] if change else []
+
+
+def _next_best(outcome: Outcome) -> list[Floats]:
+    """Another solution that is no worse, for a small model in binary variables alone."""
+    program, values = outcome.solver.program, outcome.solution.values
+    is_binary = program.integer & (program.lower >= 0) & (program.upper <= 1)
+    if len(values) > _FEW_BINARIES or not (is_binary | (program.lower == program.upper)).all():
+        return []
+    solver, whole = outcome.solver.copy(), np.round(values) * is_binary
+    solver.add_rows(row_of("excluded", terms_of(is_binary - 2 * whole, whole.sum()), 1.0))
+    found = solver.solve(gap=0.0)
+    loss = program.cost @ (found.values - values) * (1 if program.sense == "minimize" else -1) if found.found else np.inf
+    return [found.values] if loss <= 1e-9 * (np.abs(program.cost) @ np.abs(values)) else []
