@@ -24,7 +24,9 @@ class Decisions:
         self._problem, symbols = problem, problem.definition.symbols
         self._variables = {
             symbols[key].name: variable
-            for key, variable in sorted(problem.variables.items(), key=lambda item: item[0] not in _OF_THE_AUCTION)
+            for key, variable in sorted(
+                problem.variables.items(), key=lambda item: item[0] not in _OF_THE_AUCTION
+            )
             if key in symbols and (not symbols[key].builtin or key in _OF_THE_AUCTION)
             if (variable.columns >= 0).any()
         }
@@ -32,7 +34,8 @@ class Decisions:
         self._sizes = [len(part) for part in parts]
         self.columns: Indices = np.concatenate([np.zeros(0, dtype=np.intp), *parts])
         self.is_whole: NDArray[np.bool_] = np.repeat(
-            np.array([variable.type != "continuous" for variable in self._variables.values()], bool), self._sizes
+            np.array([variable.type != "continuous" for variable in self._variables.values()], bool),
+            self._sizes,
         )
 
     def tables(self, **columns: ArrayLike) -> dict[str, pd.DataFrame]:

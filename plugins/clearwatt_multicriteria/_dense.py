@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from clearwatt.api import Floats, Linear, Problem
+from clearwatt.api import Floats, Indices, Linear, Problem
 from clearwatt_multicriteria._ratios.formulation import Formulation
 from clearwatt_multicriteria._ratios.limits import limited_ratios
 from clearwatt_multicriteria._ratios.products import HELPER
@@ -81,7 +82,9 @@ class DenseModel:
     def tolerance(self) -> Floats:
         """For each row, the most that rounding can move it."""
         sizes = np.maximum(np.abs(self.lower), np.abs(self.upper))
-        return np.asarray(ROUNDING * np.abs(self.terms) @ np.append(np.where(np.isinf(sizes), 1.0, sizes), 1.0))
+        return np.asarray(
+            ROUNDING * np.abs(self.terms) @ np.append(np.where(np.isinf(sizes), 1.0, sizes), 1.0)
+        )
 
     def split(self, rows: Floats) -> tuple[Floats, Floats, Floats]:
         """The rules, numerators and denominators in anything that has an entry for each row of `terms`."""
@@ -92,6 +95,19 @@ class DenseModel:
         """Each criterion times its direction, from the values of `terms`. A ratio of nothing is NaN."""
         _, tops, bottoms = self.split(rows)
         return np.asarray(tops / np.where(np.abs(bottoms) > 1e-9, bottoms, np.nan))
+
+    def every_point(self) -> Floats:
+        """A row for each selection, feasible or not."""
+        free = np.flatnonzero(self.upper > self.lower)
+        settings = self.settings_of(free)
+        points = np.tile(self.lower, (len(settings), 1))
+        points[:, free] = settings
+        return points
+
+    def settings_of(self, columns: Indices) -> Floats:
+        """A row for each combination of the values of some columns."""
+        shape = tuple((self.upper - self.lower + 1)[columns].astype(int))
+        return np.asarray(np.indices(shape).reshape(len(shape), math.prod(shape)).T + self.lower[columns])
 
     def at(self, points: Floats) -> Floats:
         """The values of `terms`, with a column for each point."""

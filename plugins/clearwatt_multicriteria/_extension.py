@@ -5,18 +5,16 @@ from __future__ import annotations
 from contextvars import ContextVar
 from weakref import WeakKeyDictionary
 
-import pandas as pd
-
 from clearwatt import Market, Result
-from clearwatt.api import Outcome, Problem, tidy
+from clearwatt.api import Outcome, Problem
 from clearwatt_multicriteria._ratios.formulation import formulate
 from clearwatt_multicriteria._ratios.limits import add_ratio_limits
-from clearwatt_multicriteria._scaling import scaled_weights
+from clearwatt_multicriteria._scaling import Weighting
 from clearwatt_multicriteria._ties import tie_notes
 from clearwatt_multicriteria._weights import declare_weights, orientation
 
 _leave_open: ContextVar[bool] = ContextVar("leave_open", default=False)
-_SCALES: WeakKeyDictionary[Problem, dict[str, float]] = WeakKeyDictionary()
+_WEIGHTINGS: WeakKeyDictionary[Problem, Weighting] = WeakKeyDictionary()
 
 
 def compile_open(market: Market) -> Problem:
@@ -35,24 +33,17 @@ def extend(problem: Problem) -> None:
     problem.open_ratios.clear()
     if _leave_open.get():
         return
-    weights, scales = scaled_weights(problem)
-    _SCALES[problem] = scales
+    weighting = _WEIGHTINGS[problem] = Weighting.of(problem)
+    weights = weighting.weights
     form = formulate(problem, weights)
     problem.objective = form.gain(weights) * orientation(problem)
-    if scales:
+    if weighting.scales:
         declare_weights(problem, weights)
-    if problem.inputs.document.method != "pareto":
-        form.refuse_inexact(problem.objective, problem.width)
+    form.refuse_inexact(problem.objective, problem.width)
 
 
 def report(outcome: Outcome, result: Result) -> Result:
     if result.status == "optimal" and outcome.inputs.document.method in ("optimize", "sensitivity"):
         result = result.adding(notes=tie_notes(outcome))
-    return with_scales(result, _SCALES.get(outcome.problem, {}))
-
-
-def with_scales(result: Result, scales: dict[str, float]) -> Result:
-    if not scales:
-        return result
-    table = pd.DataFrame({"criterion": list(scales), "range": tidy([1 / scale for scale in scales.values()])})
-    return result.adding(tables={"scales": table})
+    weighting = _WEIGHTINGS.get(outcome.problem)
+    return weighting.shown_in(result) if weighting else result

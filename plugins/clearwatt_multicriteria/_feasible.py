@@ -13,25 +13,32 @@ from clearwatt.api import Floats, Indices, Problem, Solution, progress, suggest
 from clearwatt_multicriteria._decisions import Decisions
 from clearwatt_multicriteria._dense import DenseModel
 from clearwatt_multicriteria._exclusion import Exclusions
-from clearwatt_multicriteria._extension import compile_open, with_scales
+from clearwatt_multicriteria._extension import compile_open
 from clearwatt_multicriteria._lattice import Lattice
 from clearwatt_multicriteria._listing import OUT_OF_TIME, Listing, listed
-from clearwatt_multicriteria._scaling import scaled_weights
+from clearwatt_multicriteria._scaling import Weighting
 from clearwatt_multicriteria._settings import FeasibleSettings
 from clearwatt_multicriteria._study import Study
 from clearwatt_multicriteria._terms import column_terms
-from clearwatt_multicriteria._weights import Weights
+from clearwatt_multicriteria._weights import Weights, weights_of
 
 _DOUBLINGS = 28
 _MOST_ENUMERATED = 2**20
 _MOST_SOLVED = 1000
 
 
-def feasible(market: Market) -> Result:
+def check(market: Market) -> Problem:
+    problem = compile_open(market)
+    order = _order(problem, problem.inputs.settings(FeasibleSettings), weights_of(problem))
+    (study := Study(problem, order)).refuse_inexact(order)
+    return study.problem
+
+
+def run(market: Market) -> Result:
     problem = compile_open(market)
     settings = problem.inputs.settings(FeasibleSettings)
-    weights, scales = scaled_weights(problem)
-    order = _order(problem, settings, weights)
+    weighting = Weighting.of(problem)
+    order = _order(problem, settings, weighting.weights)
     study, decisions = Study(problem, order), Decisions(problem)
     if lattice := Lattice.of(DenseModel.of(problem, order), _DOUBLINGS):
         listing, last = _enumerated(study, lattice, order, settings)
@@ -41,7 +48,7 @@ def feasible(market: Market) -> Result:
         listing, last = _extremes(study, decisions.columns, order, settings)
     if not len(listing):
         return study.result({}, last)
-    return with_scales(listed(problem, listing, weights), scales)
+    return weighting.shown_in(listed(problem, listing, weighting.weights))
 
 
 def _order(problem: Problem, settings: FeasibleSettings, weights: Weights) -> Weights:

@@ -100,18 +100,16 @@ class Lattice:
         ends = np.concatenate([model.lower[columns], model.upper[columns]])
         kind = np.int8 if ((np.abs(ends) < 127) & (ends % 1 == 0)).all() else np.float64
         found = []
-        for half, at in zip((self.left, self.right), np.divmod(numbers, len(self.right.settings)), strict=True):
+        for half, at in zip(
+            (self.left, self.right), np.divmod(numbers, len(self.right.settings)), strict=True
+        ):
             wide = np.tile(model.lower if half is self.left else 0 * model.lower, (len(half.settings), 1))
             wide[:, self.right.columns] = 0.0
             wide[:, half.columns] = half.settings
             found.append(wide[:, columns].astype(kind)[at])
-        return np.asarray(found[0] + found[1])
-
-    def all_feasible(self) -> Indices:
-        return np.concatenate([np.zeros(0, np.intp), *(numbers for numbers, _ in self.feasible([]))])
+        return np.asarray(np.add(*found))
 
 
 def _half(model: DenseModel, columns: Indices) -> Half:
-    shape = tuple((model.upper - model.lower + 1)[columns].astype(int))
-    settings = np.indices(shape).reshape(len(shape), math.prod(shape)).T + model.lower[columns]
+    settings = model.settings_of(columns)
     return Half(columns, settings, model.terms[:, columns] @ settings.T)

@@ -33,7 +33,9 @@ class Listing:
     @classmethod
     def of_values(cls, problem: Problem, solutions: Sequence[Floats]) -> Listing:
         columns, criteria = Decisions(problem).columns, problem.criteria.values()
-        points = np.array([tidy(values[columns]) for values in solutions]).reshape(len(solutions), len(columns))
+        points = np.array([tidy(values[columns]) for values in solutions]).reshape(
+            len(solutions), len(columns)
+        )
         gains = [[c.direction * c.at(values) for values in solutions] for c in criteria]
         return cls(points, np.array(gains).reshape(len(criteria), len(solutions)))
 
@@ -75,11 +77,18 @@ def listed(problem: Problem, listing: Listing, weights: Weights) -> Result:
     words = {"selection": decisions.in_words(points, named)} if named.size else {}
     solutions = {"solution": np.arange(1, count + 1), **objective, **values, **listing.columns, **words}
     tables = {"solutions": pd.DataFrame(solutions | values)}
+    declared = [criterion.declaration for criterion in problem.criteria.values()]
+    tables["criteria"] = pd.DataFrame(
+        [(c.name, c.sense, c.weight.low, *_ends(values[c.name])) for c in declared],
+        columns=["criterion", "sense", "weight", "low", "high"],
+    )
     is_chosen = np.abs(points) > NOTHING if points.dtype.kind == "f" else points != 0
     if not decisions.is_whole.all():
         rows, columns = np.nonzero(is_chosen)
         names = np.array(decisions.names, dtype=object)[columns]
-        tables["decisions"] = pd.DataFrame({"solution": rows + 1, "decision": names, "value": points[is_chosen]})
+        tables["decisions"] = pd.DataFrame(
+            {"solution": rows + 1, "decision": names, "value": points[is_chosen]}
+        )
     chosen = is_chosen.sum(axis=0)
     low, high = points.min(axis=0).astype(float), points.max(axis=0).astype(float)
     return Result(
@@ -91,3 +100,7 @@ def listed(problem: Problem, listing: Listing, weights: Weights) -> Result:
         notes=listing.notes,
         warnings=warnings_of(problem),
     )
+
+
+def _ends(values: Floats) -> tuple[float, float]:
+    return float(np.fmin.reduce(values)), float(np.fmax.reduce(values))

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import Any
 
 from clearwatt.hooks import Extension, Method, Section, Strategy, hookimpl
+from clearwatt_report.hooks import ChartSource
 
 
 def _late(module: str, function: str) -> Callable[..., Any]:
@@ -23,8 +24,18 @@ def clearwatt_sections() -> list[Section]:
 
 @hookimpl
 def clearwatt_methods() -> list[Method]:
+    methods = (
+        ("feasible", "_feasible", "Every feasible selection, best first."),
+        ("pareto", "_pareto.method", "The solutions that no other beats on every weighted criterion."),
+        (
+            "sensitivity",
+            "_sensitivity.method",
+            "How far each weight, limit and mark can move before the choice changes.",
+        ),
+    )
     return [
-        Method("feasible", "Every feasible selection, best first.", _late("_feasible", "feasible")),
+        Method(name, summary, _late(module, "run"), check=_late(module, "check"))
+        for name, module, summary in methods
     ]
 
 
@@ -40,3 +51,8 @@ def clearwatt_strategies() -> list[Strategy]:
     from clearwatt_multicriteria._ratios.search import search_with_ratios
 
     return [Strategy("ratios", None, search_with_ratios, "outer")]
+
+
+@hookimpl
+def clearwatt_charts() -> list[ChartSource]:
+    return [ChartSource("Criteria", None, _late("_charts", "charts"))]

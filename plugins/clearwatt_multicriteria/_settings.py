@@ -50,8 +50,14 @@ class ParetoSettings(Settings):
         default="auto",
         description="`auto` is `complete` for whole numbers, `grid` otherwise, and `sweep` given `weights`.",
     )
-    points: int = Field(default=10, ge=2, description="The levels of each criterion in a grid.")
-    favoured: Weight = Field(default=6, description="In a sweep, the weight that each criterion gets in turn.")
+    points: int | None = Field(
+        default=None,
+        ge=2,
+        description="The levels of each criterion in a grid: 10, or fewer for many criteria.",
+    )
+    favoured: Weight = Field(
+        default=6, description="In a sweep, the weight that each criterion gets in turn."
+    )
     others: Weight = Field(default=0.05, description="In a sweep, the weight of the rest.")
     weights: list[dict[str, Weight]] = Field(
         default=[], description="The weights of each run of a sweep. A criterion left out keeps its own."
@@ -66,6 +72,7 @@ class SensitivitySettings(Settings):
     what_if: dict[str, dict[str, Number]] = Field(
         default={}, description="Marks to try one at a time, such as `{resources.price: {R4: 2.1}}`."
     )
+    limit: int = Field(default=500, ge=0, description="The most marks to analyse.")
 
 
 SECTIONS = [

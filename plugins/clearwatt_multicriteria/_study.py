@@ -16,6 +16,7 @@ from clearwatt_multicriteria._ratios.formulation import formulate
 from clearwatt_multicriteria._ratios.limits import excess
 from clearwatt_multicriteria._ratios.search import WHOLE_WITHIN
 from clearwatt_multicriteria._terms import copied, row_of, size_of, terms_of
+from clearwatt_multicriteria._ties import tied_with
 from clearwatt_multicriteria._weights import Weights, declare_weights, orientation, weights_of
 
 _FEW_WHOLE_NUMBERS = 200
@@ -60,7 +61,9 @@ class Study:
 
     def gain_at(self, weights: Weights, values: Floats) -> float:
         criteria = self.problem.criteria
-        return sum(w * criteria[name].direction * criteria[name].at(values) for name, w in weights.items() if w)
+        return sum(
+            w * criteria[name].direction * criteria[name].at(values) for name, w in weights.items() if w
+        )
 
     def refuse_inexact(self, weights: Weights) -> None:
         """Raises `InputError` if no exact method can optimise these criteria together."""
@@ -68,16 +71,25 @@ class Study:
 
     def best(self, aim: Weights | Linear) -> Solution:
         """The solution with the greatest weighted gain, or with the greatest value of some terms."""
+        self.aim_at(aim)
+        return search(self.problem, self.solver)
+
+    def aim_at(self, aim: Weights | Linear) -> None:
         gain = aim if isinstance(aim, Linear) else self.gain(aim)
         self.solver.set_objective(gain * orientation(self.problem), self.problem.sense)
-        return search(self.problem, self.solver)
+
+    def tied_with(self, solution: Solution) -> Floats | None:
+        """Another solution as good as the one that `best` has just found, where that is cheap to know."""
+        return next(iter(tied_with(self.solver, solution.values)), None)
 
     def demand(self, weights: Weights, gain: float) -> None:
         """From now on, the weighted gain is at least this."""
         terms = self.gain(weights) - gain
         if family := self._form.lone_family(terms.coefficients(self.problem.width)):
             criteria = self.problem.criteria
-            tops = (top * (weights.get(name, 0.0) * criteria[name].direction) for name, top in family.tops.items())
+            tops = (
+                top * (weights.get(name, 0.0) * criteria[name].direction) for name, top in family.tops.items()
+            )
             terms = sum(tops, family.bottom * float(terms.constant))
         self.solver.add_rows(row_of("demanded", terms, 0.0))
 
@@ -102,7 +114,7 @@ class Study:
             self.solver.set_row_bounds(rows, -np.inf, np.inf)
 
     def result(self, weights: Weights, solution: Solution, *, refine: bool = True) -> Result:
-        """The verified result, with any prices, of the solution that `best` has just found."""
+        """The verified result, with any prices, of a solution that is best for the present aim."""
         declare_weights(self.problem, weights)
         program = self.solver.program
         self.problem.objective = terms_of(program.cost[: self.problem.width], program.offset)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from clearwatt.api import Floats, Outcome
+from clearwatt.api import Floats, Outcome, Solver
 from clearwatt_multicriteria._decisions import Decisions
 from clearwatt_multicriteria._dense import DenseModel
 from clearwatt_multicriteria._lattice import Lattice
@@ -29,20 +29,24 @@ def tie_notes(outcome: Outcome) -> list[str]:
         numbers = np.concatenate([np.zeros(0, np.intp), *tied])
         count, others = f"{len(numbers):,} selections are", list(lattice.points(numbers[:2]).astype(float))
     else:
-        count, others = "another selection is", _next_best(outcome)
+        count, others = "another selection is", tied_with(outcome.solver, values)
     decisions = Decisions(problem)
     change = next(filter(None, (decisions.change(values, other) for other in others)), "")
     return [f"The optimum is not unique: {count} as good, such as the change {change}."] if change else []
 
 
-def _next_best(outcome: Outcome) -> list[Floats]:
+def tied_with(solver: Solver, values: Floats) -> list[Floats]:
     """Another solution that is no worse, for a small model in binary variables alone."""
-    program, values = outcome.solver.program, outcome.solution.values
+    program = solver.program
     is_binary = program.integer & (program.lower >= 0) & (program.upper <= 1)
     if len(values) > _FEW_BINARIES or not (is_binary | (program.lower == program.upper)).all():
         return []
-    solver, whole = outcome.solver.copy(), np.round(values) * is_binary
+    solver, whole = solver.copy(), np.round(values) * is_binary
     solver.add_rows(row_of("excluded", terms_of(is_binary - 2 * whole, whole.sum()), 1.0))
     found = solver.solve(gap=0.0)
-    loss = program.cost @ (found.values - values) * (1 if program.sense == "minimize" else -1) if found.found else np.inf
+    loss = (
+        program.cost @ (found.values - values) * (1 if program.sense == "minimize" else -1)
+        if found.found
+        else np.inf
+    )
     return [found.values] if loss <= 1e-9 * (np.abs(program.cost) @ np.abs(values)) else []

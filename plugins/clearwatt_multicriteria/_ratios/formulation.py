@@ -126,14 +126,18 @@ def _families(
     for name in names:
         bottom = problem.criteria[name].denominator
         assert bottom is not None
-        groups.setdefault((bottom.coefficients(problem.width).tobytes(), float(bottom.constant)), []).append(name)
+        groups.setdefault((bottom.coefficients(problem.width).tobytes(), float(bottom.constant)), []).append(
+            name
+        )
     for group in groups.values():
         first = problem.criteria[group[0]]
         assert first.denominator is not None
         least, most = extents.by_rows(first.denominator)
         if math.isinf(most) and not extents.is_empty:
             position = first.declaration.positions[first.declaration.sense]
-            message = f"the denominator of `{group[0]}` can grow without end, so the ratio may have no best value"
+            message = (
+                f"the denominator of `{group[0]}` can grow without end, so the ratio may have no best value"
+            )
             raise InputError(message, position, "give its variables a `max`")
         tops = {name: problem.criteria[name].numerator for name in group}
         yield Family(first.denominator, max(least, floors[group[0]]), most, tops)
@@ -147,7 +151,7 @@ def _with_columns(
     if not spans:
         return Formulation(criteria, terms, (), {}, (), None, None)
     low, high = np.array(list(spans.values())).T
-    columns = dict(zip(spans, add_helper(problem, "value", low, high, "continuous").tolist(), strict=True))
+    columns = dict(zip(spans, add_helper(problem, "value", low, high).tolist(), strict=True))
     terms = {**terms, **{name: column_terms(column) for name, column in columns.items()}}
     if obstacle := next(filter(None, (_obstacle(criteria, f, spans, extents) for f in families)), None):
         return Formulation(criteria, terms, families, columns, (), None, obstacle)
@@ -183,11 +187,16 @@ def _digits(parts: Iterable[Linear], extents: Extents) -> Digits | None:
     for i in np.flatnonzero(most - least > 64):
         low, high = extents.by_rows(column_terms(columns[i]))
         least[i], most[i] = np.ceil(low - 1e-6), np.floor(high + 1e-6)
-    return Digits.of(columns, least, np.maximum(least, most)) if (most - least < _LARGEST_WHOLE).all() else None
+    return (
+        Digits.of(columns, least, np.maximum(least, most)) if (most - least < _LARGEST_WHOLE).all() else None
+    )
 
 
 def _obstacle(
-    criteria: Mapping[str, Criterion], family: Family, spans: Mapping[str, tuple[float, float]], extents: Extents
+    criteria: Mapping[str, Criterion],
+    family: Family,
+    spans: Mapping[str, tuple[float, float]],
+    extents: Extents,
 ) -> Mistake | None:
     name = next(iter(family.tops))
     hint = "give it a limit in place of a weight, or divide by data, such as the total demand"

@@ -26,8 +26,8 @@ def excess(criterion: Criterion, level: float) -> Linear:
 
 def set_limit(problem: Problem, name: str, key: LimitKey, level: float) -> None:
     """Gives a declared limit this level. Call it before a solver is made."""
-    criterion = problem.criteria[name]
-    problem.constraints.pop(f"{name}.{key}", None)
+    criterion, earlier = problem.criteria[name], problem.constraints
+    problem.constraints = {}
     problem.add_constraint(
         f"{name}.{key}",
         excess(criterion, level),
@@ -36,6 +36,7 @@ def set_limit(problem: Problem, name: str, key: LimitKey, level: float) -> None:
         builtin=False,
         measured_in="" if criterion.denominator is None else "(times its denominator)",
     )
+    problem.constraints = earlier | problem.constraints
 
 
 def add_ratio_limits(problem: Problem) -> None:

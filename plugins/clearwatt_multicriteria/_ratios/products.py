@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from clearwatt.api import Array, Floats, Indices, Linear, Problem, Program, VariableType
+from clearwatt.api import Array, Floats, Indices, Linear, Problem, Program
 from clearwatt_multicriteria._terms import column_terms, padded
 
 HELPER = "_ratio."
@@ -16,11 +16,13 @@ HELPER = "_ratio."
 _ROWS_MULTIPLIED = 40
 
 
-def add_helper(problem: Problem, name: str, lower: Floats, upper: Floats, type: VariableType) -> Indices:
+def add_helper(problem: Problem, name: str, lower: Floats, upper: Floats, binary: bool = False) -> Indices:
     dim = f"{HELPER}{name}.item"
     problem.inputs = problem.inputs.with_set(dim, [str(number) for number in range(len(lower))])
-    bounds = Array.of(lower, dim), Array.of(upper, dim)
-    return problem.add_variable(HELPER + name, (dim,), type=type, lower=bounds[0], upper=bounds[1]).columns
+    low, high = Array.of(lower, dim), Array.of(upper, dim)
+    return problem.add_variable(
+        HELPER + name, (dim,), type="binary" if binary else "continuous", lower=low, upper=high
+    ).columns
 
 
 def terms_at(columns: Indices) -> Linear:
@@ -61,7 +63,9 @@ class Digits:
     @property
     def is_own(self) -> np.typing.NDArray[np.bool_]:
         """Which digits are a 0-or-1 column itself, and so need no column of their own."""
-        return np.asarray(((np.bincount(self.owner, minlength=len(self.least)) == 1) & (self.least == 0))[self.owner])
+        return np.asarray(
+            ((np.bincount(self.owner, minlength=len(self.least)) == 1) & (self.least == 0))[self.owner]
+        )
 
     def at(self, values: Floats) -> Floats:
         whole = np.round(values[self.columns] - self.least).astype(np.int64)
@@ -71,7 +75,9 @@ class Digits:
         """Every digit's column, given those that were added, and terms that are zero when they agree."""
         places = self.columns[self.owner]
         places[~self.is_own] = added
-        difference = mixed(self.worth, terms_at(places)) + Array.of(self.least, "item") - terms_at(self.columns)
+        difference = (
+            mixed(self.worth, terms_at(places)) + Array.of(self.least, "item") - terms_at(self.columns)
+        )
         spelled = np.unique(self.owner[~self.is_own])
         return places, Linear(("item",), difference.matrix[spelled], difference.constant[spelled])
 
@@ -80,17 +86,23 @@ class Products:
     """Columns for `factor * x`, where the factor is `top / bottom` and each x is a whole number."""
 
     def __init__(
-        self, problem: Problem, name: str, top: Linear, bottom: Linear, span: tuple[float, float], digits: Digits
+        self,
+        problem: Problem,
+        name: str,
+        top: Linear,
+        bottom: Linear,
+        span: tuple[float, float],
+        digits: Digits,
     ) -> None:
         self._top, self._bottom, self._span, self._digits = top, bottom, span, digits
         low, high = np.array([span[0]]), np.array([span[1]])
         count, added = len(digits.owner), int((~digits.is_own).sum())
-        self._factor = int(add_helper(problem, f"{name}.factor", low, high, "continuous")[0])
+        self._factor = int(add_helper(problem, f"{name}.factor", low, high)[0])
         self._places, self._spelling = digits.placed(
-            add_helper(problem, f"{name}.digit", np.zeros(added), np.ones(added), "binary")
+            add_helper(problem, f"{name}.digit", np.zeros(added), np.ones(added), binary=True)
         )
         bounds = np.full(count, min(span[0], 0.0)), np.full(count, max(span[1], 0.0))
-        self._products = add_helper(problem, f"{name}.product", *bounds, "continuous")
+        self._products = add_helper(problem, f"{name}.product", *bounds)
 
     @property
     def factor(self) -> Linear:

@@ -49,7 +49,9 @@ def _without(solver: Solver, form: Formulation) -> Iterator[None]:
         solver.sources.append(form)
 
 
-def _best_ratio(form: Formulation, family: Family, solver: Solver, proceed: Callable[[], Solution]) -> Solution:
+def _best_ratio(
+    form: Formulation, family: Family, solver: Solver, proceed: Callable[[], Solution]
+) -> Solution:
     """Dinkelbach's iteration: a solution is best when none makes `top - ratio * bottom` positive."""
     program, gap, bottom = solver.program, solver.gap, family.bottom
     sign = 1.0 if program.sense == "maximize" else -1.0

@@ -1,0 +1,36 @@
+"""Charts of the ranges that the interval method finds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from clearwatt import Result
+from clearwatt_report.api import Chart, Points, Ranges
+
+_CASES = {"worst_case": "worst case", "midpoint": "midpoint", "least_regret": "least regret"}
+
+
+def charts(result: Result) -> Iterator[Chart]:
+    values = result.values
+    if None not in (values.get("objective_low"), values.get("objective_high")):
+        marks = [
+            Points(name, ["objective"], [values[f"{key}_optimum"]])
+            for key, name in _CASES.items()
+            if values.get(f"{key}_optimum") is not None
+        ]
+        steps = Ranges("two steps", ["objective"], [values["objective_low"]], [values["objective_high"]])
+        yield Chart("Range of the optimum", [steps, *marks], horizontal=True)
+    for name, table in result.tables.items():
+        if {"low", "high", "choice"} <= set(table):
+            rows = table.loc[(table["low"] - table["high"]).sort_values(kind="stable").index]
+            places = rows.iloc[:, : list(rows).index("value" if "value" in rows else "low")].to_numpy()
+            labels = [
+                f"{', '.join(place) or name}: {kind}"
+                for place, kind in zip(places, rows["choice"], strict=True)
+            ]
+            marks = [Points(_CASES[key], labels, rows[key]) for key in ("least_regret",) if key in rows]
+            yield Chart(
+                f"Range of {name}",
+                [Ranges("two steps", labels, rows["low"], rows["high"]), *marks],
+                horizontal=True,
+            )

@@ -1,0 +1,151 @@
+"""The market at the corners of its marks, between which every coefficient lies."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import reduce
+from typing import Literal, TypeAlias
+
+import numpy as np
+from scipy import sparse
+
+from clearwatt import InputError, Market
+from clearwatt.api import Floats, Linear, Problem
+from clearwatt_interval._marks import UncertainColumn, uncertain_columns, with_marks
+from clearwatt_multicriteria.api import compile_open, set_limit
+
+Limits: TypeAlias = Literal["loose", "middle", "tight"]
+
+_MOST_COLUMNS = 10
+_TRIALS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Span:
+    """The least and the greatest value of each entry of a matrix."""
+
+    low: sparse.csr_array
+    high: sparse.csr_array
+
+    @property
+    def is_certain(self) -> bool:
+        return not (self.low != self.high).nnz
+
+    @property
+    def uncertain_columns(self) -> np.typing.NDArray[np.intp]:
+        return np.unique((self.low != self.high).indices).astype(np.intp)
+
+    def at(self, is_high: np.typing.NDArray[np.bool_]) -> sparse.csr_array:
+        """With some columns at their high end, and the rest at their low end."""
+        return sparse.csr_array(self.high * is_high.astype(float) + self.low * (~is_high).astype(float))
+
+
+class Corners:
+    """Each uncertain column is all low or all high. Trials in between confirm that this misses nothing."""
+
+    def __init__(self, market: Market) -> None:
+        self.columns = columns = uncertain_columns(market)
+        self.market = with_marks(market, columns, [0.5] * len(columns))
+        if len(columns) > _MOST_COLUMNS:
+            message = f"at most {_MOST_COLUMNS} columns may hold intervals"
+            raise InputError(message, columns[_MOST_COLUMNS].position)
+        random = np.random.default_rng(0)
+        trials = [[random.choice([0.0, 0.5, 1.0], len(c.low)) for c in columns] for _ in range(_TRIALS)]
+        self._corners = [
+            compile_open(with_marks(market, columns, shares))
+            for shares in itertools.product((0.0, 1.0), repeat=len(columns))
+        ]
+        self._trials = [compile_open(with_marks(market, columns, shares)) for shares in trials if columns]
+        self.middle = self.fresh("middle")
+        for problem in self.problems:
+            _refuse_other_shape(problem, self.middle, columns)
+
+    @property
+    def problems(self) -> list[Problem]:
+        return [*self._corners, *self._trials]
+
+    def fresh(self, limits: Limits) -> Problem:
+        """The problem with every mark at its middle."""
+        _set_limits(problem := compile_open(self.market), limits)
+        return problem
+
+    def set_limits(self, limits: Limits) -> None:
+        for problem in self.problems:
+            _set_limits(problem, limits)
+
+    def bounded(self, problem: Problem, widest: bool) -> Problem:
+        """Gives each variable the widest or the narrowest bounds that its marks allow."""
+        for name, variable in problem.variables.items():
+            lower = np.array([corner.variables[name].lower for corner in self.problems])
+            upper = np.array([corner.variables[name].upper for corner in self.problems])
+            low, high = (lower.min(0), upper.max(0)) if widest else (lower.max(0), upper.min(0))
+            if (low > high).any():
+                message = f"no value of `{name}` is within its limits for all the interval marks"
+                raise InputError(message, problem.definition.symbols[name].position)
+            problem.variables[name] = replace(variable, lower=np.asarray(low), upper=np.asarray(high))
+        return problem
+
+    def span(self, what: str, part: Callable[[Problem], sparse.csr_array]) -> Span:
+        """The range of some numbers of the model. `what` names them for a message."""
+        corners = [part(problem) for problem in self._corners]
+        low, high = reduce(sparse.csr_array.minimum, corners), reduce(sparse.csr_array.maximum, corners)
+        slack = 1e-9 * (abs(low) + abs(high))
+        for trial in map(part, self._trials):
+            if ((trial - high - slack) > 0).nnz or ((low - trial - slack) > 0).nnz:
+                raise InputError(
+                    f"the extremes of {what} are not at the ends of the interval marks",
+                    self.columns[0].position,
+                    "put the interval on the figure that the rule uses, in a column of its own",
+                )
+        return Span(low, high)
+
+    def rule_span(self, name: str) -> Span:
+        """The range of a constraint's rows, with each one's constant in the last column."""
+
+        def part(problem: Problem) -> sparse.csr_array:
+            rule = problem.constraints[name]
+            (matrix := rule.matrix.copy()).resize(len(rule.rhs), self.middle.width)
+            return sparse.hstack([matrix, sparse.csr_array(-rule.rhs[:, None])], format="csr")
+
+        return self.span(f"`{name}`", part)
+
+
+def as_row(numbers: Floats) -> sparse.csr_array:
+    return sparse.csr_array(numbers[None, :])
+
+
+def extended(terms: Linear, width: int) -> Floats:
+    """The coefficients, and then the constant."""
+    return np.append(terms.coefficients(width), terms.constant)
+
+
+def as_terms(numbers: Floats) -> Linear:
+    """The opposite of `extended`."""
+    return Linear((), as_row(numbers[:-1]), np.array(numbers[-1]))
+
+
+def _set_limits(problem: Problem, limits: Limits) -> None:
+    for name, criterion in problem.definition.criteria.items():
+        if ends := criterion.at_least:
+            set_limit(
+                problem, name, "at_least", {"loose": ends.low, "tight": ends.high}.get(limits, ends.middle)
+            )
+        if ends := criterion.at_most:
+            set_limit(
+                problem, name, "at_most", {"loose": ends.high, "tight": ends.low}.get(limits, ends.middle)
+            )
+
+
+def _refuse_other_shape(problem: Problem, middle: Problem, columns: list[UncertainColumn]) -> None:
+    def shapes(of: Problem) -> Iterator[tuple[str, bytes]]:
+        yield from ((name, variable.columns.tobytes()) for name, variable in of.variables.items())
+        yield from ((name, constraint.cells.tobytes()) for name, constraint in of.constraints.items())
+
+    for name, _ in sorted(set(shapes(problem)) ^ set(shapes(middle))):
+        raise InputError(
+            f"the interval marks change where `{name}` exists",
+            columns[0].position if columns else None,
+            "use no interval mark in a `where`, and let no rule lose all its variables at an end",
+        )
