@@ -14,6 +14,7 @@ from clearwatt._compiler.compiler import compile_problem
 from clearwatt._compiler.mathematics import define
 from clearwatt._compiler.problem import Problem
 from clearwatt._data.catalogue import read_catalogue, read_tables
+from clearwatt._data.cells import ReadOptions
 from clearwatt._data.inputs import Inputs
 from clearwatt._data.preparation import prepare_inputs
 from clearwatt._data.schema import TableSchema
@@ -85,6 +86,10 @@ class Market:
         """The files that the market was read from."""
         folder = self._files.folder
         return [(folder / name).resolve() for name in self._files.contents] if folder else []
+
+    def read_options(self, table: str) -> ReadOptions:
+        """How the market file says that a table is written, for reading another file like it."""
+        return entry.options if (entry := self._catalogue.files.get(table)) else ReadOptions()
 
     def with_tables(self, **tables: pd.DataFrame | Table) -> Market:
         market = copy.copy(self)

@@ -1,7 +1,7 @@
 """What a plugin needs beyond `clearwatt.hooks`. Import it inside hooks, since it loads pandas."""
 
 from clearwatt._authoring.json_schemas import json_schema
-from clearwatt._compiler.locality import column_periods, period_link
+from clearwatt._compiler.locality import criteria_by_period, period_link
 from clearwatt._compiler.parts import Constraint, Criterion, Variable
 from clearwatt._compiler.problem import Problem
 from clearwatt._compiler.values import Array, Floats, Indices, Labels, Linear, Value, as_data, as_terms
@@ -64,8 +64,8 @@ __all__ = [
     "align_periods",
     "as_data",
     "as_terms",
-    "column_periods",
     "conclude",
+    "criteria_by_period",
     "empty_table",
     "grid_table",
     "json_schema",

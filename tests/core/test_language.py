@@ -238,3 +238,17 @@ def test_limits_on_criteria_are_inclusive(market):
 def test_periods_run_in_order(market, labels, expected):
     loaded = market("data: {t: {file: t.csv, index: period}}", t="\n".join(["period", *labels]))
     assert list(loaded.inputs().sets["period"]) == expected
+
+
+def test_a_spreadsheets_headers_are_usable_as_plain_names(market):
+    result = market(
+        """
+        data: {plants: {file: plants.csv, index: plant}, hours: {file: hours.csv, index: Period}}
+        variables: {x: {over: [plant, period], max: plants.rated_size}}
+        constraints: {cap: "sum(sum(plants.co2 * x, by=plants.fuel), over=fuel) <= hours.cap"}
+        criteria: {all: {maximize: sum(x)}}
+        """,
+        plants="Plant,Rated Size,CO2,Fuel\nA,10,0,wind\nB,20,2,gas",
+        hours="Period,Cap\n1,8",
+    ).run()
+    assert result.objective == 14

@@ -51,7 +51,7 @@ def set_labels(inputs: Inputs, name: str) -> pd.Index:
     """A set's labels. A column that is no table's index makes a set of its own name."""
     if name in inputs.sets:
         return inputs.sets[name]
-    columns = [table.labels(name) for table in inputs.tables.values() if name in table.frame]
+    columns = [table.labels(name) for table in inputs.tables.values() if table.find(name)]
     if not columns:
         raise InputError(f"unknown set `{name}`", hint=suggest(name, inputs.sets))
     return label_index(np.concatenate(columns), name)

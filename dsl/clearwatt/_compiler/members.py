@@ -26,8 +26,8 @@ def set_value(inputs: Inputs, name: str) -> Labels:
 
 def member_value(inputs: Inputs, owner: str, name: str) -> Value:
     table = inputs.tables.get(owner)
-    if table is not None and name in table.frame:
-        return _column(inputs, table, name)
+    if table is not None and (column := table.find(name)):
+        return _column(inputs, table, column, name)
     setting = getattr(inputs.document.settings[owner], name)
     if isinstance(setting, timedelta):
         return Array.of(setting / timedelta(hours=1))
@@ -38,7 +38,7 @@ def member_value(inputs: Inputs, owner: str, name: str) -> Value:
     raise InputError(f"the setting `{owner}.{name}` is neither a number nor text")
 
 
-def _column(inputs: Inputs, table: Table, name: str) -> Value:
+def _column(inputs: Inputs, table: Table, name: str, written: str) -> Value:
     column, dims = table.schema.column(name), table.schema.dims
 
     def numbers() -> Floats:
@@ -48,7 +48,8 @@ def _column(inputs: Inputs, table: Table, name: str) -> Value:
         return Array(dims, numbers())
     labels = _on_grid(inputs, table, table.labels(name), "")
     choices = column.choices if column else ()
-    return Labels(dims, labels, table.schema.set_of(name), numbers, untyped=column is None, choices=choices)
+    set_name = table.schema.set_of(name if column else written)
+    return Labels(dims, labels, set_name, numbers, untyped=column is None, choices=choices)
 
 
 def _on_grid(inputs: Inputs, table: Table, cells: NDArray[Any], missing: object) -> NDArray[Any]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pydantic import Field
 
 from clearwatt._data.cells import ReadOptions
+from clearwatt._data.periods import PERIOD
 from clearwatt._data.reader import read_table
 from clearwatt._data.schema import Column, TableSchema
 from clearwatt._data.table import Table
@@ -79,7 +80,7 @@ def read_tables(
                 files.read(entry.file, entry.position), files.shown(entry.file), schema, entry.options
             )
             for column, _ in schema.measured_in:
-                if column not in table.frame:
+                if not table.find(column):
                     message = f"`measured_in` names `{column}`, but `{name}` has no such column"
                     raise InputError(message, entry.position, suggest(column, table.frame.columns))
             tables[name] = table
@@ -91,6 +92,9 @@ def _schema(
 ) -> TableSchema | None:
     """The schema of an entry, or None if the table's section is switched off."""
     index = (entry.index,) if isinstance(entry.index, str) else tuple(entry.index or ())
+    # `index: Unit` means the standard set, since a header's case does not matter.
+    standard = {PERIOD, *(column.refers_to for schema in known.values() for column in schema.columns)}
+    index = tuple(key.lower() if key.lower() in standard else key for key in index)
     if name in known:
         if index and index != known[name].index:
             raise InputError(f"the standard table `{name}` has its own index", node.place, "remove `index`")

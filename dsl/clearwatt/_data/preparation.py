@@ -25,7 +25,10 @@ def prepare_inputs(
     periods, tables = align_periods(tables, only_periods)
     has_periods = bool(periods) or any(map(period_columns, tables.values()))
     sets = {PERIOD: pd.Index(periods or ["1"], name=PERIOD, dtype=object)} if has_periods else {}
-    warnings = tuple(unused_column_warnings(document, given))
+    warnings = (
+        *(w for table in given.values() for w in table.warnings),
+        *unused_column_warnings(document, given),
+    )
     inputs = Inputs(document, tables, frozenset(given), sets, warnings=warnings)
     for section in document.sections:
         if section.prepare:

@@ -100,14 +100,14 @@ class MeasureCheck:
 
     def _of_member(self, node: syntax.Member) -> _Quantity | None:
         table = self._inputs.tables.get(node.owner)
-        if table is None or node.name not in table.frame:
+        if table is None or not (name := table.find(node.name)):
             setting = getattr(self._inputs.document.settings[node.owner], node.name)
             return self._declared("h", False) if isinstance(setting, timedelta) else None
-        if own := dict(table.schema.measured_in).get(node.name):
+        if own := {table.find(column): unit for column, unit in table.schema.measured_in}.get(name):
             return self._declared(
                 own, True, self._inputs.position(f"data.{node.owner}.measured_in.{node.name}")
             )
-        column = table.schema.column(node.name)
+        column = table.schema.column(name)
         if column is None:
             return None
         return self._declared("1" if column.kind == "flag" else column.measured_in, False)

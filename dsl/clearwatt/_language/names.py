@@ -28,8 +28,8 @@ def check_expression(expression: syntax.Expression, definition: Definition, inpu
                 _check_name(node, definition, inputs)
             elif isinstance(node, syntax.Member):
                 _check_member(node, inputs)
-            elif isinstance(node, syntax.SetName) and node.name not in (sets := _possible_sets(inputs)):
-                raise InputError(f"unknown set `{node.name}`", node.position, suggest(node.name, sets))
+            elif isinstance(node, syntax.SetName):
+                _check_set(node, inputs)
             elif isinstance(node, syntax.Call):
                 functions = [function.name for function in registry().items("clearwatt_functions")]
                 if functions.count(node.function) != 1:
@@ -57,21 +57,16 @@ def symbols_used(declaration: Declaration, definition: Definition) -> Iterator[s
                 yield key
 
 
-def _possible_sets(inputs: Inputs) -> list[str]:
-    """The sets, and the columns whose labels make a set when a sum is grouped by them."""
-    columns = (
-        name
-        for table in inputs.tables.values()
-        for name in table.frame.columns
-        if (column := table.schema.column(name)) is None or column.kind == "text"
-    )
-    return [*inputs.sets, *columns]
+def _check_set(node: syntax.SetName, inputs: Inputs) -> None:
+    """A column's labels make a set too, when a sum is grouped by them."""
+    if node.name not in inputs.sets and not any(table.find(node.name) for table in inputs.tables.values()):
+        raise InputError(f"unknown set `{node.name}`", node.position, suggest(node.name, inputs.sets))
 
 
 def _check_name(node: syntax.Name, definition: Definition, inputs: Inputs) -> None:
     if definition.resolve(node) or node.name in inputs.parameters or node.name in inputs.sets:
         return
-    holders = [table.name for table in inputs.tables.values() if node.name in table.frame]
+    holders = [table.name for table in inputs.tables.values() if table.find(node.name)]
     if holders:
         hint = f"did you mean `{holders[0]}.{node.name}`?"
     elif node.name in inputs.tables:
@@ -90,7 +85,7 @@ def _check_member(node: syntax.Member, inputs: Inputs) -> None:
         *(table.frame.columns if table is not None else ()),
         *(type(settings).model_fields if settings else ()),
     ]
-    if node.name not in known:
+    if node.name not in known and not (table is not None and table.find(node.name)):
         kind = "setting" if table is None else "column"
         raise InputError(
             f"`{node.owner}` has no {kind} `{node.name}`", node.position, suggest(node.name, known)
