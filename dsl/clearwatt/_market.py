@@ -14,8 +14,8 @@ from clearwatt._compiler.compiler import compile_problem
 from clearwatt._compiler.mathematics import define
 from clearwatt._compiler.problem import Problem
 from clearwatt._data.catalogue import read_catalogue, read_tables
-from clearwatt._data.cells import ReadOptions
 from clearwatt._data.inputs import Inputs
+from clearwatt._data.options import ReadOptions
 from clearwatt._data.preparation import prepare_inputs
 from clearwatt._data.schema import TableSchema
 from clearwatt._data.state import State, merged_states, with_state

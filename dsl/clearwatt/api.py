@@ -5,8 +5,8 @@ from clearwatt._compiler.locality import criteria_by_period, period_link
 from clearwatt._compiler.parts import Constraint, Criterion, Variable
 from clearwatt._compiler.problem import Problem
 from clearwatt._compiler.values import Array, Floats, Indices, Labels, Linear, Value, as_data, as_terms
-from clearwatt._data.cells import ReadOptions
 from clearwatt._data.inputs import Inputs
+from clearwatt._data.options import ReadOptions
 from clearwatt._data.periods import align_periods, parse_time, period_columns
 from clearwatt._data.reader import empty_table, read_table, table_of_frame
 from clearwatt._data.schema import Column, TableSchema

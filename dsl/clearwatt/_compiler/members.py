@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from clearwatt._compiler.indexing import set_labels
 from clearwatt._compiler.values import Array, Floats, Labels, Value, bounded
-from clearwatt._data.cells import ReadOptions
 from clearwatt._data.inputs import Inputs
+from clearwatt._data.options import ReadOptions
 from clearwatt._data.spelling import parse_numbers
 from clearwatt._data.table import Table
 from clearwatt._errors import InputError

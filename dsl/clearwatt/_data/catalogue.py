@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from pydantic import Field
 
-from clearwatt._data.cells import ReadOptions
+from clearwatt._data.options import ReadOptions
 from clearwatt._data.periods import PERIOD
 from clearwatt._data.reader import read_table
 from clearwatt._data.schema import Column, TableSchema

@@ -27,6 +27,8 @@ _STOPPED = (
 )
 _SETTLED = (_MODEL.kOptimal, *_STOPPED)
 _PROGRESS_EVERY = 3.0
+# This rule of presolve takes time in the square of the number of like columns, and gains an LP little.
+_PARALLEL_COLUMNS_RULE = 1 << 13
 
 
 class Highs:
@@ -66,7 +68,7 @@ class Highs:
     def run(self, seconds: float, gap: float, integers: bool) -> Solution:
         deadline = time.monotonic() + seconds
         self._next_report = time.monotonic() + _PROGRESS_EVERY
-        self.set_options(mip_rel_gap=float(gap))
+        self.set_options(mip_rel_gap=float(gap), presolve_rule_off=0 if integers else _PARALLEL_COLUMNS_RULE)
         status = self._attempt(deadline, integers)
         if status not in _SETTLED:
             # Presolve and stale bases can misjudge a model, so anything but success is confirmed afresh.
