@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
@@ -34,6 +34,11 @@ class Steps:
     @cached_property
     def offers_energy(self) -> NDArray[np.bool_]:
         return self.is_energy & self.sells
+
+    @property
+    def signed_mw(self) -> Floats:
+        """What is accepted, with purchases negative."""
+        return np.where(self.sells, self.accepted_mw, -self.accepted_mw)
 
     def extreme(self, among: NDArray[np.bool_], periods: int, dearest: bool) -> Floats:
         """For each period, the highest or lowest price among some steps, or NaN if it has none of them."""
@@ -102,31 +107,35 @@ class Clearing:
     @cached_property
     def contracts(self) -> Steps:
         """The rows of `contracts`, with their agreed prices and what is scheduled of them."""
-        table = self.inputs.tables["contracts"]
-        return Steps(
-            unit=self.inputs.codes("contracts", "unit"),
-            period=self.inputs.codes("contracts", "period"),
-            sells=np.ones(len(table), dtype=bool),
-            product=np.full(len(table), "energy", dtype=object),
-            mw=table.numbers("mw"),
-            price=table.numbers("price"),
-            accepted_mw=self.outcome.value("scheduled") if len(table) else np.zeros(0),
-        )
+        return self._energy_rows("contracts", "scheduled")
 
     @cached_property
-    def offers(self) -> Steps:
-        """The divisible offers of energy, with each contract as one at price zero."""
-        contracts = replace(self.contracts, price=np.zeros_like(self.contracts.price))
-        return joined(chosen(self.steps, self.steps.offers_energy), contracts)
+    def blocks(self) -> Steps:
+        """The rows of `blocks`."""
+        return self._energy_rows("blocks", "block_share[blocks.block] * blocks.mw")
 
     @cached_property
     def dearest_accepted(self) -> Floats:
-        """The highest price among each period's accepted offers, or NaN if it has none."""
-        steps = self.steps
+        """The highest price among each period's accepted offers and blocks, or NaN if it has none."""
+        steps = joined(self.steps, self.blocks)
         return steps.extreme(steps.offers_energy & (steps.accepted_mw > _RESIDUE_MW), len(self.periods), True)
 
-    @cached_property
-    def limits(self) -> tuple[Floats, Floats]:
-        """The least and the most that each unit can sell while it runs, by unit and period."""
-        least = "default(units.min_mw, 0)" if self.inputs.has("commitment") else "0"
-        return self.outcome.value(least, "unit", "period"), self.outcome.value("capacity", "unit", "period")
+    def by_unit(self, steps: Steps, values: Floats) -> Floats:
+        """A number for each step, summed by unit and period."""
+        sums = np.zeros((len(self.units), len(self.periods)))
+        np.add.at(sums, (steps.unit, steps.period), values)
+        return sums
+
+    def _energy_rows(self, name: str, accepted_mw: str) -> Steps:
+        table = self.inputs.tables[name]
+        if not len(table):
+            return chosen(self.steps, np.zeros(len(self.steps.mw), dtype=bool))
+        return Steps(
+            unit=self.inputs.codes(name, "unit"),
+            period=self.inputs.codes(name, "period"),
+            sells=table.labels("side") == "sell" if name == "blocks" else np.ones(len(table), dtype=bool),
+            product=np.full(len(table), "energy", dtype=object),
+            mw=table.numbers("mw"),
+            price=table.numbers("price"),
+            accepted_mw=self.outcome.value(accepted_mw),
+        )

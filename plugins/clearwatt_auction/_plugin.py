@@ -1,6 +1,6 @@
 """Bids, demand, prices and settlement."""
 
-from clearwatt.hooks import Extension, FileCheck, Section, hookimpl
+from clearwatt.hooks import Check, Extension, FileCheck, Section, Strategy, hookimpl
 from clearwatt_auction import hooks
 from clearwatt_auction.hooks import PricingRule
 
@@ -19,9 +19,28 @@ def clearwatt_sections() -> list[Section]:
 
 @hookimpl
 def clearwatt_extensions() -> list[Extension]:
+    from clearwatt_auction._blocks.search import refuse_other_methods
     from clearwatt_auction._pricing.choice import refuse_unfit_rule
 
-    return [Extension("pricing_fits", refuse_unfit_rule)]
+    return [Extension("pricing_fits", refuse_unfit_rule), Extension("blocks_fit", refuse_other_methods)]
+
+
+@hookimpl
+def clearwatt_strategies() -> list[Strategy]:
+    from clearwatt_auction._blocks.search import without_losing_blocks
+    from clearwatt_auction._storage.modes import with_modes_last
+
+    return [
+        Strategy("storage_modes", "auction", with_modes_last),
+        Strategy("without_losing_blocks", "auction", without_losing_blocks, "outer"),
+    ]
+
+
+@hookimpl
+def clearwatt_checks() -> list[Check]:
+    from clearwatt_auction._checks.verify import verify_auction
+
+    return [Check("auction", "auction", verify_auction)]
 
 
 @hookimpl
@@ -33,6 +52,16 @@ def clearwatt_file_checks() -> list[FileCheck]:
 
 @hookimpl
 def clearwatt_pricing_rules() -> list[PricingRule]:
-    from clearwatt_auction._pricing import highest_accepted, marginal_unit, pay_as_bid, uniform
+    from clearwatt_auction._pricing import (
+        commitment_duals,
+        highest_accepted,
+        marginal_unit,
+        pay_as_bid,
+        relaxed,
+        uniform,
+    )
 
-    return [uniform.RULE, pay_as_bid.RULE, highest_accepted.RULE, marginal_unit.RULE]
+    return [
+        rule.RULE
+        for rule in (uniform, pay_as_bid, highest_accepted, marginal_unit, commitment_duals, relaxed)
+    ]

@@ -11,14 +11,17 @@ import numpy as np
 import pandas as pd
 
 from clearwatt import InputError
-from clearwatt.api import Array, Indices, Inputs, Mistake, Table, parse_time, table_of_frame
+from clearwatt.api import Array, Floats, Indices, Inputs, Mistake, Table, parse_time, table_of_frame
+from clearwatt_auction._blocks.table import prepare_blocks
 from clearwatt_auction._contracts.table import prepare_contracts
+from clearwatt_auction._other_rules import on_grid
 from clearwatt_auction._settings import AuctionSettings
 from clearwatt_auction._standing import in_every_period
+from clearwatt_auction._storage.table import prepare_storage
 
 
 def prepare(inputs: Inputs) -> Inputs:
-    if inputs.given.isdisjoint({"bids", "contracts"}) and not inputs.has("schedule"):
+    if inputs.given.isdisjoint({"bids", "blocks", "contracts"}) and not inputs.has("schedule"):
         raise InputError(
             "the auction has no bids", inputs.position("auction"), "add `bids: bids.csv` under `data`"
         )
@@ -29,17 +32,31 @@ def prepare(inputs: Inputs) -> Inputs:
     bids = in_every_period(inputs.tables["bids"], ("unit", "side", "product"), periods)
     demand = in_every_period(inputs.tables["demand"], ("bus",), periods)
     inputs = inputs.with_tables(_in_merit_order(bids, inputs), _in_period_order(demand, periods))
-    inputs = prepare_contracts(inputs)
     if length := inputs.settings(AuctionSettings).period_length:
-        inputs = inputs.with_parameters(period_hours=Array.of(length / timedelta(hours=1)))
+        inputs = inputs.with_parameters(period_hours=Array.of(length / timedelta(hours=1), measured_in="h"))
     elif "period_hours" not in inputs.parameters:
-        inputs = inputs.with_parameters(period_hours=Array.of(1))
+        inputs = inputs.with_parameters(period_hours=Array.of(1, measured_in="h"))
+    inputs = prepare_storage(prepare_blocks(prepare_contracts(inputs)), period_hours(inputs))
+    if any(len(inputs.tables[name]) for name in ("contracts", "blocks", "storage")):
+        inputs = inputs.with_parameters(
+            other_offers=Array.of(_other_offers(inputs), "unit", "period", measured_in="MW")
+        )
     return inputs.with_warnings(*warnings, *_overlapping_periods(inputs))
 
 
 def period_hours(inputs: Inputs) -> float:
     """The length of a period, in hours."""
     return float(inputs.parameters["period_hours"].values)
+
+
+def _other_offers(inputs: Inputs) -> Floats:
+    """The most MW that a unit can sell beyond its `bids`, by unit and period."""
+    contracts, blocks, storage = (inputs.tables[name] for name in ("contracts", "blocks", "storage"))
+    offers = on_grid(inputs, "contracts", contracts.numbers("mw"))
+    offers += on_grid(inputs, "blocks", blocks.numbers("mw") * (blocks.labels("side") == "sell"))
+    discharge = storage.numbers("discharge_mw") * (storage.labels("scheduled_by") == "operator")
+    offers[inputs.codes("storage", "unit")] += discharge[:, None]
+    return offers
 
 
 def _units(inputs: Inputs) -> Table:

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from clearwatt import SolverError
@@ -58,21 +59,23 @@ def share_ties(outcome: Outcome) -> Solution:
 def _find_ties(outcome: Outcome, movable: np.typing.NDArray[np.bool_]) -> _Ties:
     inputs, variables = outcome.inputs, outcome.problem.variables
     bids, shortage_price = inputs.tables["bids"], inputs.settings(AuctionSettings).shortage_price or 0.0
-    kinds = [
+    kinds: list[tuple[str, str, ArrayLike, ArrayLike, ArrayLike]] = [
         ("accepted", "bids", bids.labels("product"), bids.numbers("price"), bids.labels("side")),
         ("scheduled", "contracts", "energy", 0.0, "sell"),
         ("unserved", "demand", "energy", shortage_price, "buy"),
     ]
     parts = [
         np.broadcast_arrays(
-            variables[name].columns,
-            variables[name].upper,
+            variable.columns,
+            variable.upper,
             name == "unserved",
             inputs.codes(table, "period"),
-            *keys,
+            product,
+            price,
+            side,
         )
-        for name, table, *keys in kinds
-        if name in variables
+        for name, table, product, price, side in kinds
+        if (variable := variables.get(name))
     ]
     column, mw, is_demand, *keys = map(np.concatenate, zip(*parts, strict=True))
     live = np.flatnonzero(mw > 0)

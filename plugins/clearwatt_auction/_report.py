@@ -7,12 +7,16 @@ import pandas as pd
 
 from clearwatt import Result
 from clearwatt.api import Outcome, grid_table, registry, tidy
+from clearwatt_auction._blocks.report import report_blocks
 from clearwatt_auction._clearing import Clearing
-from clearwatt_auction._contracts.differences import contracts_table
-from clearwatt_auction._pricing.choice import pricing_rule
+from clearwatt_auction._contracts.differences import contract_payments, contracts_table
+from clearwatt_auction._pricing.choice import marginal_pricing, marginal_rule_name, pricing_rule
 from clearwatt_auction._pricing.prices import Prices
 from clearwatt_auction._settings import AuctionSettings
+from clearwatt_auction._settlement.commitment_costs import repayments
+from clearwatt_auction._settlement.make_whole import make_whole
 from clearwatt_auction._settlement.statement import statement
+from clearwatt_auction._storage.report import report_storage
 
 
 def report(outcome: Outcome, result: Result) -> Result:
@@ -32,18 +36,23 @@ def report(outcome: Outcome, result: Result) -> Result:
         values["unserved_mwh"] = tidy(unserved.sum() * clearing.hours)
         rows = outcome.inputs.tables["demand"].frame[["period", "bus"]].assign(mw=unserved)
         tables["unserved"] = rows[unserved > 0].reset_index(drop=True)
-    return result.adding(tables=tables, values=values, notes=[*prices.notes, *_untraded(clearing)])
+    result = result.adding(tables=tables, values=values, notes=[*prices.notes, *_untraded(clearing)])
+    return report_storage(outcome, report_blocks(clearing, prices, result))
 
 
 def priced(clearing: Clearing) -> Prices:
-    """The prices and payments of the market's pricing rule and of every settlement step."""
-    prices = pricing_rule(clearing.inputs).price(clearing)
+    """The market's prices, with every payment beyond those for the energy and the demand."""
+    rule = pricing_rule(clearing.inputs)
+    is_marginal = rule.name == marginal_rule_name(clearing.inputs)
+    prices = marginal_pricing(clearing, support_blocks=True) if is_marginal else rule.price(clearing)
     steps = sorted(registry().items("clearwatt_settlement_steps"), key=lambda step: step.name)
     for section in clearing.inputs.document.settings:
         for step in steps:
             if step.section == section:
                 prices = step.apply(clearing, prices)
-    return prices
+    return prices.paying(
+        *repayments(clearing), *make_whole(clearing, prices), *contract_payments(clearing, prices)
+    )
 
 
 def _awards(clearing: Clearing, prices: Prices) -> pd.DataFrame:

@@ -3,11 +3,14 @@
 from pathlib import Path
 
 from clearwatt.hooks import Section
+from clearwatt_auction._blocks.table import BLOCKS
 from clearwatt_auction._contracts.table import CONTRACTS
 from clearwatt_auction._prepare import prepare
 from clearwatt_auction._pro_rata import share_ties
 from clearwatt_auction._report import report
 from clearwatt_auction._settings import AuctionSettings
+from clearwatt_auction._storage.report import final_levels
+from clearwatt_auction._storage.table import STORAGE
 from clearwatt_auction._tables import BIDS, DEMAND, UNITS
 
 MATHEMATICS = Path(__file__).parent / "mathematics"
@@ -17,9 +20,10 @@ SECTION = Section(
     "Matches offers with bids and fixed demand, at the least cost.",
     AuctionSettings,
     after=("schedule",),
-    tables=(UNITS, BIDS, DEMAND, CONTRACTS),
+    tables=(UNITS, BIDS, DEMAND, CONTRACTS, BLOCKS, STORAGE),
     prepare=prepare,
-    mathematics=(MATHEMATICS / "auction.yaml", MATHEMATICS / "contracts.yaml"),
+    mathematics=tuple(MATHEMATICS / f"{name}.yaml" for name in ("auction", "contracts", "blocks", "storage")),
     refine=share_ties,
     report=report,
+    carry_over=final_levels,
 )

@@ -20,6 +20,12 @@ class AuctionSettings(Settings):
         lt=1e12,
         description="The price of leaving fixed demand unserved. With none, all must be served.",
     )
+    repay_commitment_costs: bool = Field(
+        True, description="Whether start-up and no-load costs are repaid, on top of what energy earns."
+    )
+    make_whole: bool = Field(
+        False, description="Whether a unit that loses money against its own bids is paid its loss."
+    )
 
     @field_validator("period_length")
     @classmethod

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from clearwatt import InputError
 from clearwatt.api import Table
 
 
@@ -27,3 +28,16 @@ def in_every_period(table: Table, keys: Sequence[str], periods: pd.Index) -> Tab
     return table.with_frame(
         repeated.assign(period=periods.to_numpy()[np.concatenate([at[at >= 0], free_periods])])
     )
+
+
+def one_row_a_period(table: Table, key: str, periods: pd.Index) -> Table:
+    """A table in which each `key` has at most one row in a period, in the order of periods and keys."""
+    repeated = table.frame.duplicated([key, "period"])
+    if repeated.any():
+        raise InputError(
+            table.mistakes(repeated, key, lambda row: f"`{row[key]}` has an earlier row for the same period")
+        )
+    table = in_every_period(table, (key,), periods)
+    names = pd.factorize(table.labels(key), sort=True)[0]
+    order = np.lexsort((names, periods.get_indexer(pd.Index(table.labels("period"), dtype=object))))
+    return table.with_frame(table.frame.iloc[order])

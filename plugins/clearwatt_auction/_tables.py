@@ -7,6 +7,7 @@ PERIOD = Column(
     "period", "text", refers_to="period", summary="Blank for every period with no row of its own."
 )
 BUS = Column("bus", "text", summary="Where it is connected.")
+SIDE = Column("side", "text", default="sell", choices=("sell", "buy"), summary="Whether it sells or buys.")
 
 UNITS = TableSchema(
     "units",
@@ -27,7 +28,7 @@ BIDS = TableSchema(
     (
         UNIT,
         PERIOD,
-        Column("side", "text", default="sell", choices=("sell", "buy"), summary="Whether it sells or buys."),
+        SIDE,
         Column(
             "product",
             "text",

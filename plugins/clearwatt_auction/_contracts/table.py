@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
-import pandas as pd
 
-from clearwatt import InputError
 from clearwatt.api import Column, Inputs, Mistake, Table, TableSchema
-from clearwatt_auction._standing import in_every_period
+from clearwatt_auction._standing import one_row_a_period
 from clearwatt_auction._tables import PERIOD, UNIT
 
 CONTRACTS = TableSchema(
@@ -30,17 +28,7 @@ def prepare_contracts(inputs: Inputs) -> Inputs:
     contracts, periods = inputs.tables["contracts"], inputs.sets["period"]
     if not len(contracts):
         return inputs
-    repeated = contracts.frame.duplicated(["contract", "period"])
-    if mistakes := contracts.mistakes(
-        repeated,
-        "contract",
-        lambda row: f"contract `{row['contract']}` has an earlier row for the same period",
-    ):
-        raise InputError(mistakes)
-    contracts = in_every_period(contracts, ("contract",), periods)
-    names = pd.factorize(contracts.labels("contract"), sort=True)[0]
-    order = np.lexsort((names, periods.get_indexer(pd.Index(contracts.labels("period"), dtype=object))))
-    inputs = inputs.with_tables(contracts.with_frame(contracts.frame.iloc[order]))
+    inputs = inputs.with_tables(one_row_a_period(contracts, "contract", periods))
     return inputs.with_warnings(*_beyond_demand(inputs))
 
 

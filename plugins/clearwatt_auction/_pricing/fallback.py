@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from clearwatt.api import Floats
-from clearwatt_auction._clearing import Clearing
+from clearwatt_auction._clearing import Clearing, joined
 
 
 def first_known(*choices: Floats) -> Floats:
@@ -34,7 +34,7 @@ def or_last_resort(clearing: Clearing, prices: Floats) -> Floats:
     """
     if not np.isnan(prices).any():
         return prices
-    steps, contracts, count = clearing.steps, clearing.contracts, len(prices)
+    steps, contracts, count = joined(clearing.steps, clearing.blocks), clearing.contracts, len(prices)
     bought = steps.is_energy & ~steps.sells & (steps.accepted_mw > 0)
     trades = clearing.injection.any(axis=0) | (
         np.bincount(clearing.demand_period, clearing.served != 0, count) > 0

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from clearwatt.api import Floats
-from clearwatt_auction._clearing import Clearing
+from clearwatt_auction._clearing import Clearing, chosen, joined
 from clearwatt_auction._pricing.fallback import first_known, or_last_resort
 from clearwatt_auction._pricing.prices import Prices
 from clearwatt_auction.hooks import PricingRule
@@ -14,9 +16,16 @@ _RESIDUE_MW = 1e-6
 
 
 def _price(clearing: Clearing) -> Prices:
-    offers, count = clearing.offers, len(clearing.periods)
+    contracts = replace(clearing.contracts, price=np.zeros_like(clearing.contracts.price))
+    offers, count = (
+        joined(chosen(clearing.steps, clearing.steps.offers_energy), contracts),
+        len(clearing.periods),
+    )
     cell = offers.unit, offers.period
-    output, (least, most) = clearing.outcome.value("output", "unit", "period"), clearing.limits
+    limits = (
+        ("operating.floor", "operating.rating") if clearing.inputs.has("commitment") else ("0", "capacity")
+    )
+    output, least, most = (clearing.outcome.value(name, "unit", "period") for name in ("output", *limits))
     at_minimum = (output > _RESIDUE_MW) & (output <= least + _RESIDUE_MW)
     at_maximum = output >= most - _RESIDUE_MW
     taken = offers.accepted_mw > _RESIDUE_MW

@@ -29,6 +29,10 @@ class Prices:
     payments: tuple[Payment, ...] = ()
     """Payments beyond those for the steps and the demand."""
     notes: tuple[str, ...] = ()
+    blocks_as_bid: bool = False
+    """Whether blocks are settled at their own prices, and not at `at_unit`."""
+    uplift: Floats | None = None
+    """By unit and period, what the rule's own `payments` add in order to cover blocks and commitments."""
 
     @classmethod
     def by_period(cls, clearing: Clearing, prices: Floats) -> Prices:
@@ -48,6 +52,11 @@ class Prices:
             at_demand,
             np.where(steps.is_energy, at_unit[steps.unit, steps.period], steps.price),
         )
+
+    def paid_to_blocks(self, clearing: Clearing) -> Floats:
+        """The price at which each row of `blocks` is settled."""
+        blocks = clearing.blocks
+        return blocks.price if self.blocks_as_bid else self.at_unit[blocks.unit, blocks.period]
 
     def paying(self, *payments: Payment) -> Prices:
         return replace(self, payments=(*self.payments, *payments))

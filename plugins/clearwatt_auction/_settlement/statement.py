@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from clearwatt import InputError
-from clearwatt_auction._clearing import Clearing
-from clearwatt_auction._contracts.differences import contract_payments
+from clearwatt.api import tidy
+from clearwatt_auction._clearing import Clearing, joined
 from clearwatt_auction._pricing.prices import Prices
 from clearwatt_auction._settlement.money import EXACT, Payment, to_cents, worth
 from clearwatt_auction._settlement.parties import FIXED_DEMAND, OPERATOR
@@ -27,7 +27,7 @@ def statement(clearing: Clearing, prices: Prices) -> pd.DataFrame:
         for payment in (
             *_for_steps(clearing, prices),
             *_for_demand(clearing, prices),
-            *contract_payments(clearing, prices),
+            *_for_other_energy(clearing, prices),
             *prices.payments,
         ):
             if payment.amount.is_nan():
@@ -46,12 +46,24 @@ def statement(clearing: Clearing, prices: Prices) -> pd.DataFrame:
 
 
 def _for_steps(clearing: Clearing, prices: Prices) -> Iterator[Payment]:
-    steps, hours = clearing.steps, clearing.hours
+    steps, hours = joined(clearing.steps, clearing.blocks), clearing.hours
     units, periods = clearing.units.tolist(), clearing.periods.tolist()
-    signed_mw = np.where(steps.sells, steps.accepted_mw, -steps.accepted_mw)
-    for i in np.flatnonzero(signed_mw).tolist():
-        amount = worth(signed_mw[i], prices.paid[i], hours)
-        yield Payment(units[steps.unit[i]], periods[steps.period[i]], steps.product[i], amount)
+    paid, taken = np.concatenate([prices.paid, prices.paid_to_blocks(clearing)]), steps.accepted_mw != 0
+    columns = (
+        column[taken].tolist() for column in (steps.unit, steps.period, steps.product, steps.signed_mw, paid)
+    )
+    for unit, period, product, mw, price in zip(*columns, strict=True):
+        yield Payment(units[unit], periods[period], product, worth(mw, price, hours))
+
+
+def _for_other_energy(clearing: Clearing, prices: Prices) -> Iterator[Payment]:
+    """What a unit gives or takes with no bid for it, as a store may, is settled at the price where it is."""
+    steps = joined(clearing.steps, clearing.blocks, clearing.contracts)
+    rest = tidy(clearing.injection - clearing.by_unit(steps, steps.signed_mw * steps.is_energy))
+    residue = 1e-6 + 1e-11 * clearing.by_unit(steps, steps.accepted_mw)
+    for unit, period in np.argwhere(np.abs(rest) > residue).tolist():
+        amount = worth(rest[unit, period], prices.at_unit[unit, period], clearing.hours)
+        yield Payment(clearing.units[unit], clearing.periods[period], "energy", amount)
 
 
 def _for_demand(clearing: Clearing, prices: Prices) -> Iterator[Payment]:

@@ -1,0 +1,1 @@
+"""Block orders: several periods that are accepted together or not at all."""

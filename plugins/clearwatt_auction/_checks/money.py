@@ -1,0 +1,67 @@
+"""A statement in whole cents that sums to zero, with every line of the auction's as the awards imply."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from clearwatt_auction._checks.dues import Lines, commitment_costs, dues
+from clearwatt_auction._checks.published import Published, each
+from clearwatt_auction._other_rules import is_changed
+from clearwatt_auction._settlement.parties import OPERATOR
+
+_ROUNDING = 0.005 + 1e-5
+
+
+def faults(published: Published) -> Iterator[str]:
+    periods, amount = published.periods, published.numbers("settlement", "amount")
+    party, item = published.cells("settlement", "party"), published.cells("settlement", "item")
+    period, cents = published.positions("settlement", "period", periods), np.round(amount * 100)
+    yield from each(
+        np.abs(amount * 100 - cents) > 1e-6 + 4 * np.spacing(np.abs(cents)),
+        lambda i: f"`{party[i]}` is paid {amount[i]}, which is not in whole cents",
+    )
+    total, turnover = (np.bincount(period, values, len(periods)) for values in (cents, np.abs(cents)))
+    yield from each(
+        np.abs(total) > np.floor(1e-15 * turnover),
+        lambda t: f"the statement of period {periods[t]} sums to {total[t] / 100:.2f}",
+    )
+    yield from each(
+        np.bincount(period, (party == OPERATOR) & (item == "balance"), len(periods)) != 1,
+        lambda t: f"period {periods[t]} does not have one line for the operator's balance",
+    )
+    for name, due in dues(published):
+        if (mine := item == name).any() or due.amount.size:
+            yield from _differences(published, name, Lines(party[mine], period[mine], amount[mine]), due)
+    if not is_changed(published.inputs, "bid_cost", "unit_cost", "system_cost", except_by=("commitment",)):
+        yield from _wrong_cost(published)
+
+
+def _differences(published: Published, item: str, stated: Lines, due: Lines) -> Iterator[str]:
+    count, mine = len(published.periods), slice(len(stated.amount))
+    party, parties = pd.factorize(np.concatenate([stated.party, due.party]))
+    line, lines = pd.factorize(party * count + np.concatenate([stated.period, due.period]))
+    paid = np.bincount(line[mine], stated.amount, len(lines))
+    owed, gross = (np.bincount(line[mine.stop :], part, len(lines)) for part in (due.amount, due.size))
+    return each(
+        ~(np.abs(paid - owed) <= _ROUNDING + 1e-11 * gross),
+        lambda i: (
+            f"`{parties[lines[i] // count]}` is paid {paid[i]:.2f} for `{item}` "
+            f"in period {published.periods[lines[i] % count]}, not {owed[i]:.2f}"
+        ),
+    )
+
+
+def _wrong_cost(published: Published) -> Iterator[str]:
+    stated = published.result.values.get("bid_cost")
+    if stated is None:
+        return
+    per_hour = [rows.sign * rows.taken * rows.price for rows in (published.steps, published.blocks)]
+    per_hour.append(published.unserved[1] * (published.settings.shortage_price or 0.0))
+    fixed = [costs.ravel() for costs in commitment_costs(published).values()]
+    terms = np.concatenate([np.concatenate(per_hour) * published.hours, *fixed])
+    dearest = max(np.abs(published.steps.price).max(initial=0), published.settings.shortage_price or 0)
+    if not abs(terms.sum() - stated) <= _ROUNDING + 1e-7 * (np.abs(terms).sum() + dearest * published.hours):
+        yield f"`bid_cost` is {stated:.2f}, but the awards cost {terms.sum():.2f}"

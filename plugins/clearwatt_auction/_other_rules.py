@@ -1,0 +1,54 @@
+"""What else bears on the auction, as far as the inputs alone can tell."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from clearwatt.api import Floats, Inputs
+
+_STANDARD_SECTIONS = frozenset({"auction", "commitment", "network", "schedule", "backtest"})
+
+
+def is_changed(inputs: Inputs, *rules: str, except_by: tuple[str, ...] = ()) -> bool:
+    """Whether the user or another section has changed any of these rules of the auction."""
+    return any(
+        rule in inputs.altered_rules or not inputs.amended_by.get(rule, frozenset()) <= set(except_by)
+        for rule in rules
+    )
+
+
+def has_only_standard_rules(inputs: Inputs) -> bool:
+    """Whether the market is cleared on money alone, under the auction's, commitment's and network's rules."""
+    document = inputs.document
+    return (
+        document.method == "optimize"
+        and document.settings.keys() <= _STANDARD_SECTIONS
+        and not inputs.altered_rules
+        and not is_changed(inputs, "accepted", "output", "purchase", "sold", "bought", "injection", "served")
+        and not any(
+            kind in layer.entries and layer.entries[kind].value
+            for layer in document.layers
+            for kind in ("constraints", "criteria")
+        )
+    )
+
+
+def on_grid(inputs: Inputs, table: str, values: Floats) -> Floats:
+    """A number for each row of a table, summed by unit and period."""
+    shape = len(inputs.sets["unit"]), len(inputs.sets["period"])
+    cells = inputs.codes(table, "unit") * shape[1] + inputs.codes(table, "period")
+    return np.bincount(cells, values, shape[0] * shape[1]).reshape(shape).astype(float)
+
+
+def may_be_held_back(inputs: Inputs) -> NDArray[np.bool_]:
+    """By unit and period, whether something other than the price may limit what a unit trades."""
+    offered = {"sell": on_grid(inputs, "contracts", inputs.tables["contracts"].numbers("mw"))}
+    offered["buy"] = np.zeros_like(offered["sell"])
+    for name in ("bids", "blocks"):
+        table = inputs.tables[name]
+        for side in offered:
+            offered[side] += on_grid(inputs, name, table.numbers("mw") * (table.labels("side") == side))
+    held = np.maximum(offered["sell"], offered["buy"]) > inputs.tables["units"].numbers("max_mw")[:, None]
+    held[inputs.codes("storage", "unit")] = True
+    return np.asarray(held | inputs.has("commitment"))

@@ -1,0 +1,1 @@
+"""Storage, with its losses and its state of charge."""
