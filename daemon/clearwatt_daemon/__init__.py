@@ -1,1 +1,1 @@
-"""Clears a market at every gate, from the files that participants drop in a folder."""
+"""The daemon: it takes bid files, clears them at each gate, and keeps a ledger of both."""

@@ -1,0 +1,83 @@
+"""Clears a published gate again with corrected inputs, as a new revision beside the old."""
+
+from __future__ import annotations
+
+import json
+import time
+import uuid
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+
+from sqlalchemy.exc import IntegrityError
+
+from clearwatt import InputError
+from clearwatt.api import Mistake, Position, read_file
+from clearwatt_daemon._clearing.book import Book, Filing, for_gate
+from clearwatt_daemon._clearing.outcome import clear
+from clearwatt_daemon._clearing.recording import gate_draft, recorded_job
+from clearwatt_daemon._clearing.rulebook import Rulebook, restored
+from clearwatt_daemon._intake.judging import Situation
+from clearwatt_daemon._intake.receipts import Submission
+from clearwatt_daemon._ledger.ledger import Ledger
+from clearwatt_daemon._ledger.records import Draft, Entry, FileRecord
+from clearwatt_daemon._serving.market_file import market_draft
+
+
+def correct(
+    ledger: Ledger,
+    earlier: Entry,
+    reason: str,
+    files: Sequence[tuple[str, Path]],
+    rules: Rulebook | None,
+    now: datetime,
+) -> Entry:
+    """`files` are senders and their files. They and `rules` count for this gate alone."""
+    job, market = recorded_job(ledger, earlier), earlier.record.market
+    gate, book = job.gate, Book()
+    if rules and rules.calendar.gate_from(gate.start).periods != gate.periods:
+        raise InputError(f"the corrected market has other periods than the gate {gate.name}")
+    for filing in job.filings:
+        book.add(filing)
+    claims = {key[1]: f.participant for f in job.filings if f.table == "bids" for key in f.groups}
+    situation = Situation(rules or restored(job.snapshot), gate, book, claims, job.state)
+    drafts = [_accepted(sender, path, situation, now) for sender, path in files]
+    if rules:
+        market = ledger.append(now, market_draft("corrected_market", rules, gate.start)).number
+        job = replace(job, snapshot=rules.market.snapshot())
+    added = [Filing.load(ledger, ledger.append(now, draft)) for draft in drafts]
+    job = replace(job, filings=tuple(for_gate([*job.filings, *added], gate)))
+    began, cleared = time.monotonic(), clear(job)
+    if cleared.cause:
+        why = cleared.files["result.json"].decode()
+        raise InputError(f"the corrected gate fails ({cleared.cause}), so it is not published: {_notes(why)}")
+    facts = {
+        "revision": earlier.record.revision + 1,
+        "reason": reason,
+        "market": market,
+        "late": earlier.record.late,
+    }
+    try:
+        return ledger.append(
+            now, gate_draft(job, cleared, seconds=round(time.monotonic() - began, 3), **facts)
+        )
+    except IntegrityError:
+        raise InputError(
+            f"someone else has just corrected {gate.name}", hint="look at it, and try again"
+        ) from None
+
+
+def _notes(result: str) -> str:
+    return " ".join(json.loads(result)["notes"])
+
+
+def _accepted(sender: str, path: Path, situation: Situation, now: datetime) -> Draft:
+    submission = Submission(uuid.uuid4().hex, sender, path.name, now, situation.gate.start)
+    draft = submission.judged(read_file(path), situation)
+    assert isinstance(draft.record, FileRecord)
+    if reasons := draft.record.reasons:
+        raise InputError(
+            Mistake(r.message, Position(str(path), r.line or 0, r.column or 0), r.hint) for r in reasons
+        )
+    return replace(draft, kind="corrected_file", matters_until=None)

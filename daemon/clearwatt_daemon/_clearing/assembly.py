@@ -1,0 +1,88 @@
+"""Builds the market of one gate. The daemon, `replay`, `correct` and backtests all come through here."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from clearwatt import Market
+from clearwatt.api import Snapshot, State, Table, TableSchema, table_of_frame
+from clearwatt_daemon._clearing.book import Filing
+from clearwatt_daemon._clearing.rows import Groups, Key, Row
+from clearwatt_daemon._clearing.rulebook import Rulebook
+from clearwatt_daemon._schedule.calendar import Gate
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that decides a gate's result."""
+
+    gate: Gate
+    snapshot: Snapshot
+    filings: tuple[Filing, ...]
+    state: State
+
+
+@dataclass(frozen=True)
+class Assembly:
+    market: Market
+    left_out: tuple[str, ...]
+    """Why any accepted rows are not in the market."""
+
+
+def assemble(
+    rules: Rulebook, gate: Gate, filings: Sequence[Filing], state: State, set_aside: Collection[str] = ()
+) -> Assembly:
+    """`filings` are those that `for_gate` gives. The bids of the units in `set_aside` are left out."""
+    periods = {"", *gate.periods}
+    tables = {
+        name: {key: rows for key, rows in groups.items() if key[0] in periods}
+        for name, groups in {"bids": {}, **rules.own_rows}.items()
+    }
+    left_out = []
+    for filing in filings:
+        for key, rows in filing.groups.items():
+            if cause := next(_objections(rules, filing, key, periods), None):
+                left_out.append(f"Rows of ledger entry {filing.entry} are left out: {cause}.")
+            else:
+                tables.setdefault(filing.table, {})[key] = rows
+    tables["bids"] = _without_withdrawn({k: v for k, v in tables["bids"].items() if k[1] not in set_aside})
+    market = rules.market.with_tables(
+        **{name: _table(rules, rules.market.schemas[name], groups) for name, groups in tables.items()}
+    )
+    return Assembly(market.with_periods(gate.periods).with_state(state), tuple(dict.fromkeys(left_out)))
+
+
+def _objections(rules: Rulebook, filing: Filing, key: Key, periods: set[str]) -> Iterator[str]:
+    """What an edit of the market has made wrong since the file was accepted."""
+    rows, settings = filing.groups[key], rules.settings
+    if filing.table not in rules.market.schemas:
+        yield f"the market no longer has the table `{filing.table}`"
+    if key[0] not in periods:
+        yield f"{key[0]} is no longer the start of a period"
+    if rules.has_units and (unit := rows[0].get("unit")) and unit not in rules.owners:
+        yield f"the market no longer has the unit `{unit}`"
+    if filing.table != "bids":
+        return
+    if rules.owners.get(key[1]) not in (None, "", filing.participant):
+        yield f"`{key[1]}` no longer belongs to `{filing.participant}`"
+    if any(row["mw"] and not settings.price_floor <= row["price"] <= settings.price_cap for row in rows):
+        yield f"the bid of `{key[1]}` is outside the market's present price limits"
+
+
+def _without_withdrawn(bids: Groups) -> Groups:
+    """Steps of 0 MW go, except where one is needed to keep a standing bid out of a period."""
+    steps = {key: [row for row in rows if row["mw"]] for key, rows in bids.items()}
+    return {
+        key: rows or (bids[key][:1] if key[0] and steps.get(("", *key[1:])) else [])
+        for key, rows in steps.items()
+    }
+
+
+def _table(rules: Rulebook, schema: TableSchema, groups: Groups) -> Table:
+    rows: list[Row] = [row for key in sorted(groups) for row in groups[key]]
+    needed = [*(column.name for column in schema.columns if column.required), *rules.columns_of(schema.name)]
+    columns = dict.fromkeys([*needed, *(name for row in rows for name in row)])
+    return table_of_frame(pd.DataFrame(rows, columns=list(columns)), schema)

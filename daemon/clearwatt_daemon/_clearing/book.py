@@ -1,0 +1,92 @@
+"""The accepted files that still hold the latest word on something."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from clearwatt_daemon._clearing.rows import Groups, Key, Row, grouped
+from clearwatt_daemon._ledger.ledger import Ledger
+from clearwatt_daemon._ledger.records import Entry
+from clearwatt_daemon._schedule.calendar import Gate
+from clearwatt_daemon._schedule.times import label
+
+
+@dataclass(frozen=True)
+class Filing:
+    """The rows of one accepted file. They count for deliveries from `applies_from` on."""
+
+    entry: int
+    participant: str
+    table: str
+    applies_from: datetime
+    groups: Groups
+
+    @classmethod
+    def load(cls, ledger: Ledger, entry: Entry) -> Filing:
+        stored, record = json.loads(ledger.attachment(entry, "rows")), entry.record
+        groups = grouped(stored["rows"], stored["keys"])
+        return cls(entry.number, record.participant, record.table, record.applies_from, groups)
+
+    def keeping(self, keys: Iterable[Key]) -> Filing:
+        return replace(self, groups={key: self.groups[key] for key in keys})
+
+
+def stored_rows(rows: Sequence[Row], keys: Sequence[str]) -> bytes:
+    """Rows are stored as they were understood, so that a gate never depends on reading a file again."""
+    return json.dumps({"keys": keys, "rows": rows}).encode()
+
+
+def latest(filings: Sequence[Filing]) -> list[Filing]:
+    """The filings, oldest first, without the rows that a later one replaces."""
+    seen: dict[str, set[Key]] = {}
+    kept = []
+    for filing in reversed(filings):
+        taken = seen.setdefault(filing.table, set())
+        if keys := [key for key in filing.groups if key not in taken]:
+            kept.append(filing if len(keys) == len(filing.groups) else filing.keeping(keys))
+            taken.update(keys)
+    return kept[::-1]
+
+
+def for_gate(filings: Iterable[Filing], gate: Gate) -> list[Filing]:
+    """What was in on time, and is standing or lies in the gate's delivery."""
+    start, end = label(gate.start), label(gate.end)
+    return latest(
+        [
+            filing.keeping(key for key in filing.groups if not key[0] or start <= key[0] < end)
+            for filing in filings
+            if filing.applies_from <= gate.start
+        ]
+    )
+
+
+class Book:
+    """It holds only what a gate may still use, so it does not grow with the age of the market."""
+
+    def __init__(self) -> None:
+        self._filings: dict[str, list[Filing]] = {}
+
+    def __iter__(self) -> Iterator[Filing]:
+        every = (filing for filings in self._filings.values() for filing in filings)
+        return iter(sorted(every, key=lambda filing: filing.entry))
+
+    def of(self, participant: str) -> list[Filing]:
+        return self._filings.get(participant, [])
+
+    def add(self, filing: Filing) -> None:
+        earlier = self.of(filing.participant)
+        for_closed_gates = [other for other in earlier if other.applies_from < filing.applies_from]
+        rest = latest([*earlier[len(for_closed_gates) :], filing])
+        self._filings[filing.participant] = [*for_closed_gates, *rest]
+
+    def forget_before(self, moment: datetime) -> None:
+        """Drops what no delivery from this moment on can use."""
+        past = label(moment)
+        filings = [f.keeping(key for key in f.groups if not key[0] or key[0] >= past) for f in self]
+        in_force = latest([filing for filing in filings if filing.applies_from <= moment])
+        self._filings = {}
+        for filing in (*in_force, *(filing for filing in filings if filing.applies_from > moment)):
+            self._filings.setdefault(filing.participant, []).append(filing)

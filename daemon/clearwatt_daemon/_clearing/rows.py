@@ -1,0 +1,85 @@
+"""Tables as plain rows, grouped by what a later file replaces."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from clearwatt import InputError
+from clearwatt.api import Mistake, Table, TableSchema
+from clearwatt_daemon._schedule.calendar import Calendar
+from clearwatt_daemon._schedule.times import instant, label
+
+Row: TypeAlias = dict[str, Any]
+"""The cells that are not blank."""
+Key: TypeAlias = tuple[str, ...]
+"""The period, which is empty for a standing row, and then whatever else identifies the rows."""
+Groups: TypeAlias = dict[Key, list[Row]]
+
+_KEYS = {"bids": ("unit", "side", "product"), "demand": ("bus",), "contracts": ("contract",)}
+
+
+def varies_by_period(schema: TableSchema) -> bool:
+    return schema.column("period") is not None
+
+
+def key_columns(schema: TableSchema) -> tuple[str, ...]:
+    named = _KEYS.get(schema.name) or schema.index or [c.name for c in schema.columns if c.refers_to]
+    return ("period", *(name for name in named if name != "period"))
+
+
+def grouped(rows: Iterable[Row], keys: Iterable[str]) -> Groups:
+    groups: Groups = {}
+    names = tuple(keys)
+    for row in rows:
+        groups.setdefault(tuple(row.get(name, "") for name in names), []).append(row)
+    return groups
+
+
+def rows_of(table: Table) -> list[Row]:
+    """The columns that were given, and those that identify a row even where they hold a default."""
+    frame = table.to_frame().assign(**{name: table.labels(name) for name in key_columns(table.schema)})
+    names = list(frame.columns)
+    return [
+        {
+            name: cell
+            for name, cell in zip(names, cells, strict=True)
+            if cell == cell and cell not in ("", None)
+        }
+        for cells in zip(*(frame[name].tolist() for name in names), strict=True)
+    ]
+
+
+def with_utc_periods(table: Table, calendar: Calendar) -> Table:
+    """The table with each period spelled as the gates spell it. It must be the start of a period."""
+    texts = table.labels("period")
+    spelled, causes = {"": ""}, {}
+    for text in pd.unique(texts[texts != ""]):
+        try:
+            moment = instant(text, calendar.zone)
+        except ValueError as cause:
+            causes[text] = str(cause)
+            continue
+        spelled[text] = label(moment)
+        if (start := calendar.period_at(moment)) != moment:
+            causes[text] = f"is not the start of a period; the one that holds it starts at {label(start)}"
+    if causes:
+        wrong = [text in causes for text in texts]
+        raise InputError(
+            table.mistakes(wrong, "period", lambda row: f"`{row['period']}` {causes[row['period']]}")
+        )
+    periods = np.array([spelled[text] for text in texts], dtype=object)
+    table = table.with_frame(table.frame.assign(period=periods))
+    if repeated := _repeated(table):
+        raise InputError(repeated)
+    return table
+
+
+def _repeated(table: Table) -> list[Mistake]:
+    if not table.schema.index:
+        return []
+    repeated = table.frame.duplicated(list(table.schema.index))
+    return table.mistakes(repeated, "period", "this period has a row already, spelled otherwise")

@@ -1,0 +1,94 @@
+"""One version of the market, in the form in which files are judged and gates are built."""
+
+from __future__ import annotations
+
+from functools import cached_property, lru_cache
+
+from clearwatt import InputError, Market
+from clearwatt.api import Mistakes, Snapshot, Table
+from clearwatt_daemon._clearing.rows import (
+    Groups,
+    grouped,
+    key_columns,
+    rows_of,
+    varies_by_period,
+    with_utc_periods,
+)
+from clearwatt_daemon._schedule.section import calendar_of
+from clearwatt_daemon._schedule.settings import ScheduleSettings
+
+_SHARE_FOR_SEARCH = 0.6
+
+
+class Rulebook:
+    def __init__(self, market: Market) -> None:
+        document = market.document
+        for section, example in (("schedule", "schedule: {every: 1h}"), ("auction", "auction:")):
+            if section not in document.settings:
+                place = document.position(section)
+                raise InputError(
+                    f"the daemon needs the `{section}` section", place, f"add a line `{example}`"
+                )
+        if document.method != "optimize":
+            raise InputError(
+                f"the daemon publishes one dispatch at each gate, and `{document.method}` does not give one",
+                document.position("method"),
+                "use `method: optimize` here, and `clearwatt run` for the study",
+            )
+        settings = document.settings["schedule"]
+        assert isinstance(settings, ScheduleSettings)
+        self.market, self.settings, self.calendar = market, settings, calendar_of(document.settings)
+        self._tables = market.tables.checked()
+
+    @property
+    def has_units(self) -> bool:
+        return "units" in self._tables
+
+    @cached_property
+    def owners(self) -> dict[str, str]:
+        """The owner of each unit in `units`, which may be empty."""
+        units = self._tables.get("units")
+        return dict(zip(units.labels("unit"), units.labels("owner"), strict=True)) if units else {}
+
+    @cached_property
+    def capacities(self) -> dict[str, float]:
+        units = self._tables.get("units")
+        return dict(zip(units.labels("unit"), units.numbers("max_mw").tolist(), strict=True)) if units else {}
+
+    @cached_property
+    def dated_tables(self) -> dict[str, Table]:
+        """The market's own tables that vary by period, with the periods in UTC."""
+        tables, mistakes = {}, Mistakes()
+        for name, table in self._tables.items():
+            with mistakes.gathering():
+                if varies_by_period(table.schema):
+                    tables[name] = with_utc_periods(table, self.calendar)
+        mistakes.raise_if_any()
+        return tables
+
+    @cached_property
+    def own_rows(self) -> dict[str, Groups]:
+        """The rows of those tables. They hold until a dropped file replaces them."""
+        return {n: grouped(rows_of(t), key_columns(t.schema)) for n, t in self.dated_tables.items()}
+
+    def columns_of(self, table: str) -> list[str]:
+        """The columns that the market itself gives a table, beyond the standard ones."""
+        own = self._tables[table].frame.columns if table in self._tables else ()
+        declared = self.settings.bid_columns if table == "bids" else ()
+        return [
+            name for name in dict.fromkeys([*own, *declared]) if not self.market.schemas[table].column(name)
+        ]
+
+
+def restored(snapshot: Snapshot) -> Rulebook:
+    """A stored market, with a time limit that lets the search give its best before the deadline."""
+    return _restored(snapshot.root, tuple(snapshot.files.items()), tuple(snapshot.overrides))
+
+
+@lru_cache(maxsize=2)
+def _restored(root: str, files: tuple[tuple[str, bytes], ...], overrides: tuple[str, ...]) -> Rulebook:
+    rules = Rulebook(Market.restore(Snapshot(root, dict(files), overrides)))
+    limit, own = _SHARE_FOR_SEARCH * rules.settings.deadline_seconds, rules.market.document.solver.time_limit
+    if own and own.total_seconds() <= limit:
+        return rules
+    return Rulebook(rules.market.with_settings({"solver.time_limit": f"{limit:f}s"}))

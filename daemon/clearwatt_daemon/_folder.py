@@ -1,0 +1,100 @@
+"""The layout of the daemon's folder, and writes to it that are whole or absent after a crash."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import shutil
+import uuid
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Folder:
+    root: Path
+
+    @property
+    def inbox(self) -> Path:
+        return self.root / "inbox"
+
+    @property
+    def receipts(self) -> Path:
+        return self.root / "receipts"
+
+    @property
+    def refused(self) -> Path:
+        return self.root / "refused"
+
+    @property
+    def results(self) -> Path:
+        return self.root / "results"
+
+    @property
+    def ledger(self) -> Path:
+        return self.root / "ledger.sqlite"
+
+    @property
+    def lock(self) -> Path:
+        return self.root / "daemon.lock"
+
+    @property
+    def staging(self) -> Path:
+        return self.root / ".staging"
+
+    def prepare(self) -> None:
+        """Makes the subfolders, and removes what a killed daemon left half-written."""
+        shutil.rmtree(self.staging, ignore_errors=True)
+        for path in (self.inbox, self.receipts, self.results):
+            path.mkdir(exist_ok=True)
+
+    def publish_file(self, path: Path, content: bytes) -> None:
+        with self._staged(path) as staged:
+            _write(staged, content)
+
+    def publish_folder(self, path: Path, files: Mapping[str, bytes]) -> None:
+        """All of the files appear at once. A folder that is there already only gains those that it lacks."""
+        if path.is_dir():
+            for name, content in files.items():
+                if not (path / name).exists():
+                    self.publish_file(path / name, content)
+            return
+        try:
+            with self._staged(path) as staged:
+                staged.mkdir()
+                for name, content in files.items():
+                    _write(staged / name, content)
+                sync_folder(staged)
+        except OSError:
+            if not path.is_dir():  # Otherwise `replay` or `correct` has just published the same files.
+                raise
+
+    @contextlib.contextmanager
+    def _staged(self, path: Path) -> Iterator[Path]:
+        self.staging.mkdir(mode=0o700, exist_ok=True)
+        staged = self.staging / uuid.uuid4().hex
+        try:
+            yield staged
+            path.parent.mkdir(parents=True, exist_ok=True)
+            staged.rename(path)
+        except OSError:
+            shutil.rmtree(staged, ignore_errors=True)
+            staged.unlink(missing_ok=True)
+            raise
+        sync_folder(path.parent)
+
+
+def sync_folder(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def _write(path: Path, content: bytes) -> None:
+    with path.open("xb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())

@@ -1,0 +1,1 @@
+"""From a file in the inbox to accepted rows, or to the reasons for refusing it."""

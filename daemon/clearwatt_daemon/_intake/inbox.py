@@ -1,0 +1,152 @@
+"""Notes when each file in the inbox was first seen as it now is, and hands it over once it is quiet."""
+
+from __future__ import annotations
+
+import contextlib
+import logging
+import os
+import stat
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from itertools import islice
+from pathlib import Path
+
+from clearwatt_daemon._intake import safe_files
+from clearwatt_daemon._intake.safe_files import Fingerprint
+from clearwatt_daemon._ledger.ledger import digest
+from clearwatt_daemon._ledger.records import printable
+from clearwatt_daemon._schedule.clock import Clock
+from clearwatt_daemon._serving.logs import log
+
+_CLOSING_LOOK = timedelta(seconds=0.25)
+_FILES_PER_LOOK = 1000
+
+
+@dataclass(frozen=True)
+class Arrival:
+    participant: str
+    name: str
+    fingerprint: Fingerprint
+    received: datetime
+    quiet_since: float
+    is_backlog: bool
+    """Whether it was there when the daemon started."""
+
+    @property
+    def token(self) -> str:
+        """Tells the ledger this file from every other, so that a crash cannot make it count twice."""
+        return digest(ascii((self.participant, self.name, *self.fingerprint)).encode())
+
+
+class Inbox:
+    """`look` may be called from any thread, so that times of receipt stay true while the daemon is busy."""
+
+    def __init__(self, path: Path, clock: Clock) -> None:
+        self._path, self._clock = path, clock
+        self._lock = threading.Lock()
+        self._waiting: dict[tuple[str, str], Arrival] = {}
+        self._left: dict[tuple[str, str], Fingerprint] = {}
+        self._complaints: set[str] = set()
+        self.last_look: datetime | None = None
+        self.next_closure: datetime | None = None
+        self.participants: frozenset[str] = frozenset()
+
+    def look(self) -> None:
+        """What is found by a look that begins just as a gate closes counts as received at that gate."""
+        with self._lock:
+            now, last, closure = self._clock.now(), self.last_look, self.next_closure
+            received = (
+                closure if last and closure and last < closure <= now <= closure + _CLOSING_LOOK else now
+            )
+            found = self._files()
+            self._left = {key: mark for key, mark in self._left.items() if found.get(key) == mark}
+            self._waiting = {k: a for k, a in self._waiting.items() if found.get(k) == a.fingerprint}
+            new = found.keys() - self._left.keys() - self._waiting.keys()
+            for key in sorted(new, key=lambda key: (found[key].changed, key)):
+                self._waiting[key] = Arrival(*key, found[key], received, self._clock.elapsed(), last is None)
+            self.last_look = now
+
+    def oldest(self) -> Arrival | None:
+        with self._lock:
+            return next(iter(self._waiting.values()), None)
+
+    def has_handed_over_all_until(self, moment: datetime) -> bool:
+        with self._lock:
+            looked = self.last_look is not None and self.last_look >= moment
+            return looked and all(arrival.received > moment for arrival in self._waiting.values())
+
+    def read(self, arrival: Arrival, most_bytes: int) -> bytes | str | None:
+        """The content; or why it is not read; or None if it is not finished, and so waits anew."""
+        if objection := _objection(arrival, most_bytes):
+            return objection
+        try:
+            with safe_files.opened_folder(self._path / arrival.participant) as folder:
+                content = safe_files.read_finished(folder, arrival.name, arrival.fingerprint, most_bytes)
+        except PermissionError:
+            return "the daemon has no permission to read it"
+        except OSError:
+            content = None
+        if content is None:
+            with self._lock:
+                if self._release(arrival):
+                    again = replace(arrival, received=self._clock.now(), quiet_since=self._clock.elapsed())
+                    self._waiting[arrival.participant, arrival.name] = again
+        return content
+
+    def finish(self, arrival: Arrival, *, leave: bool) -> None:
+        """Called once the ledger holds the file. One that stays is passed over until it changes."""
+        with self._lock:
+            self._release(arrival)
+            if not leave:
+                try:
+                    with safe_files.opened_folder(self._path / arrival.participant) as folder:
+                        safe_files.remove(folder, arrival.name, arrival.fingerprint)
+                except OSError:
+                    leave = True
+            if leave:
+                self._left[arrival.participant, arrival.name] = arrival.fingerprint
+
+    def _release(self, arrival: Arrival) -> bool:
+        key = arrival.participant, arrival.name
+        return self._waiting.get(key) is arrival and self._waiting.pop(key) is arrival
+
+    def _files(self) -> dict[tuple[str, str], Fingerprint]:
+        found: dict[tuple[str, str], Fingerprint] = {}
+        participants, complaints = set(), set()
+        self._path.mkdir(exist_ok=True)
+        for name in os.listdir(self._path):  # noqa: PTH208 - plain names are quicker
+            if safe_files.is_temporary(name):
+                continue
+            if not name.isprintable():
+                complaints.add(f"`{printable(name)}` is not a usable name for a participant")
+                continue
+            try:
+                with safe_files.opened_folder(self._path / name) as folder:
+                    found |= {(name, file): mark for file, mark in islice(_listed(folder), _FILES_PER_LOOK)}
+                participants.add(name)
+            except OSError as error:
+                complaints.add(f"`{name}` cannot be read as a participant's folder: {error.strerror}")
+        for complaint in sorted(complaints - self._complaints):
+            log("inbox_entry_ignored", logging.WARNING, reason=complaint, hint="use inbox/PARTICIPANT/FILE")
+        self._complaints, self.participants = complaints, frozenset(participants)
+        return found
+
+
+def _listed(folder: int) -> Iterator[tuple[str, Fingerprint]]:
+    for name in sorted(os.listdir(folder)):
+        with contextlib.suppress(OSError):
+            if not safe_files.is_temporary(name) and not safe_files.remove_if_taken(folder, name):
+                yield name, safe_files.fingerprint(folder, name)
+
+
+def _objection(arrival: Arrival, most_bytes: int) -> str:
+    found = arrival.fingerprint
+    if stat.S_ISDIR(found.mode):
+        return "it is a folder; put files directly in your own folder"
+    if not stat.S_ISREG(found.mode) or found.links > 1:
+        return "it is a link or a special file, and only ordinary files are read"
+    if found.size > most_bytes:
+        return f"it has {found.size:,} bytes, and the limit is {most_bytes:,}"
+    return ""

@@ -1,0 +1,168 @@
+"""Decides whether a file is accepted. It touches neither the disk nor the clock."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from clearwatt import InputError
+from clearwatt.api import (
+    Column,
+    Mistake,
+    Mistakes,
+    Position,
+    ReadOptions,
+    State,
+    Table,
+    TableSchema,
+    parse_time,
+    read_table,
+)
+from clearwatt_daemon._clearing.book import Book
+from clearwatt_daemon._clearing.rows import Row, rows_of, varies_by_period, with_utc_periods
+from clearwatt_daemon._clearing.rulebook import Rulebook
+from clearwatt_daemon._intake import bid_rules
+from clearwatt_daemon._intake.safe_files import LONGEST_NAME, is_cut_short
+from clearwatt_daemon._intake.trial import try_in_market
+from clearwatt_daemon._schedule.calendar import Gate
+from clearwatt_daemon._schedule.times import instant, label
+
+_ALSO_CALLED = {"unit_limits": "outages"}
+_LARGEST_OWN_NUMBER = 1e9
+
+
+@dataclass(frozen=True)
+class Situation:
+    """What a file is judged against."""
+
+    rules: Rulebook
+    gate: Gate
+    """The first gate that was still open when the file was received."""
+    book: Book
+    claims: Mapping[str, str]
+    """Who first bid for each unit that has no owner."""
+    state: State
+
+
+@dataclass(frozen=True)
+class Acceptance:
+    table: TableSchema
+    rows: list[Row]
+    claims: tuple[str, ...]
+    warnings: tuple[Mistake, ...]
+
+
+def judge(participant: str | None, name: str, content: bytes, situation: Situation) -> Acceptance:
+    """Raises `InputError` with every reason to refuse the file. With no participant, anyone may send it."""
+    rules = situation.rules
+    schema = rules.market.schemas[table_for(name, rules)]
+    _refuse_unread(participant, name, content, schema, rules)
+    table = read_table(content, name, _with_declared_columns(schema, rules), _read_options(schema, rules))
+    if not len(table):
+        raise InputError("it has no rows", Position(name), "to withdraw a bid, send it with `mw` 0")
+    mistakes, warnings = Mistakes(), list[Mistake]()
+    claims: tuple[str, ...] = ()
+    with mistakes.gathering():
+        table, warnings = _without_strange_columns(replace(table, schema=schema), rules)
+    with mistakes.gathering():
+        table = with_utc_periods(table, rules.calendar)
+        mistakes.extend(_untimely(table, situation))
+    if schema.name == "bids":
+        mistakes.extend(bid_rules.broken_by_steps(table, rules))
+        with mistakes.gathering():
+            claims = bid_rules.new_claims(participant, table, rules, situation.claims)
+    mistakes.raise_if_any()
+    rows = rows_of(table)
+    if schema.name == "bids":
+        bid_rules.refuse_too_many_steps(rows, situation.book.of(participant or ""), rules, situation.gate)
+        warnings += bid_rules.doubts(table, rules)
+    warnings += try_in_market(table, rows, rules, situation.gate, situation.book, situation.state)
+    return Acceptance(schema, rows, claims, tuple(warnings))
+
+
+def table_for(file: str, rules: Rulebook) -> str:
+    """The table that a file's name begins with, as in `demand-week-12.csv`. Any other file holds bids."""
+    stem = re.split(r"[/\\]", file)[-1].lower()
+    names = (name for name, schema in rules.market.schemas.items() if varies_by_period(schema))
+    for name in sorted(names, key=len, reverse=True):
+        if re.match(rf"({re.escape(name.lower())}|{re.escape(_ALSO_CALLED.get(name, name))})(?![a-z])", stem):
+            return name
+    return "bids"
+
+
+def _refuse_unread(
+    participant: str | None, name: str, content: bytes, schema: TableSchema, rules: Rulebook
+) -> None:
+    limits, place = rules.settings.limits, Position(name)
+    if participant and (not name.isprintable() or len(name.encode()) > LONGEST_NAME):
+        raise InputError(f"its name must be printable, and at most {LONGEST_NAME} bytes long", place)
+    if len(content) > limits.file_bytes:
+        raise InputError(f"it has {len(content):,} bytes, and the limit is {limits.file_bytes:,}", place)
+    if is_cut_short(name, content):
+        raise InputError(
+            "it does not end with a line break, so it may have been cut short",
+            Position(name, content.count(b"\n") + 1),
+            "end the last line with a line break, and the file is read again",
+        )
+    if schema.name != "bids" and participant not in (None, rules.settings.operator):
+        message = f"its name says that it holds `{schema.name}`, which only the operator may send"
+        raise InputError(message, place, "if it holds bids, give it another name")
+
+
+def _with_declared_columns(schema: TableSchema, rules: Rulebook) -> TableSchema:
+    declared = rules.settings.bid_columns if schema.name == "bids" else {}
+    return schema.extended(
+        *(
+            Column(name, minimum=-_LARGEST_OWN_NUMBER, maximum=_LARGEST_OWN_NUMBER)
+            for name, default in declared.items()
+            if not isinstance(default, str)
+        )
+    )
+
+
+def _read_options(schema: TableSchema, rules: Rulebook) -> ReadOptions:
+    options = rules.settings.files
+    own = (*options.own_columns, *rules.columns_of(schema.name))
+    return options.model_copy(
+        update={"max_rows": min(options.max_rows, rules.settings.limits.rows), "own_columns": own}
+    )
+
+
+def _without_strange_columns(table: Table, rules: Rulebook) -> tuple[Table, list[Mistake]]:
+    """Leaves out the columns that the market does not know, so that they cannot trouble other files' rows."""
+    own = {found: name for name in rules.columns_of(table.name) if (found := table.find(name))}
+    strange = [name for name in table.frame if name not in own and not table.schema.column(name)]
+    for name in strange:
+        if not table.given("period") and all(map(parse_time, table.labels(name)[:10])):
+            raise InputError(
+                f"`{name}` holds times, but there is no `period`, so these rows would stand for ever",
+                table.position(None, name),
+                "call it `period`; or, for standing rows, add an empty `period` column",
+            )
+    unused = (
+        Mistake(f"the market has no use for the column `{n}`", table.position(None, n)) for n in strange
+    )
+    frame = table.frame.drop(columns=strange).rename(columns=own)
+    source = replace(table.source, header=tuple(own.get(name, name) for name in table.source.header))
+    return replace(table, frame=frame, source=source), [*table.warnings, *unused]
+
+
+def _untimely(table: Table, situation: Situation) -> Iterator[Mistake]:
+    periods, gate, rules = table.labels("period"), situation.gate, situation.rules
+
+    def closing(period: str) -> datetime:
+        return (
+            rules.calendar.delivery_at(instant(period, rules.calendar.zone))[0] - rules.calendar.gate_closure
+        )
+
+    yield from table.mistakes(
+        (periods != "") & (periods < label(gate.start)),
+        "period",
+        lambda row: f"too late: the gate for {row['period']} closed at {label(closing(row['period']))}",
+        f"the first period still open is {label(gate.start)}",
+    )
+    if table.name == "bids":
+        last = label(gate.end + rules.settings.limits.horizon)
+        yield from table.mistakes(periods >= last, "period", f"too far ahead: periods must be before {last}")

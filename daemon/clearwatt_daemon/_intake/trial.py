@@ -1,0 +1,87 @@
+"""Tries a file in the market, so that whatever a plugin or a user's rule objects to is in the receipt."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from clearwatt import InputError, Market
+from clearwatt.api import Mistake, Problem, State, Table, as_data
+from clearwatt_daemon._clearing.assembly import assemble
+from clearwatt_daemon._clearing.book import Book, Filing, for_gate
+from clearwatt_daemon._clearing.rows import Row, grouped, key_columns
+from clearwatt_daemon._clearing.rulebook import Rulebook
+from clearwatt_daemon._schedule.calendar import Gate
+from clearwatt_daemon._schedule.times import instant
+
+_PLAIN_COLUMNS = {"unit", "period", "side", "product", "mw", "price"}
+_MOST_CELLS = 200_000
+
+
+def try_in_market(
+    table: Table, rows: list[Row], rules: Rulebook, gate: Gate, book: Book, state: State
+) -> list[Mistake]:
+    """Prepares the file for its periods, and compiles the first gate that it is for. Nothing is solved."""
+    if table.name == "bids" and _are_plain(rows, rules):
+        return []
+    periods = sorted({row.get("period", "") for row in rows})
+    if periods[0]:
+        gate = rules.calendar.gate_from(
+            rules.calendar.delivery_at(instant(periods[0], rules.calendar.zone))[0]
+        )
+    inputs = [filing for filing in book.of(rules.settings.operator) if filing.table != "bids"]
+    without = assemble(rules, gate, for_gate(inputs, gate), state).market
+    alone = without.with_tables(**{table.name: table})
+    reach = _MOST_CELLS // max(len(rules.owners), sum("period" not in row for row in rows), 1)
+    later = [period for period in periods if period and period not in gate.periods][:reach]
+    if table.name == "bids":
+        if later:
+            _own_fault(alone.with_periods([*gate.periods, *later]), without, Market.inputs)
+        problem = _own_fault(alone, without, Market.compile)
+        return _warnings(problem, table) if isinstance(problem, Problem) else []
+    _own_fault(alone.with_periods([*gate.periods, *later]), without, Market.inputs)
+    filing = Filing(
+        0, rules.settings.operator, table.name, gate.start, grouped(rows, key_columns(table.schema))
+    )
+    _own_fault(
+        assemble(rules, gate, for_gate([*inputs, filing], gate), state).market, without, Market.compile
+    )
+    return []
+
+
+def _are_plain(rows: list[Row], rules: Rulebook) -> bool:
+    """Whether these are bare steps of energy, in a market where any such step can be rejected."""
+    return (
+        rules.market.document.settings.keys() == {"schedule", "auction"}
+        and not rules.columns_of("bids")
+        and all(row.keys() <= _PLAIN_COLUMNS and row["product"] == "energy" for row in rows)
+    )
+
+
+def _own_fault(market: Market, without: Market, stage: Callable[[Market], object]) -> object:
+    """Runs a stage, and raises only the mistakes that the market does not have without the file."""
+    try:
+        return stage(market)
+    except InputError as error:
+        known: set[str] = set()
+        try:
+            stage(without)
+        except InputError as other:
+            known = {mistake.message for mistake in other.mistakes}
+        if own := [mistake for mistake in error.mistakes if mistake.message not in known]:
+            raise InputError(own) from None
+        return None
+
+
+def _warnings(problem: Problem, table: Table) -> list[Mistake]:
+    bids = problem.inputs.tables["bids"]
+    traded = np.broadcast_to(as_data(problem.evaluate("is_traded"), "`is_traded`").values, len(bids))
+    idle = replace(table, frame=bids.frame).mistakes(
+        traded == 0,
+        "product",
+        lambda row: f"this market buys no {row['product']}, so the step will be rejected",
+    )
+    own = [m for m in problem.inputs.warnings if m.position and m.position.file == table.source.file]
+    return list(dict.fromkeys([*idle, *own]))

@@ -1,0 +1,160 @@
+"""Appends to the ledger, and looks entries up."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import zlib
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
+from pathlib import Path
+from typing import Any, Self
+
+from sqlalchemy import ColumnElement, Executable, Row, select
+from sqlalchemy.dialects.sqlite import insert
+
+from clearwatt import VerificationError
+from clearwatt_daemon._ledger.database import open_database, writing
+from clearwatt_daemon._ledger.records import RECORDS, Draft, Entry, Kind
+from clearwatt_daemon._ledger.schema import BLOBS, BOOKMARKS, ENTRIES
+
+_PAGE = 200
+_COLUMNS = ENTRIES.c
+
+
+def digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def chained_hash(previous: str, row: Mapping[Any, Any]) -> str:
+    """Covers the previous entry's hash and every other column, and so the attachments too."""
+    fields = ("number", "at", "kind", "subject", "matters_until", "record", "attachments")
+    return digest(json.dumps([previous, *(row[name] for name in fields)]).encode())
+
+
+class Ledger:
+    """Any thread may use it. No read keeps a transaction open, so readers never hold the daemon up."""
+
+    def __init__(self, path: Path, *, writable: bool = False, create: bool = False) -> None:
+        self.engine = open_database(path, writable=writable or create, create=create)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.engine.dispose()
+
+    def append(self, at: datetime, draft: Draft) -> Entry:
+        """The entry is on the disk when this returns. If it raises, nothing was written."""
+        digests = {name: digest(content) for name, content in draft.attachments.items()}
+        blobs = [
+            {"sha256": digests[name], "compressed": zlib.compress(content, 3)}
+            for name, content in draft.attachments.items()
+        ]
+        with writing(self.engine) as connection:
+            newest = select(_COLUMNS.number, _COLUMNS.hash).order_by(_COLUMNS.number.desc()).limit(1)
+            number, previous = connection.execute(newest).first() or (0, "")
+            row = {
+                "number": number + 1,
+                "at": at.isoformat(timespec="microseconds"),
+                "kind": draft.kind,
+                "subject": draft.subject,
+                "matters_until": draft.matters_until,
+                "record": draft.record.model_dump_json(),
+                "attachments": json.dumps(digests),
+            }
+            link = chained_hash(previous, row)
+            if blobs:
+                connection.execute(insert(BLOBS).on_conflict_do_nothing(), blobs)
+            connection.execute(insert(ENTRIES), {**row, "hash": link})
+        return Entry(number + 1, at, draft.kind, draft.record, digests, link)
+
+    def attachment(self, entry: Entry, name: str) -> bytes:
+        content = self.blob(entry.attachments[name])
+        if content is None:
+            raise VerificationError([f"`{name}` of ledger entry {entry.number} is missing or altered"])
+        return content
+
+    def blob(self, sha256: str) -> bytes | None:
+        """The content that has this digest, or None if the ledger's copy is missing or altered."""
+        rows = self.rows(select(BLOBS.c.compressed).where(BLOBS.c.sha256 == sha256))
+        try:
+            content = zlib.decompress(rows[0].compressed)
+        except (IndexError, TypeError, zlib.error):
+            return None
+        return content if digest(content) == sha256 else None
+
+    def entry(self, number: int) -> Entry:
+        if found := self._first(_COLUMNS.number == number):
+            return found
+        raise VerificationError([f"ledger entry {number} is missing"])
+
+    def find(self, kind: Kind, subject: str) -> Entry | None:
+        return self._first(_COLUMNS.kind == kind, _COLUMNS.subject == subject)
+
+    def head(self) -> Entry | None:
+        return self._first()
+
+    def entries(self, *conditions: ColumnElement[bool], after: int = 0) -> Iterator[Entry]:
+        """In the order in which they were written."""
+        return map(decoded, self.raw_entries(*conditions, after=after))
+
+    def raw_entries(self, *conditions: ColumnElement[bool], after: int = 0) -> Iterator[Row[Any]]:
+        query = select(ENTRIES).where(*conditions).order_by(_COLUMNS.number).limit(_PAGE)
+        while page := self.rows(query.where(_COLUMNS.number > after)):
+            yield from page
+            after = page[-1].number
+
+    def of_kind(self, kind: Kind) -> list[Entry]:
+        """For the kinds that are few."""
+        query = select(ENTRIES).where(_COLUMNS.kind == kind)
+        return sorted(map(decoded, self.rows(query)), key=lambda entry: entry.number)
+
+    def mattering_from(self, period: str) -> list[int]:
+        return [
+            row.number for row in self.rows(select(_COLUMNS.number).where(_COLUMNS.matters_until >= period))
+        ]
+
+    def gate(self, name: str) -> Entry | None:
+        """The latest revision of a gate."""
+        found = next(self.gates_before(f"{name}0", page=1), None)
+        return found if found and found.record.gate.name == name else None
+
+    def gates_before(self, name: str = "~", page: int = 50) -> Iterator[Entry]:
+        """The latest revision of each earlier gate, the last delivery first."""
+        query = select(ENTRIES).where(_COLUMNS.kind == "gate").order_by(_COLUMNS.subject.desc()).limit(page)
+        while rows := self.rows(query.where(_COLUMNS.subject < name)):
+            for row in rows:
+                if row.subject < name:
+                    name = row.subject.partition("/")[0]
+                    yield decoded(row)
+
+    def gate_names(self) -> list[str]:
+        query = select(_COLUMNS.subject).where(_COLUMNS.kind == "gate").order_by(_COLUMNS.subject)
+        return list(dict.fromkeys(row.subject.partition("/")[0] for row in self.rows(query)))
+
+    def bookmark(self, name: str) -> int:
+        """The entry up to which some task is done. Bookmarks are all that ever changes in the file."""
+        rows = self.rows(select(BOOKMARKS.c.number).where(BOOKMARKS.c.name == name))
+        return int(rows[0].number) if rows else 0
+
+    def set_bookmark(self, name: str, number: int) -> None:
+        with writing(self.engine) as connection:
+            connection.execute(insert(BOOKMARKS).prefix_with("OR REPLACE"), {"name": name, "number": number})
+
+    def rows(self, query: Executable) -> Sequence[Any]:
+        with self.engine.connect() as connection:
+            return connection.execute(query).all()
+
+    def _first(self, *conditions: ColumnElement[bool]) -> Entry | None:
+        rows = self.rows(select(ENTRIES).where(*conditions).order_by(_COLUMNS.number.desc()).limit(1))
+        return decoded(rows[0]) if rows else None
+
+
+def decoded(row: Row[Any]) -> Entry:
+    try:
+        record = RECORDS[row.kind].model_validate_json(row.record)
+        at, attachments = datetime.fromisoformat(row.at), json.loads(row.attachments)
+    except (KeyError, TypeError, ValueError):
+        raise VerificationError([f"ledger entry {row.number} cannot be read"]) from None
+    return Entry(row.number, at, row.kind, record, attachments, row.hash)

@@ -1,0 +1,1 @@
+"""When gates close, and what each delivers."""

@@ -1,0 +1,37 @@
+"""Which version of the market governs each gate."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from clearwatt_daemon._schedule.calendar import Calendar, Gate
+
+
+@dataclass(frozen=True)
+class Version:
+    entry: int
+    adopted: datetime
+    applies_from: datetime
+    """It governs deliveries from this moment on."""
+    calendar: Calendar
+
+
+@dataclass(frozen=True)
+class Timeline:
+    versions: tuple[Version, ...] = ()
+
+    def version_from(self, moment: datetime) -> Version:
+        return next(version for version in reversed(self.versions) if version.applies_from <= moment)
+
+    def gate_from(self, moment: datetime) -> Gate:
+        """The gate after the delivery that ends at this moment. No edit closes a gate in the past."""
+        version = self.version_from(moment)
+        gate = version.calendar.gate_from(moment)
+        return replace(gate, closes=max(gate.closes, version.adopted))
+
+    def closed_until(self, now: datetime, at_least: datetime) -> datetime:
+        """The end of the last delivery whose gate closed before now."""
+        while (gate := self.gate_from(at_least)).closes < now:
+            at_least = gate.end
+        return at_least

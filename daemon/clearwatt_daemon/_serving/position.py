@@ -1,0 +1,85 @@
+"""Where the market stands. It is made from the ledger alone, so a restart finds just what was left."""
+
+from __future__ import annotations
+
+from datetime import UTC, datetime
+
+from clearwatt.api import Snapshot, State
+from clearwatt_daemon._clearing.book import Book, Filing
+from clearwatt_daemon._clearing.recording import STATE_AFTER, recorded_snapshot, recorded_state
+from clearwatt_daemon._ledger.ledger import Ledger
+from clearwatt_daemon._ledger.records import Entry, gate_subject
+from clearwatt_daemon._schedule.calendar import Gate
+from clearwatt_daemon._schedule.timeline import Timeline, Version
+from clearwatt_daemon._schedule.times import label
+
+_LONG_AGO = datetime(1971, 1, 1, tzinfo=UTC)
+
+
+def version_of(entry: Entry) -> Version:
+    return Version(entry.number, entry.at, entry.record.applies_from, entry.record.calendar)
+
+
+class Position:
+    def __init__(self, ledger: Ledger) -> None:
+        """Reads only the entries that still matter, so it is as quick after a year as after a day."""
+        self._ledger = ledger
+        self.timeline, self.book = Timeline(), Book()
+        self.claims: dict[str, str] = {}
+        self.state: State = {}
+        self.cleared_until = _LONG_AGO
+        self._closed_until = _LONG_AGO
+        self._snapshot: tuple[int, Snapshot] | None = None
+        head, last = ledger.head(), next(ledger.gates_before(page=1), None)
+        self.last_entry = head.number if head else 0
+        for entry in ledger.of_kind("market"):
+            self._apply(entry)
+        first = last and ledger.find("gate", gate_subject(last.record.gate.name, 1))
+        listed = first.record.files if first else ()
+        mattering = ledger.mattering_from(label(last.record.gate.end) if last else "")
+        for number in sorted({*listed, *mattering}):
+            self._apply(ledger.entry(number))
+        if last:
+            self._apply(last)
+
+    @property
+    def next_gate(self) -> Gate:
+        """The first gate with no result."""
+        return self.timeline.gate_from(self.cleared_until)
+
+    def open_from(self, moment: datetime) -> datetime:
+        """Where the deliveries that were open at a moment begin. A closed gate never opens again."""
+        return self.timeline.closed_until(moment, self._closed_until)
+
+    def close_until(self, end: datetime) -> None:
+        self._closed_until = max(self._closed_until, end)
+
+    def snapshot(self, version: Version) -> Snapshot:
+        if not self._snapshot or self._snapshot[0] != version.entry:
+            self._snapshot = version.entry, recorded_snapshot(self._ledger, self._ledger.entry(version.entry))
+        return self._snapshot[1]
+
+    def catch_up(self) -> list[Entry]:
+        """Takes in what has been appended since, by this daemon or by `clearwatt correct`."""
+        entries = list(self._ledger.entries(after=self.last_entry))
+        for entry in entries:
+            self._apply(entry)
+            self.last_entry = entry.number
+        return entries
+
+    def _apply(self, entry: Entry) -> None:
+        record = entry.record
+        if entry.kind == "market":
+            if not self.timeline.versions:
+                self.cleared_until = record.applies_from
+                self.close_until(record.applies_from)
+            self.timeline = Timeline((*self.timeline.versions, version_of(entry)))
+        elif entry.kind == "file" and record.status == "accepted":
+            self.book.add(Filing.load(self._ledger, entry))
+            self.claims |= dict.fromkeys(record.claims, record.participant)
+            self.close_until(record.applies_from)
+        elif entry.kind == "gate" and record.gate.end >= self.cleared_until:
+            self.state = recorded_state(self._ledger, entry, STATE_AFTER)
+            self.cleared_until = record.gate.end
+            self.close_until(record.gate.end)
+            self.book.forget_before(record.gate.end)

@@ -1,0 +1,138 @@
+"""Runs the engine in real time. APScheduler and file events only wake it: the ledger says what is due."""
+
+from __future__ import annotations
+
+import contextlib
+import queue
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+
+from apscheduler.schedulers.background import BackgroundScheduler
+from sqlalchemy.exc import OperationalError
+
+from clearwatt import InputError
+from clearwatt.api import registry
+from clearwatt_daemon._clearing.worker import Clearer
+from clearwatt_daemon._folder import Folder
+from clearwatt_daemon._ledger.ledger import Ledger
+from clearwatt_daemon._schedule.clock import Clock
+from clearwatt_daemon._schedule.times import label
+from clearwatt_daemon._serving.engine import Engine
+from clearwatt_daemon._serving.events import Announcer
+from clearwatt_daemon._serving.lock import sole_daemon
+from clearwatt_daemon._serving.logs import log
+from clearwatt_daemon._serving.market_file import MarketFile, load_rules
+from clearwatt_daemon._serving.watcher import watch_inbox
+
+_SCAN_SECONDS = 0.5
+_SECONDS_TO_FINISH_GATE = 3.0
+_STALLED_SECONDS = 120.0
+
+
+class Service:
+    def __init__(
+        self, folder: Folder, ledger: Ledger, clock: Clock, make_engine: Callable[..., Engine]
+    ) -> None:
+        self.folder, self.ledger, self.clock = folder, ledger, clock
+        self._wakeups: queue.SimpleQueue[None] = queue.SimpleQueue()
+        self._last_step = time.monotonic()
+        self.engine = make_engine(self.wake)
+
+    def wake(self) -> None:
+        self._wakeups.put(None)
+
+    def look(self) -> None:
+        with contextlib.suppress(OSError):  # The engine's own look at the gate reports it.
+            self.engine.inbox.look()
+        self.wake()
+
+    def trouble(self) -> str:
+        """Why the daemon is not healthy, or nothing."""
+        if time.monotonic() - self._last_step > _STALLED_SECONDS:
+            return "the daemon has stalled"
+        return "the daemon cannot write to its folder" if self.engine.storage_trouble else ""
+
+    def run(self, is_stopping: Callable[[], bool]) -> None:
+        """Until told to stop. A gate that cannot then finish at once is cleared at the next start."""
+        engine, alarm = self.engine, None
+        self.look()
+        with self._wakers() as scheduler:
+            gate = engine.position.next_gate
+            log("started", dir=str(self.folder.root), next_gate=gate.name, closes=label(gate.closes))
+            while not is_stopping():
+                wait, self._last_step = engine.step(), time.monotonic()
+                if (closure := engine.inbox.next_closure) and closure != alarm:
+                    alarm, when = closure, datetime.now(UTC) + (closure - self.clock.now())
+                    scheduler.add_job(self.look, "date", run_date=when, id="gate", replace_existing=True)
+                self._sleep(wait)
+        until = time.monotonic() + _SECONDS_TO_FINISH_GATE
+        while engine.is_clearing and time.monotonic() < until:
+            self._sleep(0.05)
+            engine.step(stopping=True)
+        log("stopped")
+
+    def _sleep(self, seconds: float) -> None:
+        with contextlib.suppress(queue.Empty):
+            self._wakeups.get(timeout=seconds)
+            while True:
+                self._wakeups.get_nowait()
+
+    @contextlib.contextmanager
+    def _wakers(self) -> Iterator[BackgroundScheduler]:
+        # By default APScheduler drops a run that is a second late, and reckons in local time.
+        defaults = {"misfire_grace_time": None, "coalesce": True, "max_instances": 2}
+        scheduler = BackgroundScheduler(timezone=UTC, job_defaults=defaults)
+        stop = threading.Event()
+        arguments = self.folder.inbox, lambda: self.engine.inbox.participants, self.look, stop
+        threads = [
+            threading.Thread(target=watch_inbox, args=arguments, name="file events"),
+            threading.Thread(target=self._scan, args=(stop,), name="scan"),
+        ]
+        scheduler.start()
+        for thread in threads:
+            thread.start()
+        try:
+            yield scheduler
+        finally:
+            stop.set()
+            scheduler.shutdown()
+            for thread in threads:
+                thread.join()
+
+    def _scan(self, stop: threading.Event) -> None:
+        """Not one of APScheduler's jobs, which would pause for as long as the clock is ever set back."""
+        while not stop.wait(_SCAN_SECONDS):
+            self.look()
+
+
+@contextlib.contextmanager
+def open_service(
+    market: Path, overrides: Sequence[str], folder: Folder, clock: Clock, clearer: Clearer
+) -> Iterator[Service]:
+    if not folder.ledger.exists():
+        load_rules(market, overrides, clock.now())  # A market that is refused leaves nothing behind.
+    with sole_daemon(folder), Ledger(folder.ledger, create=True) as ledger:
+        announcer, service = Announcer(registry().items("clearwatt_listeners")), None
+        file = MarketFile(market, overrides, clock)
+        try:
+            try:
+                folder.prepare()
+                service = Service(
+                    folder,
+                    ledger,
+                    clock,
+                    lambda wake: Engine(folder, ledger, file, clock, clearer, announcer, wake),
+                )
+            except (OSError, OperationalError) as error:
+                raise InputError(
+                    f"cannot write to `{folder.root}`: {getattr(error, 'orig', error)}"
+                ) from None
+            yield service
+        finally:
+            announcer.close()
+            with contextlib.suppress(OperationalError):
+                if service:
+                    service.engine.outbox.note_progress()

@@ -1,0 +1,73 @@
+"""Prometheus metrics. The counts come from the ledger, so they run on across restarts."""
+
+from __future__ import annotations
+
+import shutil
+import threading
+from collections import Counter
+
+from sqlalchemy import func, select
+
+from clearwatt_daemon._ledger.schema import ENTRIES
+from clearwatt_daemon._serving.service import Service
+
+
+class Metrics:
+    def __init__(self, service: Service) -> None:
+        self._service, self._lock = service, threading.Lock()
+        self._counted_until = 0
+        self._counts: Counter[str] = Counter()
+
+    def text(self) -> str:
+        service, position = self._service, self._service.engine.position
+        last, closes = next(service.ledger.gates_before(page=1), None), position.next_gate.closes
+        counts = self._counts_until(last.number if last else 0)
+        prices = [row.price for row in last.record.summary if row.price is not None] if last else []
+        counters = {
+            "gates_total": (
+                "Gates published, by their first status.",
+                {f'{{status="{s}"}}': counts[f"gate {s}"] for s in ("optimal", "feasible", "failed")},
+            ),
+            "late_gates_total": ("Gates that were cleared late.", {"": counts["late"]}),
+            "files_total": (
+                "Files received up to the last published gate.",
+                {f'{{status="{s}"}}': counts[f"file {s}"] for s in ("accepted", "refused")},
+            ),
+        }
+        gauges = {
+            "healthy": ("1 if /healthz answers 200.", int(not service.trouble())),
+            "market_edit_refused": (
+                "1 if the market file fails its check.",
+                int(service.engine.edit_is_refused),
+            ),
+            "next_gate_timestamp_seconds": ("When the first gate with no result closes.", closes.timestamp()),
+            "disk_free_bytes": ("Room left for the ledger.", shutil.disk_usage(service.folder.root).free),
+            "last_gate_clearing_seconds": (
+                "How long the last gate took.",
+                last.record.seconds if last else "NaN",
+            ),
+            "last_price": ("The last gate's mean price.", sum(prices) / len(prices) if prices else "NaN"),
+        }
+        lines = []
+        for name, (summary, samples) in counters.items():
+            lines += [f"# HELP clearwatt_{name} {summary}", f"# TYPE clearwatt_{name} counter"]
+            lines += [f"clearwatt_{name}{labels} {value}" for labels, value in samples.items()]
+        for name, (summary, value) in gauges.items():
+            lines += [f"# HELP clearwatt_{name} {summary}", f"# TYPE clearwatt_{name} gauge"]
+            lines.append(f"clearwatt_{name} {value}")
+        return "\n".join([*lines, ""])
+
+    def _counts_until(self, number: int) -> Counter[str]:
+        """Stops at the last gate, so that the counts say nothing of an open gate's bids."""
+        fields = [func.json_extract(ENTRIES.c.record, f"$.{name}") for name in ("status", "late", "revision")]
+        with self._lock:
+            is_new = ENTRIES.c.number.between(self._counted_until + 1, number)
+            query = (
+                select(ENTRIES.c.kind, *fields, func.count()).where(is_new).group_by(ENTRIES.c.kind, *fields)
+            )
+            for kind, status, late, revision, count in self._service.ledger.rows(query):
+                if revision in (None, 1):
+                    self._counts[f"{kind} {status}"] += count
+                    self._counts["late"] += count * bool(late)
+            self._counted_until = max(self._counted_until, number)
+            return self._counts.copy()
