@@ -29,6 +29,8 @@ _SETTLED = (_MODEL.kOptimal, *_STOPPED)
 _PROGRESS_EVERY = 3.0
 # This rule of presolve takes time in the square of the number of like columns, and gains an LP little.
 _PARALLEL_COLUMNS_RULE = 1 << 13
+# From a warm basis, the default steepest-edge weights take longer to set up than the solve itself.
+_DEVEX = 1
 
 
 class Highs:
@@ -36,6 +38,7 @@ class Highs:
         self._highs = highspy.Highs()
         self._scale, self._has_objective = 1.0, False
         self._next_report = 0.0
+        self._chosen: set[str] = set()
         # The output flag comes first, or loading prints a banner. One thread makes answers repeatable.
         self.set_options(output_flag=False, threads=1, small_matrix_value=1e-12)
         matrix, width = program.matrix, len(program.cost)
@@ -54,6 +57,16 @@ class Highs:
         for name, value in options.items():
             self.call("setOptionValue", name, value)
 
+    def choose_options(self, **options: Any) -> None:
+        """Sets options for good, so that the choices made here for each run leave them alone."""
+        self.set_options(**options)
+        self._chosen |= options.keys()
+
+    def start_from(self, other: Highs) -> None:
+        """Takes the basis of another LP of the same shape, if it has one."""
+        if (basis := other._highs.getBasis()).valid:
+            self.call("setBasis", basis)
+
     def set_objective(self, cost: Floats, offset: float, sense: Sense) -> None:
         if not np.isfinite(cost).all():
             raise SolverError("a cost is not finite")
@@ -68,7 +81,13 @@ class Highs:
     def run(self, seconds: float, gap: float, integers: bool) -> Solution:
         deadline = time.monotonic() + seconds
         self._next_report = time.monotonic() + _PROGRESS_EVERY
-        self.set_options(mip_rel_gap=float(gap), presolve_rule_off=0 if integers else _PARALLEL_COLUMNS_RULE)
+        is_warm = not integers and self._highs.getBasis().valid
+        suited = {
+            "mip_rel_gap": float(gap),
+            "presolve_rule_off": 0 if integers else _PARALLEL_COLUMNS_RULE,
+            "simplex_dual_edge_weight_strategy": _DEVEX if is_warm else -1,
+        }
+        self.set_options(**{name: value for name, value in suited.items() if name not in self._chosen})
         status = self._attempt(deadline, integers)
         if status not in _SETTLED:
             # Presolve and stale bases can misjudge a model, so anything but success is confirmed afresh.

@@ -64,7 +64,11 @@ class Solver:
     def copy(self, **changes: Any) -> Solver:
         """A separate solver, with any fields of the program changed."""
         program = replace(self._program, **changes)
-        return Solver(program, self.blocks, self.sources, gap=self.gap, deadline=self.deadline)
+        twin = Solver(program, self.blocks, self.sources, gap=self.gap, deadline=self.deadline)
+        are_lps = not (program.integer.any() or self._program.integer.any())
+        if are_lps and program.matrix is self._program.matrix:
+            twin._highs.start_from(self._highs)
+        return twin
 
     def relaxed(self) -> Solver:
         """A separate solver in which whole numbers may be fractions."""
@@ -81,7 +85,7 @@ class Solver:
 
     def set_options(self, **options: Any) -> None:
         """Sets options of HiGHS, for this solver and not its copies."""
-        self._highs.set_options(**options)
+        self._highs.choose_options(**options)
 
     def set_objective(self, objective: Linear | Floats, sense: Sense, offset: float = 0.0) -> None:
         width = len(self._program.cost)
