@@ -3,6 +3,7 @@
 from clearwatt.hooks import Check, Extension, FileCheck, Section, Strategy, hookimpl
 from clearwatt_auction import hooks
 from clearwatt_auction.hooks import PricingRule
+from clearwatt_report.hooks import ChartSource
 
 
 @hookimpl
@@ -65,3 +66,10 @@ def clearwatt_pricing_rules() -> list[PricingRule]:
         rule.RULE
         for rule in (uniform, pay_as_bid, highest_accepted, marginal_unit, commitment_duals, relaxed)
     ]
+
+
+@hookimpl
+def clearwatt_charts() -> list[ChartSource]:
+    from clearwatt_auction._storage.charts import charts
+
+    return [ChartSource("Storage", "auction", charts)]

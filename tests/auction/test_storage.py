@@ -7,7 +7,7 @@ from scipy.optimize import linprog
 
 from auction.markets import csv, earnings, prices
 from clearwatt import InputError
-from clearwatt.testing import column
+from clearwatt.testing import column, run_command, write_market
 
 EXACT = "auction:\nsolver: {gap: 0}"
 CHEAP_THEN_DEAR = {"bids": "unit,mw,price\nA,100,10\nB,100,50", "demand": "period,mw\n1,50\n2,150"}
@@ -121,3 +121,11 @@ def test_random_stores_agree_with_enumeration_of_their_modes(market, seed):
         storage=csv(header, [("S", 20, 15, 15, taking, giving, initial, final)]),
     ).run()
     assert result.objective == pytest.approx(least_cost(offers, demand, initial, final, taking, 1 / giving))
+
+
+def test_the_report_charts_the_levels(tmp_path):
+    run_command(
+        "run", write_market(tmp_path, EXACT, storage=BATTERY, **CHEAP_THEN_DEAR), "--out", tmp_path / "out"
+    )
+    page = (tmp_path / "out" / "report.html").read_text("utf-8")
+    assert ("Stored energy" in page, "could not be drawn" in page) == (True, False)

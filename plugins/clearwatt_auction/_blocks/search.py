@@ -20,6 +20,7 @@ from clearwatt_auction._pricing.choice import marginal_rule_name, pricing_rule
 from clearwatt_auction._settings import AuctionSettings
 
 MAX_ROUNDS = 200
+_PROGRESS_EVERY = 10
 
 
 def rejects_losing_blocks(inputs: Inputs) -> bool:
@@ -68,7 +69,10 @@ class _Search:
         for number in range(1, MAX_ROUNDS + 1):
             if not self.solver.time_left or (best and self._judged(best, bound).status == "optimal"):
                 break
-            progress.info("round %d: cutting off an acceptance in which a block loses money", number)
+            if number % _PROGRESS_EVERY == 0:
+                progress.info(
+                    "blocks: %d acceptances cut off for their losses, bound %s", number, f"{bound:,.2f}"
+                )
             self._cut_off(latest, withdrawal)
             latest = self.proceed()
             if latest.status == "infeasible":
