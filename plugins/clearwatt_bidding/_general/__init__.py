@@ -1,0 +1,1 @@
+"""The operator of any market, which solves the compiled model."""

@@ -1,0 +1,95 @@
+"""What the compiled model says about which periods bear on which, and about how high a price can be."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from clearwatt.api import Floats, Indices, Problem, Program
+from clearwatt_auction.api import AuctionSettings
+from clearwatt_bidding._game import Game
+
+NAMES_AN_OFFER = ("marginal_unit", "highest_accepted")
+"""Rules whose price in a period is that of a step which the dispatch picks out."""
+MARGINAL = ("uniform", "commitment_duals")
+
+_TRADED = ("accepted", "output", "purchase", "unserved", "scheduled")
+_ACCOUNTING = ("balance", "output_is_sold", "purchase_is_bought")
+
+
+def linked_periods(game: Game, program: Program, values: Floats | None = None) -> list[Indices]:
+    """Groups of periods that rows link. Given a solution, only rows that bind its quantities count."""
+    if game.problem.row_sources or any(rows.lazy for rows in game.problem.constraints.values()):
+        return [np.arange(len(game.periods))]
+    free, binding = program.lower < program.upper, np.ones(len(program.row_lower), dtype=bool)
+    if values is not None:
+        activity = program.matrix @ values[: len(free)]
+        binding = np.minimum(activity - program.row_lower, program.row_upper - activity) < 1e-5
+        free &= ~program.integer
+    free[game.columns] = True
+    # The bidder's output is joined to its steps even where its limits leave it no choice.
+    free[game.problem.variables["output"].columns[game.position]] = True
+    rows = abs(program.matrix[np.flatnonzero(binding)]) @ sparse.diags_array(free.astype(float))
+    rows.eliminate_zeros()
+    graph = sparse.block_array([[None, rows.T], [rows, None]])
+    labels = connected_components(graph, directed=False)[1][game.columns[:, 0]]
+    return [np.flatnonzero(labels == label) for label in np.unique(labels)]
+
+
+def price_is_an_offer(game: Game) -> bool:
+    """Whether each period's price is sure to be one that was offered or bid in it, or the shortage price."""
+    problem = game.problem
+    traded = _columns_of(problem, _TRADED)
+    continuous = _columns_of(
+        problem, [name for name, variable in problem.variables.items() if variable.type == "continuous"]
+    )
+    if problem.inputs.altered_rules & {*_ACCOUNTING, "sold", "bought", "injection", "served"} or any(
+        not traded[rows.matrix.indices].all()
+        for name, rows in problem.constraints.items()
+        if name in _ACCOUNTING
+    ):
+        return False
+    if game.rule in NAMES_AN_OFFER:
+        return True
+    others = problem.objective - problem.criteria["bid_cost"].numerator * game.money
+    if (
+        game.rule not in MARGINAL
+        or problem.row_sources
+        or np.abs(others.coefficients(problem.width)[traded]).max() > 1e-9
+        or problem.inputs.altered_rules & {"unit_cost", "system_cost", "bid_cost"}
+    ):
+        return False
+    # With the whole numbers fixed, every other rule must come down to a limit on one quantity.
+    for name, rows in problem.constraints.items():
+        present, width = (rows.matrix != 0).astype(float), rows.matrix.shape[1]
+        couples = (present @ traded[:width] > 0) & (present @ continuous[:width] > 1)
+        if name not in _ACCOUNTING and couples.any():
+            return False
+    return True
+
+
+def other_prices(game: Game) -> list[Floats]:
+    """For each period, the prices other than the bidder's that could be the market's."""
+    inputs = game.inputs
+    prices, periods = inputs.tables["bids"].numbers("price").copy(), inputs.codes("bids", "period").copy()
+    periods[game.rows] = -1
+    shortage = inputs.settings(AuctionSettings).shortage_price
+    common = [0.0] * bool(len(inputs.tables["contracts"])) + ([shortage] if shortage else [])
+    return [np.unique([*prices[periods == period], *common]) for period in range(len(game.periods))]
+
+
+def price_ceilings(game: Game) -> Floats | None:
+    """What each period's price cannot exceed unless the bidder's own does, if that is known."""
+    if not price_is_an_offer(game):
+        return None
+    return np.array([prices.max(initial=game.bidder.costs[0]) for prices in other_prices(game)])
+
+
+def _columns_of(problem: Problem, names: list[str] | tuple[str, ...]) -> NDArray[np.bool_]:
+    chosen = np.zeros(problem.width, dtype=bool)
+    for name in problem.variables.keys() & names:
+        columns = problem.variables[name].columns
+        chosen[columns[columns >= 0]] = True
+    return chosen

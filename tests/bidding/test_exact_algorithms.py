@@ -1,0 +1,92 @@
+import itertools
+import math
+
+import numpy as np
+import pytest
+from bidding.games import BOX, RULES, STUDY, game_in, random_game, search
+
+from clearwatt_bidding._algorithms.choice import algorithm_of
+from clearwatt_bidding._optimum import operator_of
+from clearwatt_bidding._plain.boxes import Box, Cuts
+from clearwatt_bidding._plain.operator import PlainOperator
+from clearwatt_bidding._plain.sweeps import prove_by_sweeps
+from clearwatt_bidding._search import Search
+
+
+def search_from_nothing(game):
+    operator = operator_of(game, math.inf)
+    assert isinstance(operator, PlainOperator)
+    return Search(game, operator, operator.respond(game.bids_of(0.0)), math.inf, 0.0)
+
+
+def proofs(game):
+    """The profit and the bound of each exact method for the plain model, none of them given a good start."""
+    for prove in (
+        lambda state: prove_by_sweeps(state, state.operator, game.bidder.levels),
+        lambda state: Cuts(state, state.operator, by_commitment=False).run(),
+        lambda state: Cuts(state, state.operator, by_commitment=True).run(),
+        algorithm_of(game),
+    ):
+        prove(state := search_from_nothing(game))
+        yield from (state.best.profit, state.bound)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_every_exact_algorithm_agrees_with_enumeration(market, seed):
+    small, rule = (
+        random_game(seed, *[(3, 2), (3, 3), (4, 2), (4, 3, 4), (3, 4, 4)][seed % 5]),
+        RULES[seed % 4],
+    )
+    assert list(proofs(game_in(small.load(market, rule)))) == pytest.approx([small.best_profit(rule)] * 8)
+
+
+@pytest.mark.parametrize(("rule", "profit"), [("pay_as_bid", 1300), ("marginal_unit", 1500)])
+def test_every_exact_algorithm_is_right_where_proposition_5_2_fails(market, rule, profit):
+    assert BOX.best_profit(rule) == profit
+    assert list(proofs(game_in(BOX.load(market, rule)))) == pytest.approx([profit] * 8)
+
+
+def test_a_box_is_refused_though_its_diagonal_holds(market):
+    state = search_from_nothing(game_in(BOX.load(market, "pay_as_bid")))
+    ends = [state.operator.respond(np.array(bids)) for bids in ([[10.0], [19.0]], [[16.0], [25.0]])]
+    assert ends[1].mwh.ravel().tolist() == [100, 0]
+    assert ends[1].cost_at(ends[0].bids) == ends[0].cost
+    corner = np.array([[16.0], [19.0]])
+    assert (ends[1].cost_at(corner), state.operator.respond(corner).cost) == (5420, 5340)
+    cuts = Cuts(state, state.operator, by_commitment=False)
+    assert cuts.holds(Box(np.array([6, 15]), np.array([6, 15])), ends[1].detail)
+    assert not cuts.holds(Box(np.array([0, 9]), np.array([6, 15])), ends[1].detail)
+
+
+@pytest.mark.parametrize(("rule", "profit"), [("pay_as_bid", 21800), ("marginal_unit", 22180)])
+@pytest.mark.parametrize("algorithm", ["auto", "commitment_cuts"])
+def test_the_study_has_its_published_optimum(market, rule, profit, algorithm):
+    found = search(STUDY.load(market, rule, {"bidding.algorithm": algorithm}))
+    assert (found.status, found.best.profit) == ("optimal", profit)
+    assert STUDY.clear(rule, found.best.bids.ravel().tolist()) == (found.best.cost, profit)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_sweeps_over_six_periods_agree_with_trying_every_bid(market, seed):
+    game = game_in(random_game(100 + seed, 3, 6, levels=3).load(market, RULES[seed % 3]))
+    state = search_from_nothing(game)
+    prove_by_sweeps(state, state.operator, game.bidder.levels)
+    every = itertools.product(game.bidder.levels, repeat=6)
+    most = max(state.operator.respond(np.array(bids)[:, None]).profit for bids in every)
+    assert (state.best.profit, state.bound) == pytest.approx((most, most))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_parametric_agrees_with_enumeration_on_a_grid(market, seed):
+    small, rule = random_game(seed, 5, 1, levels=12), RULES[seed % 4]
+    found = search(small.load(market, rule, {"bidding.algorithm": "parametric"}, step=0.5))
+    assert (found.status, found.best.profit) == ("optimal", pytest.approx(small.best_profit(rule, 0.5)))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_continuous_prices_earn_what_a_fine_grid_does_and_at_most_a_step_more(market, seed):
+    small, rule = random_game(seed, 3, 1 + seed % 2, levels=4), RULES[seed % 3]
+    found, on_the_grid = search(small.load(market, rule, step=None)), small.best_profit(rule, 1 / 12)
+    assert found.status == "optimal"
+    assert small.clear(rule, found.best.bids.ravel().tolist())[1] == pytest.approx(found.best.profit)
+    assert on_the_grid - 1e-6 <= found.best.profit <= on_the_grid + sum(small.demand) / 12
