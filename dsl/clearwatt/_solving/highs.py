@@ -62,6 +62,9 @@ class Highs:
         self.set_options(**options)
         self._chosen |= options.keys()
 
+    def set_target(self, objective: float) -> None:
+        self.set_options(objective_target=objective * self._scale)
+
     def start_from(self, other: Highs) -> None:
         """Takes the basis of another LP of the same shape, if it has one."""
         if (basis := other._highs.getBasis()).valid:

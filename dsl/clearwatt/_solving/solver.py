@@ -124,6 +124,10 @@ class Solver:
         """A solution for the next search among whole numbers to start from."""
         self._start = values
 
+    def set_target(self, objective: float) -> None:
+        """Stops searches, as `feasible`, at a solution this good. Set the objective first."""
+        self._highs.set_target(objective)
+
     def add_columns(self, lower: Floats, upper: Floats, integer: bool = False) -> Indices:
         """Adds columns with no cost, and gives their numbers."""
         program, count = self._program, len(lower)
