@@ -93,11 +93,13 @@ class Adversary:
         """Limits on the uncertain columns: their own, or else those that the rules imply."""
         solver = Study(self._loose, deadline=self._deadline).solver.relaxed()
         ends = solver.program.lower[self._uncertain], solver.program.upper[self._uncertain]
-        for end, sense in zip(ends, ("minimize", "maximize"), strict=True):
+        for end, side in zip(ends, (1.0, -1.0), strict=True):
             for i in np.flatnonzero(np.isinf(end)):
-                solver.set_objective(np.eye(1, self._uncertain[i] + 1, self._uncertain[i])[0], sense)  # type: ignore[arg-type]
+                solver.set_objective(
+                    side * np.eye(1, self._uncertain[i] + 1, self._uncertain[i])[0], "minimize"
+                )
                 if (found := solver.solve_once()).found:
-                    end[i] = found.objective
+                    end[i] = side * found.objective
         return ends
 
 

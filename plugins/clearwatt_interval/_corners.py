@@ -19,7 +19,6 @@ from clearwatt_multicriteria.api import compile_open, set_limit
 Limits: TypeAlias = Literal["loose", "middle", "tight"]
 
 _MOST_COLUMNS = 10
-_TRIALS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,13 +50,13 @@ class Corners:
         if len(columns) > _MOST_COLUMNS:
             message = f"at most {_MOST_COLUMNS} columns may hold intervals"
             raise InputError(message, columns[_MOST_COLUMNS].position)
-        random = np.random.default_rng(0)
-        trials = [[random.choice([0.0, 0.5, 1.0], len(c.low)) for c in columns] for _ in range(_TRIALS)]
         self._corners = [
             compile_open(with_marks(market, columns, shares))
             for shares in itertools.product((0.0, 1.0), repeat=len(columns))
         ]
-        self._trials = [compile_open(with_marks(market, columns, shares)) for shares in trials if columns]
+        self._trials = [
+            compile_open(with_marks(market, columns, shares)) for shares in _trial_shares(columns)
+        ]
         self.middle = self.fresh("middle")
         for problem in self.problems:
             _refuse_other_shape(problem, self.middle, columns)
@@ -124,6 +123,16 @@ def extended(terms: Linear, width: int) -> Floats:
 def as_terms(numbers: Floats) -> Linear:
     """The opposite of `extended`."""
     return Linear((), as_row(numbers[:-1]), np.array(numbers[-1]))
+
+
+def _trial_shares(columns: list[UncertainColumn]) -> Iterator[list[Floats]]:
+    """The middle, and mixtures in which any two rows of a column are at opposite ends both ways round."""
+    rows = [np.cumsum(column.low < column.high) - 1.0 for column in columns]
+    if rows:
+        yield [0.5 + 0 * numbers for numbers in rows]
+    for digit in range(int(max((numbers[-1] for numbers in rows), default=0)).bit_length()):
+        shares = [numbers // 2**digit % 2 for numbers in rows]
+        yield from (shares, [1 - share for share in shares])
 
 
 def _set_limits(problem: Problem, limits: Limits) -> None:

@@ -17,6 +17,7 @@ from clearwatt_interval._two_step import Case, second_step, worst_case
 from clearwatt_multicriteria.api import Decisions, Study
 
 _NOTHING = 1e-7
+_NAMED = 8
 
 
 def check(market: Market) -> Problem:
@@ -54,7 +55,9 @@ def run(market: Market) -> Result:
         notes += [_why_no_second_step(decisions, first.solution, safe), *why_none.notes]
         result = result.adding(tables=why_none.tables)
     result = _with_cases(result, envelope, decisions, cases)
-    return envelope.weighting.shown_in(result.adding(notes=[*notes, *_cautions(envelope, cases)]))
+    return envelope.weighting.shown_in(
+        result.adding(notes=[*notes, *_exceptions(decisions, cases), *_cautions(envelope, cases)])
+    )
 
 
 def _checked(market: Market) -> tuple[Envelope, Problem, Problem]:
@@ -146,10 +149,21 @@ def _why_no_second_step(decisions: Decisions, first: Solution, safe: Solution) -
     return f"{cause} Without those bounds they are met by the change {change}."
 
 
+def _exceptions(decisions: Decisions, cases: Mapping[str, Case]) -> Iterator[str]:
+    """What `always` and `never` do not mean, with any decisions that show it."""
+    if not cases["step_two"].solution.found:
+        return
+    yield "`always` and `never` hold in both steps. That does not prove them for every value in between."
+    solutions = [case.solution for case in cases.values() if case.solution.found]
+    chosen = np.array([np.abs(solution.values[decisions.columns]) > _NOTHING for solution in solutions])
+    if (differ := np.flatnonzero((chosen[0] == chosen[1]) & (chosen != chosen[0]).any(axis=0))).size:
+        names = ", ".join(decisions.names[i] for i in differ[:_NAMED])
+        more = f" and {len(differ) - _NAMED} more" if len(differ) > _NAMED else ""
+        yield f"The other cases choose otherwise for {names}{more}."
+
+
 def _cautions(envelope: Envelope, cases: Mapping[str, Case]) -> Iterator[str]:
     second, worst = cases["step_two"].gain, cases["worst_case"].gain
-    if second is not None:
-        yield "`always` and `never` hold in both steps. That does not prove them for every value in between."
     if envelope.has_mixed_signs:
         yield "A criterion has terms of both signs, so the two steps may be wider than any weights reach."
     elif second is not None and worst is not None and worst - second > 1e-6 * (1 + abs(worst)):

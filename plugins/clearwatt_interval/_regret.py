@@ -47,7 +47,7 @@ class RegretSearch:
     def least(self, start: Floats) -> Decision:
         """`start` is any solution that meets the tight limits."""
         study, best = self._study, Decision(Solution("no_solution"))
-        values, floor = start, -math.inf
+        values, floor, rounds = start, -math.inf, 0
         try:
             while True:
                 scenarios = self._adversary.against(values)
@@ -62,7 +62,8 @@ class RegretSearch:
                     return best
                 values = solution.values
                 floor = max(s.best - s.gain.at(study, values) for s in self._scenarios)
-                progress.info("least regret: between %.6g and %.6g", floor, best.regret)
+                if (rounds := rounds + 1) % 10 == 0:
+                    progress.info("least regret: between %.6g and %.6g", floor, best.regret)
         except NoAnswerError:
             return best
 

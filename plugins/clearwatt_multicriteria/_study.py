@@ -14,7 +14,7 @@ from clearwatt import Result
 from clearwatt.api import Floats, Linear, Problem, Solution, Solver, conclude, make_solver, search
 from clearwatt_multicriteria._ratios.formulation import formulate
 from clearwatt_multicriteria._ratios.limits import excess
-from clearwatt_multicriteria._ratios.search import WHOLE_WITHIN
+from clearwatt_multicriteria._ratios.search import WHOLE_WITHIN, ready_for_pricing
 from clearwatt_multicriteria._terms import copied, row_of, size_of, terms_of
 from clearwatt_multicriteria._ties import tied_with
 from clearwatt_multicriteria._weights import Weights, declare_weights, orientation, weights_of
@@ -115,7 +115,10 @@ class Study:
 
     def result(self, weights: Weights, solution: Solution, *, refine: bool = True) -> Result:
         """The verified result, with any prices, of a solution that is best for the present aim."""
-        declare_weights(self.problem, weights)
+        if solution.status == "infeasible" and self.solver.sources:
+            self.best({})  # This brings in the lazy rows that are part of the conflict.
+        declare_weights(self.problem, dict.fromkeys(self.problem.criteria, 0.0) | dict(weights))
+        solution = ready_for_pricing(self.problem, self.solver, solution)
         program = self.solver.program
         self.problem.objective = terms_of(program.cost[: self.problem.width], program.offset)
         return conclude(self.problem, self.solver, solution, refine=refine)

@@ -50,7 +50,8 @@ class Choice:
 
     def load(self, market, **settings):
         criteria = {
-            name: {sense: text, "weight": self.weights.get(name, 0)} for name, (sense, text) in CRITERIA.items()
+            name: {sense: text, "weight": self.weights.get(name, 0)}
+            for name, (sense, text) in CRITERIA.items()
         }
         for (name, key), level in self.limits.items():
             criteria[name][key] = level
@@ -60,7 +61,10 @@ class Choice:
             "criteria": criteria,
             "solver": {"gap": 0, "time_limit": 60},
         } | settings
-        rows = [[f"R{i}", *(f'"{mark}"' for mark in row)] for i, row in enumerate(zip(*self.marks.values(), strict=True))]
+        rows = [
+            [f"R{i}", *(f'"{mark}"' for mark in row)]
+            for i, row in enumerate(zip(*self.marks.values(), strict=True))
+        ]
         table = "\n".join(",".join(row) for row in [["resource", *self.marks], *rows])
         return market("\n".join(f"{key}: {json.dumps(value)}" for key, value in document.items()), r=table)
 
@@ -90,7 +94,9 @@ class Choice:
         ) and not math.isnan(self.gain(x))
 
     def feasible(self):
-        return list(filter(self.allows, itertools.product(range(self.most + 1), repeat=len(self.marks["price"]))))
+        return list(
+            filter(self.allows, itertools.product(range(self.most + 1), repeat=len(self.marks["price"])))
+        )
 
     def best_gain(self):
         return max(map(self.gain, self.feasible()), default=None)
@@ -102,9 +108,18 @@ class Choice:
 
     def front(self):
         points = {
-            tuple(round(direction(name) * self.values(x)[name], 6) for name in self.weights) for x in self.feasible()
+            tuple(round(direction(name) * self.values(x)[name], 6) for name in self.weights)
+            for x in self.feasible()
         }
         return sorted(p for p in points if not any(q != p and all(map(operator.ge, q, p)) for q in points))
 
     def with_mark(self, column, row, value):
-        return replace(self, marks=self.marks | {column: [*self.marks[column][:row], value, *self.marks[column][row + 1 :]]})
+        return replace(
+            self,
+            marks=self.marks | {column: [*self.marks[column][:row], value, *self.marks[column][row + 1 :]]},
+        )
+
+
+def flags(result, name):
+    """A column of the table `selected`, as the papers print it."""
+    return "".join(str(int(value)) for value in result.tables["selected"][name])

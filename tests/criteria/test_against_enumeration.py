@@ -6,10 +6,10 @@ import os
 from dataclasses import replace
 
 import pytest
-from criteria.tables import CRITERIA, LINEAR, RATIOS, Choice, direction
 from pytest import approx
 
 from clearwatt.testing import column
+from criteria.tables import CRITERIA, LINEAR, RATIOS, Choice, direction
 
 SEEDS = range(int(os.environ.get("CLEARWATT_SEEDS", 2)))
 SHAPES = [(6, 1), (3, 4)]
@@ -53,13 +53,20 @@ def test_scaling_divides_each_weight_by_the_range_of_its_criterion(market, seed)
 @pytest.mark.parametrize("rank_by", ["cost", "saturation"])
 def test_feasible_lists_every_selection_in_order(market, route, seed, shape, rank_by):
     choice = Choice.random(seed, *shape)
-    result, expected = choice.load(market, method="feasible", feasible={"rank_by": rank_by}).run(), choice.feasible()
+    result, expected = (
+        choice.load(market, method="feasible", feasible={"rank_by": rank_by}).run(),
+        choice.feasible(),
+    )
     assert result.status == ("optimal" if expected else "infeasible")
     if expected:
         listed = [selection(text, shape[0]) for text in column(result, "solutions", "selection")]
         assert sorted(listed) == expected
-        assert column(result, "solutions", rank_by) == approx(sorted(choice.values(x)[rank_by] for x in expected))
-        assert column(result, "x", "chosen") == [sum(map(bool, amounts)) for amounts in zip(*expected, strict=True)]
+        assert column(result, "solutions", rank_by) == approx(
+            sorted(choice.values(x)[rank_by] for x in expected)
+        )
+        assert column(result, "x", "chosen") == [
+            sum(map(bool, amounts)) for amounts in zip(*expected, strict=True)
+        ]
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -103,7 +110,9 @@ def test_a_sweep_gives_the_optimum_of_each_policy(market, seed):
     choice = Choice.random(seed, weighted=["cost", "social", "saturation"])
     result = choice.load(market, method="pareto", pareto={"front": "sweep"}).run()
     policies = [dict.fromkeys(choice.weights, 0.05) | {name: 6} for name in choice.weights]
-    assert column(result, "sweep", "objective") == approx([replace(choice, weights=w).best_gain() for w in policies])
+    assert column(result, "sweep", "objective") == approx(
+        [replace(choice, weights=w).best_gain() for w in policies]
+    )
 
 
 def moved(choice, row, value):
@@ -140,7 +149,9 @@ def test_the_choice_stands_up_to_each_threshold_and_no_further(market, route, se
             if row[words] == "infeasible":
                 assert beyond.best_gain() is None, row
             else:
-                new = [amount + (f"+R{i}" in row[words]) - (f"-R{i}" in row[words]) for i, amount in enumerate(x)]
+                new = [
+                    amount + (f"+R{i}" in row[words]) - (f"-R{i}" in row[words]) for i, amount in enumerate(x)
+                ]
                 assert stands(beyond, new), row
 
 
@@ -149,9 +160,12 @@ def uncertain(seed, shape, weighted):
     choice = Choice.random(seed, *shape, weighted)
     weights = {name: [w, w * (2 + i)] for i, (name, w) in enumerate(choice.weights.items())}
     budget = choice.limits["cost", "at_most"]
-    given = replace(choice, weights=weights, limits=choice.limits | {("cost", "at_most"): [0.8 * budget, budget]})
+    given = replace(
+        choice, weights=weights, limits=choice.limits | {("cost", "at_most"): [0.8 * budget, budget]}
+    )
     corners = [
-        replace(choice, weights=dict(zip(weights, ends, strict=True))) for ends in itertools.product(*weights.values())
+        replace(choice, weights=dict(zip(weights, ends, strict=True)))
+        for ends in itertools.product(*weights.values())
     ]
     return given, corners, choice.limits | {("cost", "at_most"): 0.8 * budget}
 
@@ -200,19 +214,27 @@ def test_interval_marks_in_ratios_and_limits(market, seed):
     marks = {name: [[mark * end for end in ends[name]] for mark in choice.marks[name]] for name in ends}
     result = replace(choice, marks=choice.marks | marks).load(market, method="interval").run()
     for key, (price, reliability) in {"objective_high": (0, 1), "worst_case_optimum": (1, 0)}.items():
-        corner = {"price": [m[price] for m in marks["price"]], "reliability": [m[reliability] for m in marks["reliability"]]}
+        corner = {
+            "price": [m[price] for m in marks["price"]],
+            "reliability": [m[reliability] for m in marks["reliability"]],
+        }
         assert result.values[key] == approx(replace(choice, marks=choice.marks | corner).best_gain())
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_step_two_is_the_best_worst_case_within_step_one(market, seed):
     given, corners, tight = uncertain(seed, (7, 1), LINEAR)
-    result, units = given.load(market, method="interval").run(), [[i == j for j in range(7)] for i in range(7)]
+    result, units = (
+        given.load(market, method="interval").run(),
+        [[i == j for j in range(7)] for i in range(7)],
+    )
     high = max(corners, key=lambda corner: corner.gain([1] * 7))
     low = replace(min(corners, key=lambda corner: corner.gain([1] * 7)), limits=tight)
     first = max(high.feasible(), key=high.gain)
     signs = [math.copysign(1, high.gain(unit) or -1) for unit in units]
-    inside = [x for x in low.feasible() if all(s * (a - b) <= 0 for s, a, b in zip(signs, x, first, strict=True))]
+    inside = [
+        x for x in low.feasible() if all(s * (a - b) <= 0 for s, a, b in zip(signs, x, first, strict=True))
+    ]
     assert result.values["objective_low"] == approx(max(map(low.gain, inside), default=None))
     if inside:
         counts = map(sum, zip(first, max(inside, key=low.gain), strict=True))

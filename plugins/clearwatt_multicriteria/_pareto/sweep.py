@@ -55,9 +55,7 @@ def sweep(market: Market, problem: Problem, scales: Weights) -> Result:
     for share, answers in map_tasks(solve, [scaled[share::shares] for share in range(shares)]):
         solutions[share::shares] = answers
     if not (solved := [run for run, solution in enumerate(solutions) if solution.found]):
-        return study.result(
-            {}, study.best(scaled[0]) if solutions[0].status == "infeasible" else solutions[0]
-        )
+        return study.result({}, solutions[0])
     listing = Listing.of_values(problem, [solutions[run].values for run in solved])
     points = pd.DataFrame(np.round(listing.gains_of(problem, list(policies[0])).T, 7))
     numbers = points.groupby(list(points), sort=False, dropna=False).ngroup().to_numpy()

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -47,6 +47,8 @@ class Formulation:
     rows: Rows | None
     obstacle: Mistake | None
     """Why there are no rows."""
+    over_constants: tuple[str, ...] = ()
+    """The ratios whose denominators the rules hold constant."""
 
     def gain(self, weights: Weights) -> Linear:
         """The weighted sum: maximised criteria less minimised ones."""
@@ -113,7 +115,9 @@ def formulate(problem: Problem, weighted: Iterable[str]) -> Formulation:
             terms |= {name: top * (1 / family.least) for name, top in family.tops.items()}
         else:
             families.append(family)
-    found = _FORMULATED[problem] = _with_columns(problem, terms, tuple(families), extents)
+    over_constants = tuple(name for name in names if name in terms)
+    found = replace(_with_columns(problem, terms, tuple(families), extents), over_constants=over_constants)
+    _FORMULATED[problem] = found
     if families:
         problem.row_sources.append(found)
     return found

@@ -12,16 +12,43 @@ import numpy as np
 from clearwatt.api import Linear, Problem, Solution, Solver
 from clearwatt_multicriteria._ratios.formulation import Family, Formulation, formulation_of
 from clearwatt_multicriteria._ratios.limits import floor_name
+from clearwatt_multicriteria._terms import terms_of
+from clearwatt_multicriteria._weights import orientation
 
 WHOLE_WITHIN = 1e-8
 """HiGHS's tolerance for whole numbers. Its own, 1e-6, blurs close comparisons."""
 
 
 def search_with_ratios(problem: Problem, solver: Solver, proceed: Callable[[], Solution]) -> Solution:
-    """Loads the rows that define the ratios only for an objective that has no faster exact method."""
-    form = formulation_of(problem)
-    if form is None or form not in solver.sources:
+    if (form := formulation_of(problem)) is None:
         return proceed()
+    found = _search(problem, form, solver, proceed) if form in solver.sources else proceed()
+    cost = solver.program.cost
+    is_own = np.array_equal(cost, problem.objective.coefficients(len(cost)))
+    return ready_for_pricing(problem, solver, found) if is_own else found
+
+
+def ready_for_pricing(problem: Problem, solver: Solver, solution: Solution) -> Solution:
+    """Makes the duals count a constant denominator, since one more MW of demand would change it.
+
+    The terms that this adds to the objective are zero for every feasible solution.
+    """
+    form, program = formulation_of(problem), solver.program
+    if not (form and form.over_constants and solution.found):
+        return solution
+    objective = terms_of(program.cost, program.offset)
+    for name in form.over_constants:
+        ratio = problem.criteria[name]
+        assert ratio.denominator is not None
+        worth = ratio.declaration.weight.middle * ratio.direction * orientation(problem)
+        growth = ratio.denominator * (1 / float(ratio.denominator.at(solution.values))) - 1.0
+        objective -= growth * (worth * ratio.at(solution.values))
+    solver.set_objective(objective, program.sense)
+    return replace(solution, duals=None, reduced_costs=None)
+
+
+def _search(problem: Problem, form: Formulation, solver: Solver, proceed: Callable[[], Solution]) -> Solution:
+    """Loads the rows that define the ratios only for an objective that has no faster exact method."""
     for name in filter(problem.constraints.__contains__, map(floor_name, form.columns)):
         solver.set_row_bounds(solver.rows(name)[0], *problem.constraints[name].bounds)
     program = solver.program
@@ -83,8 +110,8 @@ def _best_ratio(
     level, size = ratio(best), float(bottom.at(best.values))
     if form.rows is None:
         _leave_tangent(solver, family, ((top - bottom * level) * (1 / size) + level) * sign, best)
-    status = "optimal" if last.status == "optimal" else "feasible"
-    return Solution(status, form.filled(best.values), sign * level, sign * bound)  # type: ignore[arg-type]
+    found = Solution("optimal", form.filled(best.values), sign * level, sign * bound)
+    return found if last.status == "optimal" else replace(found, status="feasible")
 
 
 def _leave_tangent(solver: Solver, family: Family, tangent: Linear, best: Solution) -> None:

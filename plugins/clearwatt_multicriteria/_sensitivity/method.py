@@ -74,14 +74,17 @@ def _users(problem: Problem, result: Result) -> dict[str, pd.DataFrame]:
 
 def _checked(baseline: Baseline) -> tuple[Study, list[list[Input]], list[tuple[Input, float]]]:
     problem, trials = baseline.problem, []
+    position = problem.inputs.position("sensitivity.what_if")
     require_weights(problem)
     (study := Study(problem)).refuse_inexact(baseline.weights)
     for name, values in problem.inputs.settings(SensitivitySettings).what_if.items():
         marks = {mark.at: mark for mark in baseline.column(name, "sensitivity.what_if")}
         for place, value in values.items():
             if place not in marks:
-                position = problem.inputs.position("sensitivity.what_if")
                 raise InputError(f"`{name}` has no number at `{place}`", position, suggest(place, marks))
+            schema = baseline.market.schemas[marks[place].owner].column(marks[place].key)
+            if schema and schema.minimum is not None and value < schema.minimum:
+                raise InputError(f"`{name}` must be at least {schema.minimum:g}", position)
             trials.append((marks[place], value))
     return study, baseline.marks(), trials
 
