@@ -6,7 +6,7 @@ selections against a plain count, and the front against the epsilon-constraint l
 
 The loop is the usual one for three criteria, nested: it keeps one
 HiGHS model, minimises cost with a small bonus for the other two, and tightens each limit just past the last
-answer. pyaugmecon's current release needs a newer Python than Clearwatt's oldest, so the loop stands in for it.
+answer. It stands in for pyaugmecon, whose current release does not install on Python 3.11.
 
 usage: python benchmarks/criteria.py [--quick]
 """

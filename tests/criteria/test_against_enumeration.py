@@ -6,7 +6,6 @@ import os
 from dataclasses import replace
 
 import pytest
-from pytest import approx
 
 from clearwatt.testing import column
 from criteria.tables import CRITERIA, LINEAR, RATIOS, Choice, direction
@@ -31,9 +30,9 @@ def test_the_optimum_with_ratios_is_exact(market, seed, shape, weighted):
         assert result.status == "infeasible"
         return
     x = column(result, "x", "value")
-    assert (result.status, result.objective) == ("optimal", approx(choice.sign * best))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(choice.sign * best))
     assert choice.allows(x)
-    assert choice.gain(x) == approx(best)
+    assert choice.gain(x) == pytest.approx(best)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -44,8 +43,8 @@ def test_scaling_divides_each_weight_by_the_range_of_its_criterion(market, seed)
     scaled = replace(choice, weights={name: w / ranges[name] for name, w in choice.weights.items()})
     for method in ("optimize", "feasible", "pareto", "interval"):
         result = choice.load(market, method=method, multicriteria={"scale": True}).run()
-        assert result.objective == approx(scaled.best_gain())
-        assert column(result, "scales", "range") == approx(list(ranges.values()))
+        assert result.objective == pytest.approx(scaled.best_gain())
+        assert column(result, "scales", "range") == pytest.approx(list(ranges.values()))
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -61,7 +60,7 @@ def test_feasible_lists_every_selection_in_order(market, route, seed, shape, ran
     if expected:
         listed = [selection(text, shape[0]) for text in column(result, "solutions", "selection")]
         assert sorted(listed) == expected
-        assert column(result, "solutions", rank_by) == approx(
+        assert column(result, "solutions", rank_by) == pytest.approx(
             sorted(choice.values(x)[rank_by] for x in expected)
         )
         assert column(result, "x", "chosen") == [
@@ -76,7 +75,7 @@ def test_feasible_keeps_those_near_the_best_and_says_when_it_is_capped(market, r
     near = [gain for gain in gains if gain >= 0.9 * gains[0]]
     for limit in {1, len(near)}:
         result = choice.load(market, method="feasible", feasible={"within": "10%", "limit": limit}).run()
-        assert column(result, "solutions", "objective") == approx(near[:limit])
+        assert column(result, "solutions", "objective") == pytest.approx(near[:limit])
         assert result.status == ("optimal" if limit == len(near) else "feasible")
         assert any("feasible.limit" in note for note in result.notes) == (limit < len(near))
 
@@ -110,7 +109,7 @@ def test_a_sweep_gives_the_optimum_of_each_policy(market, seed):
     choice = Choice.random(seed, weighted=["cost", "social", "saturation"])
     result = choice.load(market, method="pareto", pareto={"front": "sweep"}).run()
     policies = [dict.fromkeys(choice.weights, 0.05) | {name: 6} for name in choice.weights]
-    assert column(result, "sweep", "objective") == approx(
+    assert column(result, "sweep", "objective") == pytest.approx(
         [replace(choice, weights=w).best_gain() for w in policies]
     )
 
@@ -181,11 +180,11 @@ def assert_ranges_and_regret(result, corners, tight):
     def regret(x):
         return max(best - corner.gain(x) for corner, best in zip(corners, bests, strict=True))
 
-    assert result.values["objective_high"] == approx(max(bests))
-    assert result.values["worst_case_optimum"] == approx(min(max(map(c.gain, safe)) for c in corners))
-    assert result.values["regret"] == approx(min(map(regret, safe)), abs=1e-5)
+    assert result.values["objective_high"] == pytest.approx(max(bests))
+    assert result.values["worst_case_optimum"] == pytest.approx(min(max(map(c.gain, safe)) for c in corners))
+    assert result.values["regret"] == pytest.approx(min(map(regret, safe)), abs=1e-5)
     assert tight.allows(chosen := column(result, "x", "least_regret"))
-    assert regret(chosen) == approx(result.values["regret"], abs=1e-5)
+    assert regret(chosen) == pytest.approx(result.values["regret"], abs=1e-5)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -218,7 +217,7 @@ def test_interval_marks_in_ratios_and_limits(market, seed):
             "price": [m[price] for m in marks["price"]],
             "reliability": [m[reliability] for m in marks["reliability"]],
         }
-        assert result.values[key] == approx(replace(choice, marks=choice.marks | corner).best_gain())
+        assert result.values[key] == pytest.approx(replace(choice, marks=choice.marks | corner).best_gain())
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -235,7 +234,7 @@ def test_step_two_is_the_best_worst_case_within_step_one(market, seed):
     inside = [
         x for x in low.feasible() if all(s * (a - b) <= 0 for s, a, b in zip(signs, x, first, strict=True))
     ]
-    assert result.values["objective_low"] == approx(max(map(low.gain, inside), default=None))
+    assert result.values["objective_low"] == pytest.approx(max(map(low.gain, inside), default=None))
     if inside:
         counts = map(sum, zip(first, max(inside, key=low.gain), strict=True))
         assert column(result, "x", "choice") == [("never", "sometimes", "always")[count] for count in counts]

@@ -4,7 +4,6 @@ import itertools
 
 import numpy as np
 import pytest
-from pytest import approx
 from scipy.optimize import linprog
 
 from clearwatt import InputError
@@ -33,11 +32,11 @@ def test_one_ratio_of_shares_agrees_with_the_transformation_of_charnes_and_coope
     result = market(SHARES, {"criteria.size.at_least": need, "criteria.cost.at_most": budget}, r=table).run()
     rows = [[*-size, need], [*size * price, -budget], *np.c_[np.eye(6), -np.ones(6)]]
     expected = linprog([*-mark * size, 0], rows, np.zeros(8), [[*size, 0]], [1])
-    assert result.objective == result.values["mean"] == approx(-expected.fun)
+    assert result.objective == result.values["mean"] == pytest.approx(-expected.fun)
 
 
 def test_a_best_ratio_is_not_reached_by_a_vanishing_share(market):
-    assert column(market(SHARES, r=TABLE).run(), "x", "value") == approx([0, 0, 1])
+    assert column(market(SHARES, r=TABLE).run(), "x", "value") == pytest.approx([0, 0, 1])
 
 
 def test_a_ratio_of_shares_has_a_front_though_it_has_no_weighted_sum(market):
@@ -46,7 +45,7 @@ def test_a_ratio_of_shares_has_a_front_though_it_has_no_weighted_sum(market):
         market(SHARES, overrides, r=TABLE).run()
     result = market(SHARES, [*overrides, "method=pareto", "pareto.points=3"], r=TABLE).run()
     front = sorted(zip(column(result, "solutions", "cost"), column(result, "solutions", "mean"), strict=True))
-    assert front == [approx(point) for point in [(70, 70), (110, 250 / 3), (150, 90)]]
+    assert front == [pytest.approx(point) for point in [(70, 70), (110, 250 / 3), (150, 90)]]
 
 
 def test_shares_near_the_best_ratio(market):
@@ -54,7 +53,7 @@ def test_shares_near_the_best_ratio(market):
         SHARES, ["method=feasible", "feasible.within=10%", "criteria.size.at_least=30"], r=TABLE
     ).run()
     # A mean of 81 leaves C a surplus of 9 on each of its 30, and A lacks 31 on each of its own.
-    assert column(result, "x", "high") == approx([270 / 310, 1, 1])
+    assert column(result, "x", "high") == pytest.approx([270 / 310, 1, 1])
 
 
 def test_quarters_with_a_continuous_numerator(market):
@@ -64,10 +63,12 @@ def test_quarters_with_a_continuous_numerator(market):
         variables:
           quarters: {over: resource, type: integer, min: 0, max: 4}
           extra: {min: 0, max: 500}
+        expressions:
+          supply: r.size * quarters / 4
         criteria:
-          mean: {maximize: (sum(r.mark * r.size * quarters / 4) + extra) / sum(r.size * quarters / 4), weight: 4}
-          cost: {minimize: sum(r.price * r.size * quarters / 4) + 0.1 * extra, weight: 1}
-          size: {maximize: sum(r.size * quarters / 4), at_least: 22}
+          mean: {maximize: (sum(r.mark * supply) + extra) / sum(supply), weight: 4}
+          cost: {minimize: sum(r.price * supply) + 0.1 * extra, weight: 1}
+          size: {maximize: sum(supply), at_least: 22}
         solver: {gap: 0}
     """
     supplies = np.array(list(itertools.product(range(5), repeat=3))) * [2.5, 5, 7.5]
@@ -76,21 +77,21 @@ def test_quarters_with_a_continuous_numerator(market):
         for supply in supplies[supplies.sum(axis=1) >= 22]
         for extra in (0, 500)
     ]
-    assert market(text, r=TABLE).run().objective == approx(max(gains))
+    assert market(text, r=TABLE).run().objective == pytest.approx(max(gains))
 
 
 @pytest.mark.parametrize("method", ["optimize", "feasible", "pareto"])
 def test_choosing_nothing_does_not_meet_a_limit_on_a_ratio(market, method):
     overrides = ["criteria.mean={weight: 0, at_least: 60}", "criteria.cost.weight=1"]
     text = SHARES.replace("min: 0, max: 1", "type: binary")
-    assert market(text, [*overrides, f"method={method}"], r=TABLE).run().objective == approx(60)
+    assert market(text, [*overrides, f"method={method}"], r=TABLE).run().objective == pytest.approx(60)
 
 
 def test_the_linopy_model_holds_the_exact_form_of_the_ratios(market):
     choice = Choice.random(0, weighted=["cost", "reliability", "saturation"])
     model = choice.load(market).build()
     model.solve("highs", output_flag=False, mip_rel_gap=0)
-    assert model.objective.value == approx(choice.best_gain())
+    assert model.objective.value == pytest.approx(choice.best_gain())
 
 
 def test_a_ratio_of_shares_has_no_linopy_model(market):
@@ -145,7 +146,7 @@ def test_a_mark_that_the_model_is_not_linear_in_is_bisected(market):
         sensitivity: {marks: [r.efficiency]}
     """
     result = market(text, r="resource,heat,efficiency\nA,10,0.5\nB,10,0.4").run()
-    assert column(result, "sensitivity", "low", at="A") == approx([0.4], rel=1e-4)
+    assert column(result, "sensitivity", "low", at="A") == pytest.approx([0.4], rel=1e-4)
     assert column(result, "sensitivity", "above", at="B") == ["+B -A"]
 
 

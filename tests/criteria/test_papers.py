@@ -1,7 +1,6 @@
 """The published tables of Kakogiannis et al. (2014) and of Kontogiorgos et al."""
 
 import pytest
-from pytest import approx
 
 from clearwatt.testing import column
 from criteria.tables import flags
@@ -52,7 +51,7 @@ def test_tables_2_to_4(example):
 def test_table_5(example, criteria, objective, selected):
     result = limited(example, "optimize", **criteria).run()
     assert (result.objective, flags(result, "value"), result.notes) == (
-        approx(objective, abs=6e-4),
+        pytest.approx(objective, abs=6e-4),
         selected,
         (),
     )
@@ -82,14 +81,14 @@ def test_the_second_row_of_table_5_has_two_optima(example):
 )
 def test_table_6(example, weights, limits, gain, selected):
     result = example("criteria", criteria={n: {"weight": weights.get(n, 0.05)} for n in NINE}, **limits).run()
-    assert (result.objective, flags(result, "value")) == (approx(gain, abs=6e-4), selected)
+    assert (result.objective, flags(result, "value")) == (pytest.approx(gain, abs=6e-4), selected)
 
 
 def test_table_7_and_the_front_that_it_samples(example):
     criteria = {name: {"weight": 1} for name in NINE} | {"quantity": {"weight": 1, "at_least": 400}}
     market = limited(example, "pareto", **criteria)
     gains = [-5147.281, 2777.506, 561.006, 467.395, -1885.559, -1384.046, 3207.601, 2934.398, -364.254]
-    assert column(market.with_settings(["pareto.front=sweep"]).run(), "sweep", "objective") == approx(
+    assert column(market.with_settings(["pareto.front=sweep"]).run(), "sweep", "objective") == pytest.approx(
         gains, abs=6e-4
     )
     assert market.run().values["solutions"] == 29
@@ -138,7 +137,7 @@ def test_the_interval_examples(example, weights, limits, objective, low, high):
     for name, key, limit in zip(SIX, ("at_most", "at_least", "at_most"), limits, strict=False):
         criteria[name][key] = limit
     result = example("interval", criteria=criteria).run()
-    assert [result.values["objective_low"], result.values["objective_high"]] == approx(objective)
+    assert [result.values["objective_low"], result.values["objective_high"]] == pytest.approx(objective)
     assert (flags(result, "low"), flags(result, "high")) == (low, high)
     if objective[1] == 7510.1:
         assert flags(result, "midpoint") == "11010101"
@@ -146,6 +145,6 @@ def test_the_interval_examples(example, weights, limits, objective, low, high):
 
 def test_step_two_can_be_worse_than_the_worst_case(example):
     result = example("interval").run()
-    assert result.values["worst_case_optimum"] == approx(1252.65)
+    assert result.values["worst_case_optimum"] == pytest.approx(1252.65)
     assert any("worse than the true worst case" in note for note in result.notes)
     assert "The other cases choose otherwise for S4, S6." in result.notes
