@@ -1,4 +1,4 @@
-"""Marks that a spreadsheet leaves in a table: a row of totals, and dates saved as day numbers."""
+"""Marks that a spreadsheet leaves in a table: rows of units and of totals, and dates saved as day numbers."""
 
 from __future__ import annotations
 
@@ -9,16 +9,37 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from clearwatt._data.cells import text_of
+from clearwatt._data.headers import unit_fits
 from clearwatt._data.numbers import Readings
+from clearwatt._data.schema import TableSchema
+from clearwatt._data.source import Source
 from clearwatt._data.table import Table
-from clearwatt._data.times import is_number
-from clearwatt._errors import Mistake
+from clearwatt._data.times import is_serial_date
+from clearwatt._errors import InputError, Mistake
 
+_NUMERAL = re.compile(r"\b(\d|inf\b)", re.IGNORECASE)
 _TOTAL = re.compile(
     r"((grand|sub) ?)?(totals?|totale|totaal|sum|summe|suma|somme|gesamt(ergebnis)?|итого|合計|合计):?",
     re.IGNORECASE,
 )
-_DAY_NUMBERS = 36_526, 73_051  # the years 2000 to 2099
+
+
+def has_units_row(
+    written: Mapping[str, NDArray[Any]], source: Source, schema: TableSchema, line: int
+) -> bool:
+    """Whether the first row holds only the columns' units. It is refused if they are other units."""
+    first = {name: text_of(cells[0]).strip("()[]") for name, cells in written.items()}
+    units = {c: first[c.name] for c in schema.columns if first.get(c.name, "") not in ("", "-")}
+    if not units or any(c.kind != "number" for c in units) or _NUMERAL.search(" ".join(first.values())):
+        return False
+    for column, unit in units.items():
+        if not unit_fits(unit, column):
+            wanted = f"in {column.measured_in}" if column.measured_in else "a plain number"
+            message = f"`{column.name}` is `{unit[:60]}`, but must be a number"
+            hint = f"if this is a row of units, see that `{column.name}` is {wanted}, and remove the row"
+            raise InputError(message, source.position(line, column.name), hint)
+    return True
 
 
 def totals_row(table: Table, columns: Mapping[str, NDArray[Any]]) -> tuple[Mistake, bool] | None:
@@ -49,9 +70,7 @@ def day_number_warnings(table: Table, columns: Mapping[str, NDArray[Any]]) -> It
         if column.refers_to != "period":
             continue
         labels = columns[column.name]
-        if len(labels) and all(
-            is_number(x) and _DAY_NUMBERS[0] <= float(x) < _DAY_NUMBERS[1] for x in labels
-        ):
+        if len(labels) and all(map(is_serial_date, labels)):
             yield Mistake(
                 f"`{labels[0]}` looks like a spreadsheet's serial number for a date, but is read as a number",
                 table.position(0, column.name),

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from clearwatt._data.table import Table
-from clearwatt._data.times import is_number, parse_time
+from clearwatt._data.times import is_number, is_serial_date, parse_time
 from clearwatt._errors import InputError
 
 __all__ = ["PERIOD", "align_periods", "parse_time", "period_columns"]
@@ -72,7 +72,9 @@ def _sort_key(labels: list[str], tables: Mapping[str, Table]) -> Callable[[str],
         raise InputError(
             f"the period `{odd}` is {kinds[odd]}, but `{labels[0]}` is {kinds[labels[0]]}",
             places[0] if places else None,
-            "name all periods in one way, so that they have an order",
+            "a spreadsheet may have saved dates as serial numbers: format the column as dates"
+            if any(map(is_serial_date, labels))
+            else "name all periods in one way, so that they have an order",
         )
     if set(kinds.values()) == {"a number"}:
         return float

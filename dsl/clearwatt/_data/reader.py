@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from clearwatt._data.cells import Cells
 from clearwatt._data.columns import ColumnReader, blank_column
-from clearwatt._data.doubts import day_number_warnings, totals_row
+from clearwatt._data.doubts import day_number_warnings, has_units_row, totals_row
 from clearwatt._data.formats import read_cells
 from clearwatt._data.formats.frame import cells_of_frame
 from clearwatt._data.naming import named_source, unnamed_column_warnings
@@ -51,9 +51,12 @@ def _checked(
     source = named_source(cells, schema)
     written = {name: cells.columns[cell] for name, cell in source.cell_of.items()}
     _refuse_long_cells(written, cells.lines, source)
+    lines = cells.lines
+    if len(lines) and has_units_row(written, source, schema, int(lines[0])):
+        written, lines = {name: column[1:] for name, column in written.items()}, lines[1:]
     reader = ColumnReader(written, schema, options, cells.point_is_usual)
-    columns = _typed(reader, written, cells.lines, source, schema)
-    table = Table(schema, pd.DataFrame(columns, index=cells.lines), source, convention=reader.convention)
+    columns = _typed(reader, written, lines, source, schema)
+    table = Table(schema, pd.DataFrame(columns, index=lines), source, convention=reader.convention)
     _refuse_repeated_keys(table)
     doubts = [*near_misses(table, options.own_columns), *filter(None, [totals_row(table, columns)])]
     warnings = (

@@ -47,6 +47,11 @@ def is_number(label: str) -> bool:
     return bool(_NUMBER.fullmatch(label))
 
 
+def is_serial_date(label: str) -> bool:
+    """Whether a label may be a date of this century that a spreadsheet saved as its number of days."""
+    return is_number(label) and 36_526 <= float(label) < 73_051
+
+
 def parse_time(label: str) -> datetime | None:
     """The time that a label spells in ISO 8601, with its offset if it has one; or None."""
     try:

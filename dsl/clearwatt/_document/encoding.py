@@ -18,6 +18,8 @@ _WESTERN = "cp1252"
 # Western text has its accents singly among plain letters. Other scripts come out as runs or as symbols.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|[\ufffd\u0192\u201a\u2020\u2021\u02c6\u02dc\u2039\u203a]")
 _ACCENTED_LETTER = re.compile(r"[^\W\x00-\x7f]")
+_COMMON_PAGES = ("cp1250", "cp1251", "cp1253", "cp932", "gbk", "cp949")
+_WORD = re.compile(rb"[@-\xff]+")
 _FENCED = re.compile(r"(\s*)```[a-zA-Z]*[ \t]*(\n.*\n)```\s*", re.DOTALL)
 
 
@@ -39,6 +41,8 @@ def decode(content: bytes, file: str, encoding: str | None, hint: str) -> tuple[
     line = _tidied(content[: offset + 200].decode(failed, "replace")).split("\n")[before.count("\n")]
     position = Position(file, before.count("\n") + 1, len(before) - before.rfind("\n"), line)
     name = failed.removesuffix("-sig").upper()
+    if not declared and (readings := _readings(content, offset)):
+        hint = f"{hint}; the word reads {readings}"
     raise InputError(f"the file's encoding is not {name}: this character cannot be read", position, hint)
 
 
@@ -61,6 +65,15 @@ def _as_western(content: bytes) -> str | None:
     text = content.decode(_WESTERN, "replace")
     as_utf8 = content.decode("utf-8", "ignore")
     return _tidied(text) if as_utf8.isascii() and not _NOT_WESTERN.search(text) else None
+
+
+def _readings(content: bytes, offset: int) -> str:
+    """The word at an offset in each common code page that can read it, so that the user knows theirs."""
+    start = max(offset - 100, 0)
+    word = next(found[0] for found in _WORD.finditer(content, start) if found.end() > offset)
+    texts = {page: word.decode(page, "replace") for page in _COMMON_PAGES}
+    fitting = {page: text for page, text in texts.items() if "\ufffd" not in text and text.isprintable()}
+    return ", ".join(f"`{text[:12]}` in {page}" for page, text in fitting.items())
 
 
 def _guess_warning(text: str, file: str, hint: str) -> tuple[Mistake, ...]:

@@ -83,8 +83,9 @@ class _Builder:
         self._file = file
         self._lines = text.split("\n")
         self._events: Iterator[Any] = YAML(typ="safe", pure=True).parse(text)
-        self._anchors: dict[str, tuple[Node, int]] = {}
-        self._size = 0
+        self._anchors: dict[str, tuple[Node, int, int]] = {}
+        """Each anchor's node, how many values it holds, and how deep they are nested."""
+        self._size = self._deepest = 0
 
     def position(self, mark: Any) -> Position:
         if mark is None:
@@ -104,16 +105,15 @@ class _Builder:
         return roots[0] if roots else Node(None, Position(self._file))
 
     def _node(self, event: Any, depth: int) -> Node:
-        position, size_before = self.position(event.start_mark), self._size
-        if depth > MAX_DEPTH:
-            raise InputError(f"values are nested more than {MAX_DEPTH} deep", position)
+        position, size_before, deepest_before = self.position(event.start_mark), self._size, self._deepest
         if isinstance(event, events.AliasEvent):
             if event.anchor not in self._anchors:
                 raise InputError(f"the alias `*{event.anchor}` has no anchor before it", position)
-            node, size = self._anchors[event.anchor]
-            self._grow(size, position)
+            node, size, height = self._anchors[event.anchor]
+            self._grow(size, depth + height, position)
             return node
-        self._grow(1, position)
+        self._deepest = depth
+        self._grow(1, depth, position)
         if event.tag not in (None, "tag:yaml.org,2002:str"):
             raise InputError("YAML tags are not supported", position, "put quotes around the value")
         if isinstance(event, events.MappingStartEvent):
@@ -126,7 +126,8 @@ class _Builder:
             value = text if event.style or event.tag else _plain_value(text)
             node = Node(value, position, lines=lines, style=event.style or "")
         if event.anchor:
-            self._anchors[event.anchor] = node, self._size - size_before
+            self._anchors[event.anchor] = node, self._size - size_before, self._deepest - depth
+        self._deepest = max(self._deepest, deepest_before)
         return node
 
     def _entries(self, depth: int) -> dict[str, Node]:
@@ -152,8 +153,10 @@ class _Builder:
         while not isinstance(event := next(self._events), events.CollectionEndEvent):
             yield event
 
-    def _grow(self, size: int, position: Position) -> None:
-        self._size += size
+    def _grow(self, size: int, depth: int, position: Position) -> None:
+        self._size, self._deepest = self._size + size, max(self._deepest, depth)
+        if depth > MAX_DEPTH:
+            raise InputError(f"values are nested more than {MAX_DEPTH} deep", position)
         if self._size > MAX_NODES:
             raise InputError(f"the file expands to more than {MAX_NODES:,} values", position)
 

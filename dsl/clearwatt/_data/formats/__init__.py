@@ -21,7 +21,7 @@ _OTHER_FORMATS = {
 }
 _BINARY = {"xlsx": "an XLSX workbook", "xlsm": "an XLSX workbook", "parquet": "a Parquet file"}
 _JSON = re.compile(r'\s*(\[\s*[\[{]|\{\s*")')
-_ENCODING_HINT = "save it as UTF-8, or set `encoding` for the table, such as cp1250, cp1251, cp932 or gbk"
+_ENCODING_HINT = "save it as UTF-8, or set `encoding` for the table"
 
 
 def read_cells(content: bytes, file: str, schema: TableSchema, options: ReadOptions) -> Cells:
