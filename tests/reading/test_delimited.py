@@ -25,6 +25,7 @@ SAME = {
     "row numbers": "".join(f"{i - 1 if i else ''},{line}\n" for i, line in enumerate(CLEAN.splitlines())),
     "padding": "".join('"' + '" , "'.join(line.split(",")) + '\xa0" \n' for line in CLEAN.splitlines()),
     "header words": CLEAN.replace("unit,side,mw,price", " UNIT ,Side,MW [MW],Price (€/MWh)"),
+    "row of units": CLEAN.replace("price\n", "price\n,-,[MW],EUR/MWh\n"),
     "keyword case": CLEAN.replace("buy", "BUY").replace("sell", ""),
     "markdown fence": f"```csv\n{CLEAN}```\n",
 }
@@ -48,6 +49,7 @@ def test_another_code_page_needs_its_setting(name, page):
     content = f"unit,mw,price\n{name},1,2\n".encode(page)
     mistake = refusal(content)
     assert (mistake.position.line, "`encoding`" in mistake.hint) == (2, True)
+    assert f"`{name}` in {page}" in mistake.hint
     assert read(content, encoding=page).labels("unit").tolist() == [name]
 
 
@@ -78,6 +80,7 @@ def test_a_caret_finds_its_cell_past_titles_quotes_and_line_breaks():
         ("unit,mw,price,Price\nA,1,2,3\n", "two columns are named `price`"),
         ("unit,mw,Price (cent/kWh)\nA,1,2\n", "must be in money/MWh"),
         ("unit,Period (CET),mw,price\nA,1,1,2\n", "into each cell"),
+        ("unit,mw,price\n,kW,EUR/MWh\nA,1,2\n", "row of units"),
         ("unit,mw,prize\nA,1,2\n", "is it `prize`?"),
         ("A,1,2\nB,3,4\n", "needs a column `unit`"),
         ("unit,mw,price\n#N/A,1,2\n", "spreadsheet's error"),
