@@ -120,7 +120,7 @@ def _misfits(lines: pd.Series, path: Path, fields: Mapping[str, _Field]) -> Iter
             hint = (
                 "is the file cut short?"
                 if len(line) < end
-                else "only the layout in use since March 2025 is read"
+                else "older layouts than that of June 2025 are not read"
             )
             yield Mistake(message, Position(str(path), number, start + 1, line), hint)
         if len(wrong):

@@ -6,35 +6,23 @@ import json
 import zipfile
 
 import pandas as pd
-from reading.samples import workbook
 
 from clearwatt.api import registry
+from reading.samples import workbook
 
 CELLS = [
-    *("", " ", "A", "NO", "007", "sell", "BUY", "yes", "1", "-2.5", "1,200", "1.200", "12,5", "1e999", "inf", "nan"),
-    *("(5)", "5%", "€5", "1 000", "#N/A", "=1+1", "Total", "MW", "2026-03-04 13:00", "03/04/2026", "0000-00-00"),
-    *("31.12.9999 23:59 UTC-14", "0001-01-01T00:00+14:00", "4 Mar 26", "H9", "a\nb", 'a"b', "é", "\u0661", "²"),
-    *(None, True, 0, 7, 4.125, -1e300, 10**30),
+    "", " ", "A", "NO", "007", "sell", "BUY", "yes", "1", "-2.5", "1,200", "1.200", "12,5", "1e999", "inf",
+    "nan", "(5)", "5%", "€5", "1 000", "#N/A", "=1+1", "Total", "MW", "2026-03-04 13:00", "03/04/2026",
+    "0000-00-00", "31.12.9999 23:59 UTC-14", "0001-01-01T00:00+14:00", "4 Mar 26", "H9", "a\nb", 'a"b', "é",
+    "\u0661", "²", None, True, 0, 7, 4.125, -1e300, 10**30,
 ]  # fmt: skip
 NAMES = [
-    "unit",
-    "mw",
-    "price",
-    "period",
-    "side",
-    "firm",
-    "MW",
-    "Price (€/MWh)",
-    "sdie",
-    "",
-    "()",
-    "own",
-    "bids",
-]
+    "unit", "mw", "price", "period", "side", "firm", "MW", "Price (€/MWh)", "sdie", "", "()", "own", "bids",
+]  # fmt: skip
 SCRAPS = [
-    *(bytes([byte]) for byte in b"\0\n\r\t \"',;|:[]{}#&*!-<>%\\/=.09\x80\xff"),
-    *(b"\xef\xbb\xbf", b"\xff\xfe", b"sep=", b"\\ud800", b"\\U99999999", b"9" * 5000, b"<<: ", b"---\n", b"\xc2\x85"),
-    *(b"? ", b"!!binary ", b"%YAML 1.9\n", b"\xe2\x80\xa8", b"```\n", b"null", b"[]", b"{}"),
+    *(bytes([byte]) for byte in b"\0\n\r\t \"',;|:[]{}#&*!-<>%\\/=.09\x80\xff"), b"\xef\xbb\xbf",
+    b"\xff\xfe", b"sep=", b"\\ud800", b"\\U99999999", b"9" * 5000, b"<<: ", b"---\n", b"\xc2\x85", b"? ",
+    b"!!binary ", b"%YAML 1.9\n", b"\xe2\x80\xa8", b"```\n", b"null", b"[]", b"{}",
 ]  # fmt: skip
 
 
@@ -108,10 +96,10 @@ MARKET = {
     "solver": {"gap": 0},
 }
 ATOMS = [
-    *("x", "y", "output", "cap", "total", "unit", "period", "fuel", "owner", "units", "bid_step", "units.co2"),
-    *("units.fuel", "units.owner", "units.max_mw", "fuels.cost", "fuels.hours", "bids.price", "bids.unit"),
-    *("bids.period", "demand.mw", "auction.shortage_price", "auction.pricing", "0", "1", "2", "-1", "0.5", "1e308"),
-    *("inf", "true", "'A'", "'gas'", "'1'", "''", "[]", "[unit, period]", "['A', 'B']", "[1, 2]"),
+    "x", "y", "output", "cap", "total", "unit", "period", "fuel", "owner", "units", "bid_step", "units.co2",
+    "units.fuel", "units.owner", "units.max_mw", "fuels.cost", "fuels.hours", "bids.price", "bids.unit",
+    "bids.period", "demand.mw", "auction.shortage_price", "auction.pricing", "0", "1", "2", "-1", "0.5",
+    "1e308", "inf", "true", "'A'", "'gas'", "'1'", "''", "[]", "[unit, period]", "['A', 'B']", "[1, 2]",
 ]  # fmt: skip
 OPERATORS = ["+", "-", "*", "*", "/", "**", "<=", "==", ">", "!=", "and", "or", "in"]
 KEYWORDS = ["over", "by", "start", "length", "steps", "where"]

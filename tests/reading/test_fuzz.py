@@ -6,13 +6,13 @@ import random
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from reading import fuzzing
-from reading.samples import read
 from ruamel.yaml import YAML
 
 import clearwatt
 from clearwatt._document.yaml import read_yaml
 from clearwatt.api import Snapshot
+from reading import fuzzing
+from reading.samples import read
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

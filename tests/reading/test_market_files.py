@@ -10,7 +10,7 @@ SAME = {
     "utf-8 mark": CLEAN.encode("utf-8-sig"),
     "utf-16": CLEAN.replace("\n", "\r\n").encode("utf-16"),
     "western code page": CLEAN.encode("cp1252"),
-    "comment in another code page": CLEAN.encode().replace(b"Prices", "Цены на завтра".encode("cp1251")),  # noqa: RUF001
+    "comment in another code page": CLEAN.encode().replace(b"Prices", "Цены на завтра".encode("cp1251")),
     "separate accents": unicodedata.normalize("NFD", CLEAN).encode(),
     "no-break spaces": CLEAN.replace(" ", "\xa0").encode(),
     "a line of tabs": CLEAN.replace("auction:\n", "auction:\n\t\n").encode(),

@@ -97,7 +97,7 @@ class Readings:
                 else "set `decimal: point` or `decimal: comma` for the table"
             )
             cause = "which is ambiguous: its mark may be a decimal mark or a thousands mark"
-            yield Fault(ambiguous, cause, f"write `{self._texts[at]}` as {ways}, or {setting}")
+            yield Fault(ambiguous, cause, f"rewrite it, such as `{self._texts[at]}` as {ways}, or {setting}")
         if conflicting and len(self.marks) > 1:
             needing = self._needing()
             rare, usual = sorted(needing, key=lambda mark: needing[mark][self._codes].sum())

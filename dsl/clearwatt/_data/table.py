@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -119,7 +120,14 @@ class Table:
         return frame
 
     def _cells(self, column: str) -> NDArray[Any]:
-        return np.asarray(self.frame[self.find(column) or column].to_numpy())
+        if column not in self._arrays:
+            self._arrays[column] = np.asarray(self.frame[self.find(column) or column].to_numpy())
+        return self._arrays[column].copy()
+
+    @cached_property
+    def _arrays(self) -> dict[str, NDArray[Any]]:
+        """The columns that were asked for, since pandas is slow to give text as an array."""
+        return {}
 
 
 def plain_numbers(cells: NDArray[Any], convention: Convention) -> NDArray[np.float64] | None:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import codecs
 import re
+from bisect import bisect_right
+from itertools import accumulate
 
 from clearwatt._errors import InputError, Mistake, Position
 
@@ -46,11 +48,16 @@ def decode(content: bytes, file: str, encoding: str | None, hint: str) -> tuple[
     raise InputError(f"the file's encoding is not {name}: this character cannot be read", position, hint)
 
 
-def position_in(text: str, offset: int, file: str) -> Position:
-    """The place of a character in a text."""
-    start, end = text.rfind("\n", 0, offset) + 1, text.find("\n", offset)
-    line = text[start : len(text) if end < 0 else end]
-    return Position(file, text.count("\n", 0, offset) + 1, offset - start + 1, line)
+class Places:
+    """Turns offsets in a text into positions."""
+
+    def __init__(self, text: str, file: str) -> None:
+        self._file, self._lines = file, text.split("\n")
+        self._starts = [0, *accumulate(len(line) + 1 for line in self._lines[:-1])]
+
+    def at(self, offset: int) -> Position:
+        line = bisect_right(self._starts, offset)
+        return Position(self._file, line, offset - self._starts[line - 1] + 1, self._lines[line - 1])
 
 
 def _unmarked_utf16(content: bytes) -> str | None:
@@ -81,7 +88,7 @@ def _guess_warning(text: str, file: str, hint: str) -> tuple[Mistake, ...]:
     if letter is None:
         return ()
     message = f"the file's encoding is not UTF-8, so it is read as Windows-1252, which gives `{letter[0]}`"
-    return (Mistake(message, position_in(text, letter.start(), file), f"if that is wrong, {hint}"),)
+    return (Mistake(message, Places(text, file).at(letter.start()), f"if that is wrong, {hint}"),)
 
 
 def _tidied(text: str) -> str:

@@ -12,7 +12,7 @@ from ruamel.yaml import YAML, events
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.reader import ReaderError
 
-from clearwatt._document.encoding import decode, position_in
+from clearwatt._document.encoding import Places, decode
 from clearwatt._document.nodes import Content, Node
 from clearwatt._errors import InputError, Position
 
@@ -27,7 +27,7 @@ _WORDS: dict[str, Content] = {"": None, "~": None, "null": None, "true": True, "
 _WORDS |= {".inf": float("inf"), "+.inf": float("inf"), "-.inf": float("-inf")}
 _COMMENT_LINE = re.compile(rb"^([ \t]*#)[^\r\n\0]*", re.MULTILINE)
 # Text that is copied from a web page or a word processor has no-break spaces where YAML needs plain ones.
-_LAYOUT = re.compile(r"^[ \xa0-]+|(?<=[:,])\xa0+|\xa0+(?=[:#]|$)", re.MULTILINE)
+_LAYOUT = re.compile(r"^[ \xa0-]+|(?<=[:,])\xa0+|(?<!\xa0)\xa0++(?=[:#]|$)", re.MULTILINE)
 _BLANK_LINE = re.compile(r"^[ \t]+$", re.MULTILINE)
 _SURROGATE = re.compile(r"[\ud800-\udfff]")
 
@@ -50,7 +50,7 @@ def parse_yaml(text: str, file: str) -> Node:
     try:
         return builder.document()
     except ReaderError as error:
-        position = position_in(text, error.position, file)
+        position = Places(text, file).at(error.position)
         raise InputError("this is not valid YAML: it holds a control character", position) from None
     except MarkedYAMLError as error:
         position = builder.position(error.problem_mark or error.context_mark)

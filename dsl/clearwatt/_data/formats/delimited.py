@@ -16,7 +16,7 @@ import numpy as np
 from clearwatt._data.cells import Cells, column_of, trimmed
 from clearwatt._data.formats.grid import HEADER_DEPTH, NUMERAL, data_above_header, find_header
 from clearwatt._data.headers import standard_column
-from clearwatt._data.options import MAX_CELL_LENGTH, ReadOptions, refuse_oversize
+from clearwatt._data.options import MAX_CELL_LENGTH, MAX_ROWS, ReadOptions, refuse_oversize
 from clearwatt._data.schema import TableSchema
 from clearwatt._errors import InputError, Mistake, Position
 
@@ -32,7 +32,8 @@ def read_delimited(text: str, file: str, schema: TableSchema, options: ReadOptio
     content = text[declared.end() :] if declared else text
     delimiter = declared[1] if declared else options.delimiter or _delimiter(content, schema)
     locator = _Lines(file, text, delimiter)
-    refuse_oversize(content.count("\n") - HEADER_DEPTH, 1, file, options)
+    if content.count("\n") > MAX_ROWS + HEADER_DEPTH:
+        refuse_oversize(content.count("\n"), 1, file, options)
     rows, lines = _rows(content, locator, options)
     if not rows:
         raise InputError("the file is empty", Position(file), "a table needs a header that names its columns")
@@ -80,8 +81,8 @@ def _rows(text: str, locator: _Lines, options: ReadOptions) -> tuple[list[tuple[
             if row and (row[0][:1].isalnum() or any(map(trimmed, row))):
                 rows.append(tuple(row))
                 lines.append(line)
-                if len(row) > cells:
-                    cells = len(row)
+                if len(row) > cells or len(rows) % 10_000 == 0:
+                    cells = max(cells, len(row))
                     refuse_oversize(len(rows) - HEADER_DEPTH, cells, locator.file, options)
             line = reader.line_num + 1
     except csv.Error as error:

@@ -5,11 +5,12 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from clearwatt._document.encoding import position_in
+from clearwatt._document.encoding import Places
 from clearwatt._errors import InputError, Position
 
 MAX_DEPTH = 20
@@ -57,7 +58,11 @@ class JsonText:
             path = path[1:]
         for step in path:
             key_offset, offset = self._inside(offset).get(step, (offset, offset))
-        return position_in(self._text, key_offset if at_key else offset, self.file)
+        return self._places.at(key_offset if at_key else offset)
+
+    @cached_property
+    def _places(self) -> Places:
+        return Places(self._text, self.file)
 
     def _inside(self, start: int) -> dict[Any, tuple[int, int]]:
         """Where each key and value of the object or list at `start` begins."""
@@ -92,9 +97,7 @@ class JsonText:
         elif rest[0] == "'":
             hint = "use double quotes"
         cause = error.msg[0].lower() + error.msg[1:].removesuffix(" at")
-        return InputError(
-            f"this is not valid JSON: {cause}", position_in(self._text, error.pos, self.file), hint
-        )
+        return InputError(f"this is not valid JSON: {cause}", self._places.at(error.pos), hint)
 
     def _repeat(self, key: str) -> Position:
         """The second mention of a key within one object."""
@@ -104,7 +107,7 @@ class JsonText:
                 mentions = [*mentions, False] if token[0] == "{" else mentions[:-1]
             elif token[2] and json.loads(token[1]) == key:
                 if mentions[-1]:
-                    return position_in(self._text, token.start(), self.file)
+                    return self._places.at(token.start())
                 mentions[-1] = True
         return Position(self.file)
 
