@@ -107,7 +107,7 @@ class Backtest:
         links = (trial.link for trial in self._trials.values() if trial.link)
         for link in islice(links, 1) if self._horizon else ():
             length = "one period" if self._horizon == 1 else f"{self._horizon} periods"
-            yield f"Each clearing sees {length}; --horizon sets how many. That matters here: {link.message}."
+            yield f"Each clearing sees {length}; --horizon sets how many. That matters here: {link}."
 
     def _remarks(self, kind: str) -> list[str]:
         """The distinct notes or warnings of the clearings, naming the variants unless all have them."""

@@ -35,14 +35,14 @@ class _LinkError(Exception):
 
 
 def period_link(problem: Problem) -> Mistake | None:
-    """A rule that may tie the periods together, or None if there is none."""
+    """A rule that may tie periods together, or None if there is none. The user's come first."""
     reader = _Reader(problem)
-    for declaration in problem.definition.declarations():
+    for declaration in sorted(problem.definition.declarations(), key=lambda found: found.builtin):
         try:
             reader.check(declaration)
         except _LinkError:
             return Mistake(f"`{declaration.name}` reaches across periods", declaration.position)
-    periods = column_periods(problem)
+    periods = _column_periods(problem)
     for name, constraint in problem.constraints.items():
         rows = np.repeat(np.arange(len(constraint.rhs)), np.diff(constraint.matrix.indptr))
         of_terms = periods[constraint.matrix.indices]
@@ -61,7 +61,7 @@ def criteria_by_period(problem: Problem, values: Floats) -> dict[str, Floats]:
     return {name: reader.shares(criterion.expression, values) for name, criterion in criteria.items()}
 
 
-def column_periods(problem: Problem) -> Indices:
+def _column_periods(problem: Problem) -> Indices:
     """For each of the solver's columns, the position of its period, or -1 if it has none."""
     timed, periods = _timed_sets(problem.inputs), np.full(problem.width, -1)
     for variable in problem.variables.values():
@@ -137,13 +137,13 @@ class _Reader:
         dims = list(dims)
         timed_tables = [table for table in self._inputs.tables.values() if period_columns(table)]
         for name in dims:
-            if name not in self._inputs.sets and any(name in table.frame for table in timed_tables):
+            if name not in self._inputs.sets and any(table.find(name) for table in timed_tables):
                 raise _LinkError
         return _joint(name for name in dims if name in self._timed)
 
     def _member(self, node: syntax.Member) -> Reach:
         table = self._inputs.tables.get(node.owner)
-        if table is None or node.name not in table.frame:
+        if table is None or not table.find(node.name):
             return None
         reach = self._over(table.schema.dims)
         has_standing_rows = reach is not None and (self._timed[reach] < 0).any()

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from clearwatt import Result
-from clearwatt._compiler.locality import criteria_by_period
 from clearwatt.api import (
     Mistake,
     Problem,
     conclude,
+    criteria_by_period,
     make_solver,
     period_link,
     registry,
@@ -23,6 +23,10 @@ from clearwatt.api import (
 # The plugins' Python cannot be read for links as their mathematics can. These have none.
 _SEPARATE_SECTIONS = {"auction", "network", "schedule", "survivability"}
 _HOOKS_IN_CLEARING = ("extensions", "pricing_rules", "row_generators", "settlement_steps", "strategies")
+
+
+class InseparableError(Exception):
+    """These periods affect each other, or their results cannot be told apart."""
 
 
 @dataclass(frozen=True)
@@ -54,18 +58,21 @@ def can_batch(problem: Problem) -> bool:
 
 
 def clear_together(problem: Problem) -> Batch | None:
-    """None unless every period is solved, and the result can be told apart by period."""
+    """None unless every period is solved."""
+    if not can_batch(problem):
+        raise InseparableError
     solver = make_solver(problem)
     solution = search(problem, solver)
     if solution.status != "optimal":
         return None
     result = conclude(problem, solver, solution)
     if not all("period" in table for table in result.tables.values() if len(table)):
-        return None
+        raise InseparableError
     criteria = _criteria(problem, result)
     totals = criteria.groupby("criterion")["value"].sum()
-    adds_up = np.allclose(totals, [result.values[name] for name in totals.index], rtol=1e-9, atol=1e-3)
-    return Batch(result, criteria) if adds_up else None
+    if not np.allclose(totals, [result.values[name] for name in totals.index], rtol=1e-9, atol=1e-3):
+        raise InseparableError
+    return Batch(result, criteria)
 
 
 def _criteria(problem: Problem, result: Result) -> pd.DataFrame:

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 
 import pandas as pd
 
 from clearwatt import InputError, Result
 from clearwatt.api import State
-from clearwatt_backtest._clearing.batches import can_batch, clear_together
+from clearwatt_backtest._clearing.batches import InseparableError, clear_together
 from clearwatt_backtest._clearing.figures import period_figures
 from clearwatt_backtest._clearing.trial import Trial
 from clearwatt_backtest._output.part import Part, packed
@@ -40,8 +40,9 @@ class Clearer:
         run = _Run(self.source, self.trials[stretch.variant], stretch)
         if run.trial.batch_size > 1:
             for group in self.source.alike(stretch.variant, stretch.gates):
-                for start in range(0, len(group), run.trial.batch_size):
-                    run.clear_many(group[start : start + run.trial.batch_size])
+                size = math.ceil(len(group) / math.ceil(len(group) / run.trial.batch_size))
+                for start in range(0, len(group), size):
+                    run.clear_many(group[start : start + size])
         else:
             for gate in stretch.gates:
                 run.clear(gate)
@@ -69,16 +70,15 @@ class _Run:
         if len(gates) == 1:
             self.clear(gates[0])
             return
-        batch, is_linked = None, False
-        with suppress(Exception):
-            problem = self._source.market(self._stretch.variant, gates, None).compile()
-            is_linked = not can_batch(problem)
-            batch = None if is_linked else clear_together(problem)
+        batch, size = None, (len(gates) + 1) // 2
+        try:
+            batch = clear_together(self._source.market(self._stretch.variant, gates, None).compile())
+        except Exception as error:
+            size = 1 if isinstance(error, InseparableError) else size
         if batch:
             periods = [period for gate in gates for period in gate.periods]
             self._keep(batch.result, periods, self.trial.hours, batch.criteria)
             return
-        size = 1 if is_linked else (len(gates) + 1) // 2
         for start in range(0, len(gates), size):
             self.clear_many(gates[start : start + size])
 

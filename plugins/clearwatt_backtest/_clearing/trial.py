@@ -13,7 +13,8 @@ from clearwatt_backtest._variants import BASE, PUBLISHED
 
 _METHODS = ("optimize", "feasible")
 _GATES_TRIED = 3
-_COLUMNS_IN_A_BATCH = 40_000
+# Below this, building a model costs more than solving it. Above it, the simplex method slows down.
+_COLUMNS_IN_A_BATCH = 18_000
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,8 @@ class Trial:
     criteria: tuple[str, ...]
     ratios: frozenset[str]
     owners: Mapping[str, str]
-    link: Mistake | None
+    link: str | None
+    """Why the horizon matters, if it does."""
 
 
 def try_variant(source: Source, variant: str, gates: Sequence[Gate]) -> Trial:
@@ -42,8 +44,16 @@ def try_variant(source: Source, variant: str, gates: Sequence[Gate]) -> Trial:
         tuple(problem.criteria),
         frozenset(name for name, criterion in problem.criteria.items() if criterion.denominator),
         dict(zip(units.labels("unit"), units.labels("owner"), strict=True)) if units and has_owners else {},
-        linking_rule(problem),
+        _link_to_mention(problem, carries_state),
     )
+
+
+def _link_to_mention(problem: Problem, carries_state: bool) -> str | None:
+    if carries_state:
+        return "commitment and storage cannot plan beyond it"
+    builtin = {found.position for found in problem.definition.declarations() if found.builtin}
+    link = linking_rule(problem)
+    return link.message if link and link.position not in builtin else None
 
 
 def _first_problem(source: Source, variant: str, gates: Sequence[Gate]) -> Problem:
