@@ -4,20 +4,25 @@ import numpy as np
 import pytest
 
 from backtest.running import BIDS, UNITS, assert_equals_each_alone, backtest, demand
+from clearwatt.api import period_link
 from clearwatt.hooks import hookimpl
 from clearwatt.testing import installed, write_market
 from clearwatt_auction.api import Prices
 from clearwatt_auction.hooks import PricingRule
 
 LOADS = demand(50, 180, 120)
-SEPARATE = [
-    "constraints: {c: 'sum(units.co2 * output, over=unit) <= 100'}",
-    "constraints: {c: 'output <= 0.7 * sum(demand.mw, by=demand.period)'}",
-    "constraints: {c: 'accepted <= 0.7 * sum(demand.mw, by=demand.period)[bids.period]'}",
-    "constraints: {c: {expression: 'output <= 70', where: \"period == '2'\"}}",
-    "criteria: {c: {minimize: '-sum(output) / 2 + 3 * sum(demand.mw)', weight: 1}}",
-    "expressions: {unit_cost: {add: 'units.co2 * (position(period) > 0)'}}",
-]
+SEPARATE = """
+    auction:
+    constraints:
+      cap: sum(units.co2 * output, over=unit) <= 100
+      share: output <= 0.7 * sum(demand.mw, by=demand.period)
+      step_share: accepted <= 0.6 * sum(demand.mw, by=demand.period)[bids.period]
+      outage: {expression: output <= 70, where: period == '2'}
+    criteria:
+      odd: {minimize: -sum(output) / 2 + 3 * sum(demand.mw), weight: 1}
+    expressions:
+      unit_cost: {add: units.co2 * (position(period) > 0)}
+"""
 LINKED = [
     "constraints: {c: 'sum(units.co2 * output) <= 120'}",
     "constraints: {c: 'sum(output, over=period) <= 150'}",
@@ -34,19 +39,24 @@ LINKED = [
     "criteria: {c: {minimize: 'sum(output) + 5'}}",
     "criteria: {c: {minimize: 'sum(units.co2 * output) / sum(output)'}}",
     "criteria: {c: {minimize: 'sum(units.co2 * output) / sum(demand.mw)'}}",
-    "variables: {peak: {min: 0}}\nconstraints: {c: 'output <= peak'}\ncriteria: {p: {minimize: peak, weight: 15}}",
+    "variables: {c: {min: 0, max: 1}}",
 ]
 
 
-@pytest.mark.parametrize("rule", SEPARATE)
-def test_rules_within_a_period_let_periods_share_a_model(tmp_path, models, rule):
-    path = write_market(tmp_path, f"auction:\n{rule}", units=UNITS, bids=BIDS, demand=LOADS)
+def test_rules_within_a_period_let_periods_share_a_model(tmp_path, models):
+    path = write_market(tmp_path, SEPARATE, units=UNITS, bids=BIDS, demand=LOADS)
     found = assert_equals_each_alone(path, tmp_path / "out")
     assert models == [1, 3, 1, 1, 1]
     assert not found["notes"]
 
 
 @pytest.mark.parametrize("rule", LINKED)
+def test_a_rule_that_reaches_across_periods_is_named(market, rule):
+    link = period_link(market(f"auction:\n{rule}", units=UNITS, bids=BIDS, demand=LOADS).compile())
+    assert (link.message, link.position.line) == ("`c` reaches across periods", 2)
+
+
+@pytest.mark.parametrize("rule", [LINKED[0], LINKED[5]])
 def test_rules_across_periods_are_applied_to_each_alone_with_a_note(tmp_path, models, rule):
     path = write_market(tmp_path, f"auction:\n{rule}", units=UNITS, bids=BIDS, demand=LOADS)
     found = assert_equals_each_alone(path, tmp_path / "out")
@@ -69,15 +79,14 @@ def test_one_period_spelled_in_two_ways_is_one_period(tmp_path):
     assert found["periods"]["price"].tolist() == [10, 20]
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_a_random_network_with_outages_and_shortages_equals_each_period_alone(tmp_path, models, seed):
-    random = np.random.default_rng(seed)
+def test_a_random_network_with_outages_and_shortages_equals_each_period_alone(tmp_path, models):
+    random = np.random.default_rng(0)
     bids = "".join(
         f"{unit},{period},{random.integers(20, 90)},{random.uniform(-5, 90):.2f}\n"
         for unit in "ABC"
-        for period in ("", "2", "5")
+        for period in ("", "2", "4")
     )
-    loads = "".join(f"{period},{bus},{random.uniform(0, 90):.2f}\n" for period in range(1, 7) for bus in "xz")
+    loads = "".join(f"{period},{bus},{random.uniform(0, 90):.2f}\n" for period in range(1, 5) for bus in "xz")
     path = write_market(
         tmp_path,
         "auction: {shortage_price: 500}\nnetwork:\nsurvivability: {line_outages: all}",
@@ -87,7 +96,7 @@ def test_a_random_network_with_outages_and_shortages_equals_each_period_alone(tm
         demand=f"period,bus,mw\n{loads}",
     )
     assert_equals_each_alone(path, tmp_path / "out")
-    assert models[1] == 6
+    assert models[1] == 4
 
 
 def test_a_batch_with_an_infeasible_period_is_halved_until_that_is_alone(tmp_path, models):

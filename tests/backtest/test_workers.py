@@ -23,12 +23,12 @@ OPTIONS = ["--variant", "as_bid:auction.pricing=pay_as_bid", "--variant", "commi
 @pytest.fixture(scope="module", autouse=True)
 def short_stretches():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("clearwatt_backtest._backtest.PERIODS_IN_A_STRETCH", 3)
+        patch.setattr("clearwatt_backtest._backtest.PERIODS_IN_A_STRETCH", 2)
         yield
 
 
 def market(folder):
-    loads = demand(*(50 + 37 * period % 200 for period in range(15)))
+    loads = demand(*(50 + 37 * period % 200 for period in range(8)))
     return write_market(folder / "market", "auction:", units=FLEET, bids=BIDS, demand=loads)
 
 

@@ -51,7 +51,8 @@ def period_link(problem: Problem) -> Mistake | None:
             return Mistake(f"`{name}` reaches across periods", constraint.position)
     for name, variable in problem.variables.items():
         if ((periods[variable.columns] < 0) & (variable.lower < variable.upper)).any():
-            return Mistake(f"`{name}` is shared by all periods")
+            declared = problem.definition.symbols.get(name)
+            return Mistake(f"`{name}` reaches across periods", declared.position if declared else None)
     return None
 
 

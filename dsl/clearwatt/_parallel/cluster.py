@@ -17,7 +17,7 @@ from clearwatt._errors import InputError, SolverError
 from clearwatt._parallel.pool import Numbered, Parcel, Reply
 
 CONNECT_SECONDS, NO_WORKER_SECONDS = 10.0, 60.0
-_TASKS_PER_WORKER = 2
+_TASKS_PER_WORKER, _POLL_SECONDS = 2, 0.01
 # Building a model sets an option of linopy for the whole process, so a worker's threads take turns.
 _one_at_a_time = threading.Lock()
 
@@ -76,15 +76,16 @@ class Cluster:
             return self._client.submit(function, *arguments, pure=False)
 
     def _some_finished(self, futures: list[Any]) -> list[Any]:
-        last_seen = time.monotonic()
+        last_seen = last_asked = time.monotonic()
         while not (finished := [future for future in futures if future.done()]):
+            time.sleep(_POLL_SECONDS)
+            if time.monotonic() - last_asked < 1:
+                continue
+            last_asked = time.monotonic()
             with self._connected():
-                with suppress(TimeoutError, CancelledError):
-                    self._dask.wait(futures, timeout=1, return_when="FIRST_COMPLETED")
-                    continue
                 if self._client.nthreads():
-                    last_seen = time.monotonic()
-            if time.monotonic() - last_seen > NO_WORKER_SECONDS:
+                    last_seen = last_asked
+            if last_asked - last_seen > NO_WORKER_SECONDS:
                 raise InputError(
                     f"the scheduler `{self._address}` has had no worker for {NO_WORKER_SECONDS:g} s",
                     hint=f"start one with: dask worker {self._address} --nthreads 1",
