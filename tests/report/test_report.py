@@ -43,7 +43,7 @@ def test_the_report_has_the_auctions_charts_and_needs_nothing_from_outside(tmp_p
 def test_the_curves_are_in_merit_order_and_respect_each_units_limit(market):
     bids = "unit,side,mw,price\nB,sell,100,20\nA,sell,50,10\nA,sell,50,15\nL,buy,40,12\nL,buy,30,90"
     loaded = market("auction:", bids=bids, units="unit,max_mw\nA,70\nB,\nL,", demand="mw\n60")
-    supply, demand, cleared = charts_of(loaded, loaded.run())[0]["Auction"][0].marks
+    supply, _, demand, cleared = charts_of(loaded, loaded.run())[0]["Auction"][0].marks
     assert (list(supply.x), list(supply.y)) == ([0, 50, 70, 170], [10, 15, 20])
     assert (list(demand.x), list(demand.y)[1:3]) == ([60, 60, 90, 130], [90, 12])
     assert (list(cleared.x), list(cleared.y)) == ([90], [20])

@@ -45,7 +45,8 @@ def compare(parts: Mapping[str, Sequence[Path]], trials: Mapping[str, Trial]) ->
     cleared = periods[periods["reason"].isna()]
     counts = cleared.groupby("period", sort=False).size()
     compared = counts.index[counts == cleared["variant"].nunique()]
-    figures, incomes = {}, {}
+    figures: dict[str, dict[str, float]] = {}
+    incomes = {}
     for variant, paths in parts.items():
         own = cleared[cleared["variant"] == variant]
         figures[variant] = {

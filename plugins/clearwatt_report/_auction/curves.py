@@ -12,6 +12,7 @@ from clearwatt.api import Floats, Inputs
 from clearwatt_report._chart import Chart, Mark, Points, Reference, Steps
 from clearwatt_report._numbers import readable
 
+_MOST_NAMED = 12
 _OUT_OF_ORDER = "The market's other rules took some steps out of merit order."
 
 
@@ -36,9 +37,11 @@ def _curves(inputs: Inputs, result: Result, period: str, remark: str) -> Chart:
     marks: list[Mark] = (
         [Steps("supply", np.cumsum([0, *offers["mw"]]), offers["price"])] if len(offers) else []
     )
+    if 0 < len(offers) <= _MOST_NAMED:
+        marks.append(Points("supply", offers["mw"].cumsum() - offers["mw"], offers["price"], offers["unit"]))
     if len(bids):
         every = np.concatenate([offers["price"], bids["price"], prices])
-        top, foot = every.max() + 0.05 * np.ptp(every), min(every.min(), 0)
+        top, foot = every.max() + 0.15 * np.ptp(every), min(every.min(), 0)
         edges = fixed + np.cumsum([0, 0, *bids["mw"]])
         marks.append(Steps("demand", edges, [top if fixed else bids["price"].max(), *bids["price"], foot]))
     else:
@@ -73,7 +76,7 @@ def _steps(inputs: Inputs, result: Result, period: str, side: str) -> pd.DataFra
     capacity = steps["unit"].map(dict(zip(units.labels("unit"), units.numbers("max_mw"), strict=True)))
     room = capacity.astype(float).fillna(np.inf) - (steps.groupby("unit")["mw"].cumsum() - steps["mw"])
     steps = steps.assign(mw=np.maximum(np.minimum(steps["mw"], room), steps["accepted_mw"]))
-    return steps.loc[steps["mw"] > 0, ["mw", "price", "accepted_mw"]]
+    return steps.loc[steps["mw"] > 0, ["unit", "mw", "price", "accepted_mw"]]
 
 
 def _is_out_of_order(offers: pd.DataFrame) -> bool:

@@ -55,7 +55,7 @@ def _legend(plot: Plot, y: float) -> tuple[list[str], float]:
         return [], y
     parts, x = [], float(_MARGIN)
     for whole, colour in named[:_MOST_IN_LEGEND]:
-        width = 30 + svg.width_of(name := svg.shortened(whole, 340))
+        width = 36 + svg.width_of(name := svg.shortened(whole, 340))
         if x + width > _WIDTH:
             x, y = _MARGIN, y + _LINE
         kind = next(trace.kind for trace in plot.traces if trace.name == whole)
