@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import cached_property
 
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from clearwatt.api import Floats, Indices, Inputs, Outcome
+from clearwatt.api import Floats, Indices, Inputs, Outcome, tidy
 from clearwatt_auction._prepare import period_hours
 
 _RESIDUE_MW = 1e-7
@@ -107,12 +108,21 @@ class Clearing:
     @cached_property
     def contracts(self) -> Steps:
         """The rows of `contracts`, with their agreed prices and what is scheduled of them."""
-        return self._energy_rows("contracts", "scheduled")
+        return self._energy_rows("contracts", lambda mw: self.outcome.value("scheduled"))
+
+    @cached_property
+    def block_shares(self) -> Floats:
+        """The accepted share of each block. It multiplies large sums, so it keeps more digits than MW do."""
+        share = self.outcome.problem.variables.get("block_share")
+        shares = share.at(self.outcome.solution.values) if share else np.zeros(0)
+        return np.where(np.abs(shares - tidy(shares, 6)) < 1e-9, tidy(shares, 6), tidy(shares, 12))
 
     @cached_property
     def blocks(self) -> Steps:
         """The rows of `blocks`."""
-        return self._energy_rows("blocks", "block_share[blocks.block] * blocks.mw")
+        return self._energy_rows(
+            "blocks", lambda mw: tidy(self.block_shares[self.inputs.codes("blocks", "block")] * mw, 12)
+        )
 
     @cached_property
     def dearest_accepted(self) -> Floats:
@@ -126,7 +136,7 @@ class Clearing:
         np.add.at(sums, (steps.unit, steps.period), values)
         return sums
 
-    def _energy_rows(self, name: str, accepted_mw: str) -> Steps:
+    def _energy_rows(self, name: str, accepted_of: Callable[[Floats], Floats]) -> Steps:
         table = self.inputs.tables[name]
         if not len(table):
             return chosen(self.steps, np.zeros(len(self.steps.mw), dtype=bool))
@@ -137,5 +147,5 @@ class Clearing:
             product=np.full(len(table), "energy", dtype=object),
             mw=table.numbers("mw"),
             price=table.numbers("price"),
-            accepted_mw=self.outcome.value(accepted_mw),
+            accepted_mw=accepted_of(table.numbers("mw")),
         )

@@ -89,6 +89,12 @@ def test_on_a_network_a_block_is_judged_at_the_price_of_its_bus(market):
     assert (status("north"), status("south")) == ("rejected", "rejected_in_the_money")
 
 
+def test_a_large_block_taken_in_part_is_settled_to_the_cent(market):
+    blocks = "block,unit,mw,price,min_share\nbig,K,30000,9000,0.1"
+    tables = {"blocks": blocks, "bids": "unit,mw,price\nA,1,1", "demand": "mw\n10001"}
+    assert earnings(market("auction: {pricing: pay_as_bid}", **tables).run(), "K") == 10000 * 9000
+
+
 def test_blocks_alone_can_make_a_market(market):
     result = market(EXACT, blocks="block,unit,side,mw,price\ns,A,sell,10,20\nb,B,buy,10,30").run()
     assert (prices(result), dispatch(result)) == ([20], {"A": 10, "B": -10})

@@ -21,7 +21,7 @@ def report_blocks(clearing: Clearing, prices: Prices, result: Result) -> Result:
     if not len(rows.mw):
         return result
     orders, block = inputs.tables["block_orders"], inputs.codes("blocks", "block")
-    share, mwh = clearing.outcome.value("block_share"), np.bincount(block, rows.mw * clearing.hours)
+    share, mwh = clearing.block_shares, np.bincount(block, rows.mw * clearing.hours)
 
     def average(price: Floats) -> Floats:
         money = np.bincount(block, np.where(rows.mw > 0, rows.mw * price, 0.0) * clearing.hours)
