@@ -51,4 +51,6 @@ def may_be_held_back(inputs: Inputs) -> NDArray[np.bool_]:
             offered[side] += on_grid(inputs, name, table.numbers("mw") * (table.labels("side") == side))
     held = np.maximum(offered["sell"], offered["buy"]) > inputs.tables["units"].numbers("max_mw")[:, None]
     held[inputs.codes("storage", "unit")] = True
+    if "unit_limits" in inputs.tables and not inputs.has("commitment"):
+        held[inputs.codes("unit_limits", "unit"), inputs.codes("unit_limits", "period")] = True
     return np.asarray(held | inputs.has("commitment"))
