@@ -18,7 +18,7 @@ from clearwatt_bidding._game import Game, game_of
 from clearwatt_bidding._offers import energy_offers
 from clearwatt_bidding._operator import OutOfTimeError, UnclearableError
 from clearwatt_bidding._optimum import Optimum, deadline_of, optimum_of
-from clearwatt_bidding._plain.operator import PlainOperator
+from clearwatt_bidding._plain.path_operator import PathOperator
 from clearwatt_bidding._ranges import range_tables
 from clearwatt_bidding._settings import BiddingSettings
 from clearwatt_bidding._terms import bidders_of
@@ -91,7 +91,7 @@ def _with_ranges(result: Result, optimum: Optimum) -> Result:
     """Where clearing is slow and there are many prices, they are worked out only for `parametric`."""
     game = optimum.game
     is_asked = optimum.best.bids.size == 1 or game.inputs.settings(BiddingSettings).algorithm == "parametric"
-    if not isinstance(optimum.operator, PlainOperator) and not (is_asked and optimum.stopped_by is None):
+    if not isinstance(optimum.operator, PathOperator) and not (is_asked and optimum.stopped_by is None):
         return result
     try:
         return result.adding(tables=range_tables(optimum))

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 from numpy.typing import NDArray
 
-from clearwatt.api import Floats
+from clearwatt.api import Floats, Solution
 
 
 class OutOfTimeError(Exception):
@@ -16,6 +16,15 @@ class OutOfTimeError(Exception):
 
 class UnclearableError(Exception):
     """The market is infeasible or unbounded, whatever is bid."""
+
+
+def optimal(solution: Solution) -> Solution:
+    """Only a proved optimum is the operator's answer."""
+    if solution.status in ("infeasible", "unbounded"):
+        raise UnclearableError
+    if solution.status != "optimal":
+        raise OutOfTimeError
+    return solution
 
 
 def tie_tolerance(cost: float) -> float:
@@ -49,6 +58,10 @@ class Response(Schedule):
 
 
 class Operator(Protocol):
+    def restart(self, deadline: float) -> None:
+        """Drops any state that an interruption may have left half changed, and sets a new deadline."""
+        ...
+
     def cheapest(self, bids: Floats) -> Schedule:
         """Any optimum."""
         ...

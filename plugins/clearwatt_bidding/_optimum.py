@@ -14,8 +14,9 @@ from clearwatt_bidding._algorithms.heuristic import starts_of
 from clearwatt_bidding._game import Game
 from clearwatt_bidding._general.operator import GeneralOperator
 from clearwatt_bidding._operator import Operator, OutOfTimeError, Response
+from clearwatt_bidding._plain.fleet_operator import FleetOperator
 from clearwatt_bidding._plain.model import PlainModel, plain_model
-from clearwatt_bidding._plain.operator import PlainOperator
+from clearwatt_bidding._plain.path_operator import PathOperator
 from clearwatt_bidding._search import Search
 
 _CLEARINGS_TO_CONFIRM = 4
@@ -53,7 +54,11 @@ def deadline_of(market: Market) -> float:
 
 def operator_of(game: Game, deadline: float) -> Operator:
     model = plain_model(game)
-    return PlainOperator(game, model) if isinstance(model, PlainModel) else GeneralOperator(game, deadline)
+    if isinstance(model, PlainModel) and model.has_few_units:
+        return PathOperator(game, model)
+    if isinstance(model, PlainModel) and len(game.periods) == 1:
+        return FleetOperator(game, model, deadline)
+    return GeneralOperator(game, deadline)
 
 
 def optimum_of(game: Game, deadline: float) -> Optimum:
@@ -75,8 +80,7 @@ def optimum_of(game: Game, deadline: float) -> Optimum:
     except KeyboardInterrupt:
         stopped_by = "user"
     deadline = max(deadline, time.monotonic() + max(to_confirm, _LEAST_GRACE_SECONDS))
-    if isinstance(operator, GeneralOperator):
-        operator.restart(deadline)
+    operator.restart(deadline)
     bound = search.best.profit if search.bound <= search.to_beat else search.bound
     notes = (*search.notes, *(_why_unproved(search, stopped_by) if not search.closed else ()))
     return Optimum(game, operator, search.best, bound, stopped_by, notes, deadline)

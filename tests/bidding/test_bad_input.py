@@ -1,6 +1,6 @@
 import pytest
-from bidding.games import BOX, EXAMPLES, IDLE_RULE, SmallGame
 
+from bidding.games import BOX, EXAMPLES, IDLE_RULE, SmallGame
 from clearwatt import InputError
 from clearwatt.testing import run_command
 

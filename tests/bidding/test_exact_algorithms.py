@@ -1,21 +1,24 @@
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
-from bidding.games import BOX, RULES, STUDY, game_in, random_game, search
 
+from bidding.games import BOX, RULES, STUDY, SmallGame, Unit, game_in, random_game, search
 from clearwatt_bidding._algorithms.choice import algorithm_of
 from clearwatt_bidding._optimum import operator_of
 from clearwatt_bidding._plain.boxes import Box, Cuts
-from clearwatt_bidding._plain.operator import PlainOperator
+from clearwatt_bidding._plain.fleet_operator import FleetOperator
+from clearwatt_bidding._plain.model import plain_model
+from clearwatt_bidding._plain.path_operator import PathOperator
 from clearwatt_bidding._plain.sweeps import prove_by_sweeps
 from clearwatt_bidding._search import Search
 
 
 def search_from_nothing(game):
     operator = operator_of(game, math.inf)
-    assert isinstance(operator, PlainOperator)
+    assert isinstance(operator, PathOperator)
     return Search(game, operator, operator.respond(game.bids_of(0.0)), math.inf, 0.0)
 
 
@@ -81,6 +84,24 @@ def test_parametric_agrees_with_enumeration_on_a_grid(market, seed):
     small, rule = random_game(seed, 5, 1, levels=12), RULES[seed % 4]
     found = search(small.load(market, rule, {"bidding.algorithm": "parametric"}, step=0.5))
     assert (found.status, found.best.profit) == ("optimal", pytest.approx(small.best_profit(rule, 0.5)))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_counting_units_of_each_kind_agrees_with_enumeration(market, seed):
+    small, rule = random_game(seed, 4, 1), RULES[seed]
+    small = replace(small, units=small.units + small.units[1:] + small.units[1:2])
+    game = game_in(small.load(market, rule))
+    operator = FleetOperator(game, plain_model(game), math.inf)
+    for bid in game.bidder.levels:
+        response = operator.respond(np.array([[bid]]))
+        assert (response.cost, response.profit) == pytest.approx(small.clear(rule, [bid]))
+
+
+def test_one_period_with_a_hundred_units_is_proved_and_confirmed(market):
+    # Sixty units meet 1,200 MW exactly. The bidder replaces one while 20 * bid + 10 <= 20 * 12 + 30.
+    small = SmallGame((Unit(10, 20, 10), *(Unit(10, 20, 30, (12,)),) * 99), (1200,), 10, 20)
+    result = small.load(market, "pay_as_bid", step=None).run()
+    assert (result.status, result.objective) == ("optimal", 60)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -3,13 +3,13 @@ import math
 
 import numpy as np
 import pytest
-from bidding.games import BOX, IDLE_RULE, RULES, SmallGame, Unit, game_in, random_game, search
 
+from bidding.games import BOX, IDLE_RULE, RULES, SmallGame, Unit, game_in, random_game, search
 from clearwatt import InputError
 from clearwatt.testing import column
 from clearwatt_bidding._general.operator import GeneralOperator
 from clearwatt_bidding._plain.model import PlainModel, plain_model
-from clearwatt_bidding._plain.operator import PlainOperator
+from clearwatt_bidding._plain.path_operator import PathOperator
 
 RAMPS = """
     unit,min_mw,max_mw,startup_cost,ramp_up_mw_per_h,ramp_down_mw_per_h
@@ -24,7 +24,7 @@ RAMP_OFFERS = "unit,period,mw,price\nB,1,6,11\nB,2,6,12\nC,1,5,15\nC,2,5,14"
 def test_the_shortcut_and_the_solver_give_the_same_responses(market, seed):
     small, rule = random_game(seed, 3, 2), RULES[seed % 4]
     game = game_in(small.load(market, rule, {"auction.period_length": "30min" if seed > 5 else "1h"}))
-    shortcut, general = PlainOperator(game, plain_model(game)), GeneralOperator(game, math.inf)
+    shortcut, general = PathOperator(game, plain_model(game)), GeneralOperator(game, math.inf)
     for bids in np.random.default_rng(seed).integers(10, 17, (4, 2, 1)).astype(float):
         for respond in ("respond", "respond_worst"):
             one, other = getattr(shortcut, respond)(bids), getattr(general, respond)(bids)

@@ -3,9 +3,9 @@ import json
 from dataclasses import replace
 
 import pytest
-from bidding.games import BOX, EXAMPLES, IDLE_RULE, STUDY, SmallGame, Unit, game_in, search
 
 import clearwatt
+from bidding.games import BOX, EXAMPLES, IDLE_RULE, STUDY, SmallGame, Unit, game_in, search
 from clearwatt import VerificationError
 from clearwatt.testing import column, run_command
 from clearwatt_bidding._confirmation import confirm

@@ -1,8 +1,7 @@
 import pickle
 
-from bidding.games import EXAMPLES
-
 import clearwatt
+from bidding.games import EXAMPLES
 from clearwatt.testing import column
 from clearwatt_bidding._terms import bidders_of
 

@@ -16,7 +16,7 @@ from clearwatt_bidding._general.structure import MARGINAL, NAMES_AN_OFFER, linke
 from clearwatt_bidding._offers import baseline_bids
 from clearwatt_bidding._plain.boxes import Cuts
 from clearwatt_bidding._plain.model import PlainModel, plain_model
-from clearwatt_bidding._plain.operator import PlainOperator
+from clearwatt_bidding._plain.path_operator import PathOperator
 from clearwatt_bidding._plain.sweeps import prove_by_sweeps
 from clearwatt_bidding._plain.trellis import MOST_CELLS
 from clearwatt_bidding._search import Search
@@ -31,6 +31,8 @@ def algorithm_of(game: Game) -> Callable[[Search], None]:
     if name.endswith("_cuts"):
         if not isinstance(reason := plain_model(game), PlainModel):
             reason = f"covers only units with limits and start-up costs, and not this market: {reason}"
+        elif not reason.has_few_units:
+            reason = f"lists every set of units that could run, and {len(reason.price)} units are too many"
         elif game.bidder.step is None:
             reason = "needs a `price_step`"
         elif game.bidder.level_count * len(game.periods) * 2 ** len(reason.price) > 2 * MOST_CELLS:
@@ -62,7 +64,7 @@ def bound_roughly(search: Search) -> None:
 
 
 def _cuts(search: Search, by_commitment: bool) -> None:
-    assert isinstance(search.operator, PlainOperator)
+    assert isinstance(search.operator, PathOperator)
     Cuts(search, search.operator, by_commitment).run()
 
 
@@ -95,7 +97,7 @@ def _auto(search: Search) -> None:
     if baseline is not None:
         starts.append(baseline)
         search.respond(baseline)
-    if isinstance(operator, PlainOperator) and game.bidder.level_count < MOST_CELLS:
+    if isinstance(operator, PathOperator) and game.bidder.level_count < MOST_CELLS:
         climb(search, starts.pop(0))
         prove_by_sweeps(search, operator, game.bidder.levels)
     if search.closed:

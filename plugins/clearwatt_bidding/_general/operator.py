@@ -7,17 +7,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from clearwatt import SolverError
-from clearwatt.api import Floats, Outcome, Rows, Solution, Solver, make_solver, search
+from clearwatt.api import Floats, Outcome, Solver, make_solver, search
 from clearwatt_auction.api import Clearing, Steps, pricing_rule
 from clearwatt_bidding._game import Game
 from clearwatt_bidding._general.symmetry import ordering_rows
-from clearwatt_bidding._operator import OutOfTimeError, Response, Schedule, UnclearableError, tie_tolerance
+from clearwatt_bidding._operator import Response, Schedule, optimal, tie_tolerance
+from clearwatt_bidding._optima import NUDGES, list_optima
 
-_MOST_OPTIMA = 32
-_NUDGES = (1e-3, 1e-4, 1e-5)
 _REMEMBERED = 64
 
 
@@ -34,8 +32,7 @@ class GeneralOperator:
     def __init__(self, game: Game, deadline: float) -> None:
         self._game, self.solver = game, make_solver(game.problem)
         self.solver.gap, self.solver.deadline = 0.0, deadline
-        if ordering := ordering_rows(game, self.solver.program):
-            self.solver.add_rows(ordering)
+        self._ordering = ordering_rows(game, self.solver.program)
         self._prices = game.inputs.tables["bids"].numbers("price")
         self._per_price = game.hours * game.money
         self._other_costs = self.solver.program.cost[game.columns] - self._per_price * self._prices[game.rows]
@@ -44,7 +41,6 @@ class GeneralOperator:
         self._cheapest: dict[bytes, Schedule] = {}
 
     def restart(self, deadline: float) -> None:
-        """With a fresh solver, since an interrupted one cannot be trusted."""
         self.solver = self.solver.copy()
         self.solver.deadline = deadline
 
@@ -67,7 +63,7 @@ class GeneralOperator:
             self._set_bids(self.solver, bids)
             values = self._widened(schedule.detail, self.solver)
             fixed = self.solver.fixed(values)
-            solution = replace(_optimum(fixed.solve()), values=values)
+            solution = replace(optimal(fixed.solve()), values=values)
             offered = self._prices.copy()
             offered[game.rows] = bids
             clearing = _ClearingAtBids(Outcome(game.problem, self.solver, fixed, solution), offered)
@@ -93,28 +89,13 @@ class GeneralOperator:
         return self._optima[key]
 
     def _list_optima(self, bids: Floats) -> tuple[list[Schedule], bool]:
-        found, program = [self.cheapest(bids)], self.solver.program
-        whole = np.flatnonzero(
-            (program.integer & (program.lower < program.upper))[: self._game.problem.width]
-        )
-        choices = whole[(program.lower[whole] == 0) & (program.upper[whole] == 1)]
-        solver = self.solver.copy()
-        while choices.size:
-            ones = found[-1].detail[choices]
-            differences = sparse.csr_array(
-                (1 - 2 * ones, choices, [0, len(ones)]), shape=(1, len(program.cost))
-            )
-            solver.add_rows(Rows("another", differences, np.array([1 - ones.sum()]), np.array([np.inf])))
-            try:
-                other = self._solve(solver, bids)
-            except UnclearableError:
-                break
-            if other.cost > found[0].cost + tie_tolerance(other.cost):
-                break
-            if len(found) == _MOST_OPTIMA:
-                return found, False
-            found.append(other)
-        return found, len(choices) == len(whole)
+        """Ordering identical units slows the solver, so it is done only here."""
+        first, solver = self.cheapest(bids), self.solver
+        if self._ordering:
+            solver = solver.copy()
+            solver.add_rows(self._ordering)
+            first = self._solve(solver, bids)
+        return list_optima(solver, first, self._solve)
 
     def _favouring(self, bids: Floats, favour: float) -> Response:
         if self._game.paid_as_bid:
@@ -140,7 +121,7 @@ class GeneralOperator:
         """
         if not margins.any():
             return optimum
-        for nudge in _NUDGES:
+        for nudge in NUDGES:
             found = self._solve(solver, optimum.bids - nudge * margins / np.abs(margins).max())
             if found.cost_at(optimum.bids) <= optimum.cost + tie_tolerance(optimum.cost):
                 gains = ((found.mwh - optimum.mwh) * margins).sum() > 1e-7
@@ -151,13 +132,15 @@ class GeneralOperator:
         game = self._game
         self._set_bids(solver, bids)
         if solver.program.integer.any():
+            # On a small model this heuristic takes longer than the whole search.
+            solver.set_options(mip_heuristic_run_feasibility_jump=False)
             # Solving again with the whole numbers fixed clears their tolerances out of the cost.
-            polished = solver.fixed(_optimum(search(game.problem, solver)).values).solve()
+            polished = solver.fixed(optimal(search(game.problem, solver)).values).solve()
             if polished.status == "infeasible":
                 raise SolverError("the model is infeasible once its whole numbers are fixed")
-            values = _optimum(polished).values
+            values = optimal(polished).values
         else:
-            values = _optimum(solver.solve()).values
+            values = optimal(solver.solve()).values
         cost = float(solver.program.cost @ values + solver.program.offset) / game.money
         return Schedule(bids, cost, game.hours * values[game.columns], values)
 
@@ -168,11 +151,3 @@ class GeneralOperator:
     def _widened(values: Floats, solver: Solver) -> Floats:
         width = len(solver.program.cost)
         return np.pad(values[:width], (0, max(width - len(values), 0)))
-
-
-def _optimum(solution: Solution) -> Solution:
-    if solution.status in ("infeasible", "unbounded"):
-        raise UnclearableError
-    if solution.status != "optimal":
-        raise OutOfTimeError
-    return solution

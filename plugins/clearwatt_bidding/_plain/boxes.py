@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clearwatt.api import Floats, Indices
-from clearwatt_bidding._plain.operator import PlainOperator
+from clearwatt_bidding._plain.path_operator import PathOperator
 from clearwatt_bidding._search import Search, profit_tolerance
 
 
@@ -43,7 +43,7 @@ class Box(NamedTuple):
 class Cuts:
     """With `by_commitment` these are chapter 6's: merit order in the relaxed problem, and wider boxes."""
 
-    def __init__(self, search: Search, operator: PlainOperator, by_commitment: bool) -> None:
+    def __init__(self, search: Search, operator: PathOperator, by_commitment: bool) -> None:
         self._search, self._operator, self._by_commitment = search, operator, by_commitment
         self._levels = search.game.bidder.levels
         self._tables = [period.outcomes(self._levels, self._levels) for period in operator.periods]

@@ -15,7 +15,7 @@ _VARIABLES = {"accepted", "output", "online", "startup", "shutdown"}
 _CONSTRAINTS = {
     "output_is_sold", "balance", "switching", "starts_online", "stops_offline", "min_output", "max_output",
 }  # fmt: skip
-_MOST_CELLS = 3_000_000
+_MOST_UNITS, _MOST_CELLS = 14, 3_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +30,12 @@ class PlainModel:
     """By unit."""
     initially_on: Floats
     demand: Floats
+
+    @property
+    def has_few_units(self) -> bool:
+        """Whether every set of units that could run can be listed, in every period."""
+        units, periods = self.price.shape
+        return bool(units <= _MOST_UNITS and units * 2**units * periods <= _MOST_CELLS)
 
 
 def plain_model(game: Game) -> PlainModel | str:
@@ -92,9 +98,4 @@ def _extra_rule(game: Game) -> str | None:
         return f"it has `{extras[0]}`"
     if altered := sorted(inputs.altered_rules | (_CONSTRAINTS - constraints)):
         return f"`{altered[0]}` is changed or has no rows"
-    if problem.row_sources:
-        return "it has lazy rows"
-    units = len(inputs.sets["unit"])
-    if units * 2**units * len(game.periods) > _MOST_CELLS or units > 14:
-        return f"{units} units are too many to list every set of them that could run"
-    return None
+    return "it has lazy rows" if problem.row_sources else None

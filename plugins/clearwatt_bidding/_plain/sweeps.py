@@ -16,7 +16,7 @@ import numpy as np
 
 from clearwatt.api import Floats, Indices
 from clearwatt_bidding._plain.labels import HARMLESS, Labels, best_totals, joined, merged, undominated
-from clearwatt_bidding._plain.operator import PlainOperator
+from clearwatt_bidding._plain.path_operator import PathOperator
 from clearwatt_bidding._plain.trellis import MOST_CELLS, Trellis, leads, reduced, trellis_of
 from clearwatt_bidding._search import Search
 
@@ -121,7 +121,7 @@ class _Direction:
         return labels[undominated(labels.margins, labels.profit)]
 
 
-def prove_by_sweeps(search: Search, operator: PlainOperator, levels: Floats) -> None:
+def prove_by_sweeps(search: Search, operator: PathOperator, levels: Floats) -> None:
     """It returns with the search still open only if the labels would not fit in memory."""
     if (whole := trellis_of(operator, levels)) is None:
         return

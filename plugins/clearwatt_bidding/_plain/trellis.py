@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from clearwatt.api import Floats, Indices
-from clearwatt_bidding._plain.operator import PlainOperator
+from clearwatt_bidding._plain.path_operator import PathOperator
 
 MOST_CELLS = 10_000_000
 _FIRST_RIVALS, _ALL_RIVALS = 8, 64
@@ -41,7 +41,7 @@ class Trellis:
         return [np.arange(cost.shape[1]) for cost in self.cost]
 
 
-def trellis_of(operator: PlainOperator, levels: Floats) -> Trellis | None:
+def trellis_of(operator: PathOperator, levels: Floats) -> Trellis | None:
     """None if it would be too large."""
     sets, starts = [period.sets for period in operator.periods], operator.starts
     sizes = np.array([len(found) for found in sets])

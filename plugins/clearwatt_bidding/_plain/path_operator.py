@@ -9,17 +9,17 @@ import numpy as np
 from clearwatt.api import Floats
 from clearwatt_bidding._game import Game
 from clearwatt_bidding._operator import Response, Schedule, UnclearableError, tie_tolerance
-from clearwatt_bidding._plain.merit_order import JUST_ABOVE, MeritOrder, Outcomes, members
+from clearwatt_bidding._plain.merit_order import JUST_ABOVE, EverySet, Outcomes, members
 from clearwatt_bidding._plain.model import PlainModel
 from clearwatt_bidding._plain.paths import Paths, Starts
 
 
-class PlainOperator:
+class PathOperator:
     """It keeps the paths from both ends, so that changing one period's bid takes one period's work."""
 
     def __init__(self, game: Game, model: PlainModel) -> None:
         units = len(model.price)
-        self.periods = [MeritOrder(game, model, period) for period in range(len(game.periods))]
+        self.periods = [EverySet(game, model, period) for period in range(len(game.periods))]
         if not all(len(period.sets) for period in self.periods):
             raise UnclearableError
         dearest = max(np.abs(model.price).max(), abs(game.bidder.cap))
@@ -31,15 +31,14 @@ class PlainOperator:
         self._game, self._units, self._favour = game, units, 1.0
         self._forget()
 
+    def restart(self, deadline: float) -> None:
+        self._forget()
+
     def cheapest(self, bids: Floats) -> Schedule:
         return self.respond(bids)
 
     def respond(self, bids: Floats) -> Response:
-        try:
-            meeting = self._update(bids[:, 0])
-        except KeyboardInterrupt:
-            self._forget()
-            raise
+        meeting = self._update(bids[:, 0])
         before, after, here = self._before[meeting], self._after[meeting], self._outcomes[meeting]
         costs = before.cost + here.cost + after.cost
         path = [0] * len(self.periods)
@@ -72,11 +71,12 @@ class PlainOperator:
 
     def decisions(self, schedule: Schedule) -> dict[str, Floats]:
         sets = [period.sets[at] for period, at in zip(self.periods, schedule.detail, strict=True)]
+        online = members(np.array(sets), self._units)
         output = [
-            period.dispatch(bid, running)
-            for period, bid, running in zip(self.periods, schedule.bids[:, 0], sets, strict=True)
+            period.dispatch(running[None], period.rank(bid))[0]
+            for period, bid, running in zip(self.periods, schedule.bids[:, 0], online, strict=True)
         ]
-        return {"online": members(np.array(sets), self._units).T, "output": np.array(output).T}
+        return {"online": online.T, "output": np.array(output).T}
 
     def _forget(self) -> None:
         last, sets = len(self.periods) - 1, self.periods[-1].sets
