@@ -55,3 +55,19 @@ def test_a_near_miss_that_would_change_the_money_is_refused(name, cell, meant):
 )
 def test_a_column_that_may_stand_for_a_standard_one_draws_a_warning(name, cell, meant):
     assert f"`{meant}`" in read(f"unit,mw,price,{name}\nA,1,2,{cell}\n").warnings[0].message
+
+
+def test_a_market_uses_own_columns_by_plain_names_and_tells_of_near_misses(market):
+    result = market(
+        "auction:\nconstraints: {cap: sum(units.co2 * output) <= 4}",
+        bids="Unit,MW,Price\nA,10,1\nB,10,2",
+        units="UNIT,CO2 (t/MWh),min_wm\nA,1,0\nB,0,0",
+        demand="MW\n10",
+    ).run()
+    assert result.tables["dispatch"]["mw"].tolist() == pytest.approx([4, 6])
+    assert any("`min_mw`" in warning for warning in result.warnings)
+
+
+def test_a_units_figure_among_the_bids_is_pointed_out():
+    (warning,) = read("unit,mw,price,Startup cost,owner\nA,1,2,500,X\n").warnings
+    assert "move it to `units`" in warning.hint

@@ -40,6 +40,7 @@ def test_a_market_file_as_people_save_it_gives_the_clean_values(name):
         ("a: 1\nb:2\nc: 3\n", "line 2 needs a colon and a space"),
         ("a: 1\nb: \x07\n", "market.yaml:2:4"),
         ('a: "\\ud800"\n', "no character"),
+        ("a: {b: 4,000}\n", "no thousands marks"),
         ("a: 1\na: 2\n", "given twice"),
     ],
 )

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 import pandas as pd
 
 from clearwatt._data.headers import key_of, split_unit
-from clearwatt._data.schema import Column
+from clearwatt._data.schema import Column, TableSchema
 from clearwatt._data.table import Table
 from clearwatt._errors import Mistake
 from clearwatt._registry import registry
@@ -24,7 +24,14 @@ def near_misses(table: Table, declared_own: Iterable[str]) -> Iterator[tuple[Mis
     own = [n for n in table.source.header if table.schema.column(n) is None and key_of(n) not in accepted]
     standard = _standard_columns(table) if own else {}
     lacking = [column for column in standard.values() if not table.given(column.name)]
+    homes = _homes(table) if own else {}
     for name in own:
+        if key_of(name) in homes.keys() - standard.keys():
+            home = homes[key_of(name)]
+            message = f"`{name}` is a standard column of `{home}`, and has no effect in `{table.name}`"
+            hint = f"move it to `{home}`; if it is your own data, list it in `own_columns`"
+            yield Mistake(message, table.position(None, name), hint), False
+            continue
         if {key_of(name), key_of(split_unit(name)[0])} & standard.keys():
             continue
         for column in lacking:
@@ -38,14 +45,20 @@ def near_misses(table: Table, declared_own: Iterable[str]) -> Iterator[tuple[Mis
                 break
 
 
+def _standard_tables() -> list[TableSchema]:
+    return [schema for section in registry().items("clearwatt_sections") for schema in section.tables]
+
+
+def _homes(table: Table) -> dict[str, str]:
+    """By key, the table of each figure of what these rows refer to: for bids, `min_mw` gives `units`."""
+    named = {(column.refers_to,) for column in table.schema.columns if column.required}
+    owners = [s for s in _standard_tables() if not table.schema.index and s.index and s.dims in named]
+    return {key_of(c.name): s.name for s in owners[::-1] for c in s.columns if c.kind != "text"}
+
+
 def _standard_columns(table: Table) -> dict[str, Column]:
     """By key, with those of sections that are off, unless the user has taken the name for another table."""
-    schemas = [
-        schema
-        for section in registry().items("clearwatt_sections")
-        for schema in section.tables
-        if (schema.name, schema.index) == (table.name, table.schema.index)
-    ]
+    schemas = [s for s in _standard_tables() if (s.name, s.index) == (table.name, table.schema.index)]
     columns = {key_of(column.name): column for column in table.schema.columns}
     for column in (column for schema in schemas for column in schema.columns):
         columns.setdefault(key_of(column.name), column)

@@ -29,6 +29,7 @@ _COMMENT_LINE = re.compile(rb"^([ \t]*#)[^\r\n\0]*", re.MULTILINE)
 # Text that is copied from a web page or a word processor has no-break spaces where YAML needs plain ones.
 _LAYOUT = re.compile(r"^[ \xa0-]+|(?<=[:,])\xa0+|(?<!\xa0)\xa0++(?=[:#]|$)", re.MULTILINE)
 _BLANK_LINE = re.compile(r"^[ \t]+$", re.MULTILINE)
+_SPLIT_NUMBER = re.compile(r"[0-9],[0-9]")
 _SURROGATE = re.compile(r"[\ud800-\udfff]")
 
 
@@ -138,6 +139,9 @@ class _Builder:
             if not isinstance(key, events.ScalarEvent):
                 raise InputError("a key must be plain text", place)
             name, node = _text(key, place), self._node(next(self._events), depth + 1)
+            if node.value is None and _SPLIT_NUMBER.match(place.text, place.column - 3):
+                hint = "write numbers with a decimal point, and no thousands marks"
+                raise InputError("within braces, the comma in this number ends the value", place, hint)
             if name == "<<":
                 for parent in node.sequence():
                     inherited = parent.mapping("what `<<` merges") | inherited
