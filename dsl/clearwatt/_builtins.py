@@ -5,9 +5,9 @@ from clearwatt.hooks import Command, Function, Method, hookimpl
 
 @hookimpl
 def clearwatt_methods() -> list[Method]:
-    from clearwatt._optimize import optimize
+    from clearwatt._optimize import checked, optimize
 
-    return [Method("optimize", "The best solution for the weighted criteria.", optimize)]
+    return [Method("optimize", "The best solution for the weighted criteria.", optimize, check=checked)]
 
 
 @hookimpl

@@ -252,3 +252,27 @@ def test_a_spreadsheets_headers_are_usable_as_plain_names(market):
         hours="Period,Cap\n1,8",
     ).run()
     assert result.objective == 14
+
+
+CAPPED_BY_FUEL = """
+data: {plants: {file: plants.csv, index: plant}, fuels: {file: fuels.csv, index: Fuel}}
+variables: {x: {over: plant}}
+constraints: {cap: "sum(x, by=plants.COLUMN) <= fuels.cap"}
+criteria: {all: {maximize: sum(x)}}
+"""
+
+
+def capped_by_fuel(market, name, overrides=()):
+    tables = {"plants": f"plant,{name.title()}\nA,gas\nB,coal", "fuels": "Fuel,Cap\ncoal,1\ngas,20\noil,0"}
+    return market(CAPPED_BY_FUEL.replace("COLUMN", name), overrides, **tables).run()
+
+
+def test_sets_that_differ_only_in_case_are_one_set(market):
+    assert column(capped_by_fuel(market, "fuel"), "x", "value") == [20, 1]
+
+
+def test_a_column_of_another_sets_labels_is_never_paired_with_it_silently(market):
+    with pytest.raises(clearwatt.InputError, match=r"refers_to: \{burns: Fuel}"):
+        capped_by_fuel(market, "burns")
+    result = capped_by_fuel(market, "burns", ["data.plants.refers_to={burns: fuel}"])
+    assert column(result, "x", "value") == [20, 1]

@@ -30,6 +30,11 @@ def pointed_at(message):
         ("solver: {gapp: 1}", "gapp", "did you mean `gap`?"),
         ("solver: {gap: -1}", "-1", "greater than or equal to 0"),
         ("solver: {time_limit: soon}", "soon", "length of time"),
+        ("pricing: uniform", "pricing", "it belongs under `auction`"),
+        ("solver: {gap: 1%}", "1%", "must be a number"),
+        ("constraints:\n  c: x <= min(1,000)", "1,000", "one number or two"),
+        ("constraints:\n  c: x[a] <= 1", "a]", "a label needs quotes"),
+        ("constraints:\n  - x <= 1", "- x", "with no `-`"),
         ("method: optimise", "optimise", "did you mean `optimize`?"),
         ("constraints:\n  c: x <= t.sise", "t.sise", "did you mean `size`?"),
         ("constraints:\n  c: x <= size", "size", "did you mean `t.size`?"),
@@ -136,3 +141,7 @@ def test_mistakes_in_settings_tables_and_rules_are_reported_together(tmp_path):
 def test_a_comparison_with_a_label_that_does_not_exist_draws_a_warning(market):
     result = market(HEAD + "constraints:\n  c: {expression: x <= 0, where: t.kind == 'bigg'}", t=TABLE).run()
     assert "no kind is `bigg` (did you mean `big`?)" in result.warnings[0]
+
+
+def test_an_empty_market_is_refused_and_not_optimal(tmp_path):
+    assert "nothing to decide" in refusal(tmp_path, "")

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import permutations
 from typing import cast
 
 import numpy as np
 
 from clearwatt._compiler.evaluator import located
+from clearwatt._compiler.indexing import set_named
 from clearwatt._compiler.objective import add_criterion, set_objective
 from clearwatt._compiler.parts import Sign
 from clearwatt._compiler.problem import Problem, UnusableNumberError
-from clearwatt._compiler.values import Array, Linear, Ratio, describe_sets
+from clearwatt._compiler.values import Array, Linear, Ratio, describe_sets, joint_space
 from clearwatt._data.inputs import Inputs
+from clearwatt._data.periods import PERIOD
 from clearwatt._errors import InputError, Mistake, Mistakes
 from clearwatt._language import syntax
 from clearwatt._language.declarations import (
@@ -80,7 +83,7 @@ def _add_symbol(problem: Problem, key: str, symbol: NamedExpression | VariableDe
             )
         evaluator.symbols[key] = value
         return
-    dims = tuple(node.name for node in symbol.over)
+    dims = tuple(set_named(problem.inputs, node.name) for node in symbol.over)
 
     def data(node: syntax.Expression | None, what: str, default: float) -> Array:
         value = evaluator.data(node, what) if node else Array.of(default)
@@ -104,6 +107,8 @@ def _add_constraint(problem: Problem, declaration: ConstraintDeclaration) -> Non
     comparison = cast(syntax.Comparison, declaration.expression)
     sides = [Linear.of(problem.evaluator.terms(side)) for side in comparison.operands]
     where = problem.evaluator.data(declaration.where, "`where`") if declaration.where else 1.0
+    if not declaration.builtin:
+        _refuse_twin_sets(problem, tuple(joint_space(*sides)))
     for number, sign in enumerate(comparison.operators):
         with np.errstate(invalid="ignore"):
             problem.add_constraint(
@@ -117,6 +122,19 @@ def _add_constraint(problem: Problem, declaration: ConstraintDeclaration) -> Non
                 requirement=declaration.requirement,
                 measured_in=declaration.measured_in,
             )
+
+
+def _refuse_twin_sets(problem: Problem, dims: tuple[str, ...]) -> None:
+    """A column's labels that all belong to another set would pair each of them with every other."""
+    declared = problem.inputs.sets
+    for own, other in permutations(dims, 2):
+        if own not in declared and other in declared and other != PERIOD:
+            labels = problem.labels(own)
+            if len(labels) and labels.isin(declared[other]).all():
+                raise InputError(
+                    f"this is over both `{own}` and `{other}`, whose labels are the same",
+                    hint=f"to make them one set, give the table `refers_to: {{{own}: {other}}}` under `data`",
+                )
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from functools import cache, reduce
 import numpy as np
 
 from clearwatt._compiler import operators
-from clearwatt._compiler.indexing import key_into, look_up, set_labels
+from clearwatt._compiler.indexing import key_into, look_up, set_labels, set_named
 from clearwatt._compiler.members import member_value, set_value
 from clearwatt._compiler.set_functions import sum_of_product
 from clearwatt._compiler.values import Array, Labels, Linear, Ratio, Value, as_data, as_terms, describe_sets
@@ -166,7 +166,7 @@ class Evaluator:
         for name, written in node.keys:
             with located(written):
                 labels = self.value(written)
-                name = name or self._set_of(labels, dims)
+                name = set_named(self.inputs, name) if name else self._set_of(labels, dims)
                 if name is None or name not in dims or name in keys:
                     hint = f"name the set, as in `[{dims[0]}=...]`" if dims else ""
                     raise InputError(

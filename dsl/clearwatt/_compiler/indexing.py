@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -25,6 +26,7 @@ from clearwatt._compiler.values import (
     describe_sets,
     spread,
 )
+from clearwatt._data.headers import find_name
 from clearwatt._data.inputs import Inputs
 from clearwatt._data.sets import label_index, positions_in
 from clearwatt._data.spelling import as_labels
@@ -45,6 +47,11 @@ class Key:
     @classmethod
     def identity(cls, name: str, size: int) -> Key:
         return cls((name,), np.arange(size))
+
+
+def set_named(inputs: Inputs, name: str) -> str:
+    """The one name of a set, whose case and spacing may differ from one header or rule to the next."""
+    return find_name(name, inputs.sets) or re.sub(r"\W+", "_", name).lower()
 
 
 def set_labels(inputs: Inputs, name: str) -> pd.Index:

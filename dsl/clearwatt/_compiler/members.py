@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from clearwatt._compiler.indexing import set_labels
+from clearwatt._compiler.indexing import set_labels, set_named
 from clearwatt._compiler.values import Array, Floats, Labels, Value, bounded
 from clearwatt._data.inputs import Inputs
 from clearwatt._data.options import ReadOptions
@@ -19,6 +19,7 @@ from clearwatt._errors import InputError
 
 
 def set_value(inputs: Inputs, name: str) -> Labels:
+    name = set_named(inputs, name)
     labels = set_labels(inputs, name).to_numpy().astype(str).astype(object)
     numbers, wrong = parse_numbers(labels, ReadOptions())
     return Labels((name,), labels, name, None if wrong.any() else lambda: numbers, is_set=True)
@@ -48,7 +49,7 @@ def _column(inputs: Inputs, table: Table, name: str, written: str) -> Value:
         return Array(dims, numbers())
     labels = _on_grid(inputs, table, table.labels(name), "")
     choices = column.choices if column else ()
-    set_name = table.schema.set_of(name if column else written)
+    set_name = set_named(inputs, table.schema.set_of(name if column else written))
     return Labels(dims, labels, set_name, numbers, untyped=column is None, choices=choices)
 
 

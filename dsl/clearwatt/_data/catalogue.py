@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from pydantic import Field
 
+from clearwatt._data.headers import find_name, standard_column
 from clearwatt._data.options import ReadOptions
 from clearwatt._data.periods import PERIOD
 from clearwatt._data.reader import read_table
@@ -25,6 +26,9 @@ class TableEntry(ReadOptions):
 
     file: str = Field(description="The file, relative to the market file.")
     index: str | list[str] | None = Field(None, description="The column or columns that identify a row.")
+    refers_to: dict[str, str] = Field(
+        {}, description="The set of each column that is not named after its set."
+    )
     measured_in: dict[str, str] = Field({}, description="The physical unit of each column that has one.")
 
 
@@ -33,6 +37,7 @@ class TableFile:
     file: str
     options: ReadOptions
     position: Position
+    named_columns: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -62,9 +67,15 @@ def read_catalogue(document: Document, mistakes: Mistakes) -> Catalogue:
                 continue
             entry = validated(TableEntry, node, f"data.{name}")
             if schema_in_use := _schema(document, name, entry, node, schemas):
+                schema_in_use = _with_references(schema_in_use, entry, node, schemas)
                 schemas[name] = replace(schema_in_use, measured_in=tuple(entry.measured_in.items()))
                 options = ReadOptions(**{key: getattr(entry, key) for key in ReadOptions.model_fields})
-                files[name] = TableFile(entry.file, options, node.descend(["file"]).position)
+                files[name] = TableFile(
+                    entry.file,
+                    options,
+                    node.descend(["file"]).position,
+                    (*entry.refers_to, *entry.measured_in),
+                )
     return Catalogue(schemas, files, len(mistakes.found) > found_before)
 
 
@@ -79,12 +90,32 @@ def read_tables(
             table = read_table(
                 files.read(entry.file, entry.position), files.shown(entry.file), schema, entry.options
             )
-            for column, _ in schema.measured_in:
-                if not table.find(column):
-                    message = f"`measured_in` names `{column}`, but `{name}` has no such column"
+            for column in entry.named_columns:
+                if not table.given(column):
+                    message = f"`data.{name}` names the column `{column}`, but the file has none"
                     raise InputError(message, entry.position, suggest(column, table.frame.columns))
             tables[name] = table
     return tables
+
+
+def _set_name(name: str, known: Mapping[str, TableSchema]) -> str:
+    """`Unit` means the set `unit`, since a header's case and spacing do not matter."""
+    sets = {PERIOD, *(column.refers_to or PERIOD for schema in known.values() for column in schema.columns)}
+    return find_name(name, sets) or name
+
+
+def _with_references(
+    schema: TableSchema, entry: TableEntry, node: Node, known: Mapping[str, TableSchema]
+) -> TableSchema:
+    for name, target in entry.refers_to.items():
+        column = standard_column(name, schema)
+        if column and column.name not in schema.index:
+            place = node.descend(["refers_to", name]).place
+            raise InputError(f"`{name}` is a standard column, so its meaning cannot change", place)
+        schema = schema.extended(replace(column or Column(name, "text"), refers_to=_set_name(target, known)))
+    if len(set(schema.dims)) < len(schema.dims):
+        raise InputError(f"two index columns of `{schema.name}` refer to one set", node.place)
+    return schema
 
 
 def _schema(
@@ -92,9 +123,7 @@ def _schema(
 ) -> TableSchema | None:
     """The schema of an entry, or None if the table's section is switched off."""
     index = (entry.index,) if isinstance(entry.index, str) else tuple(entry.index or ())
-    # `index: Unit` means the standard set, since a header's case does not matter.
-    standard = {PERIOD, *(column.refers_to for schema in known.values() for column in schema.columns)}
-    index = tuple(key.lower() if key.lower() in standard else key for key in index)
+    index = tuple(_set_name(key, known) for key in index)
     if name in known:
         if index and index != known[name].index:
             raise InputError(f"the standard table `{name}` has its own index", node.place, "remove `index`")

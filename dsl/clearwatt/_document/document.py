@@ -44,6 +44,9 @@ class Document:
 
 def read_document(files: Files, root: str, overrides: tuple[str, ...], mistakes: Mistakes) -> Document:
     """What is refused goes into `mistakes`, and defaults take its place."""
+    if root.lower().endswith((".csv", ".tsv", ".xlsx", ".parquet")):
+        hint = "give the YAML file that lists it under `data`; `clearwatt init DIR` writes one"
+        raise InputError("this is a table, not a market file", Position(files.shown(root)), hint)
     layers = read_layers(files, root, overrides)
     node = merged_settings(layers, Position(files.shown(root)))
     entries = node.mapping("a market file")
@@ -84,7 +87,12 @@ def _section(key: str, entry: Node) -> Section | None:
     """The section that a key names, or None if the file switches it off."""
     known = [section.name for section in registry().items("clearwatt_sections")]
     if key not in known:
-        raise InputError(f"unknown key `{key}`", entry.place, registry().hint(key, [*known, *CORE_KEYS]))
+        models = {"solver": SolverSettings} | {
+            s.name: s.settings for s in registry().items("clearwatt_sections")
+        }
+        homes = " or ".join(f"`{name}`" for name, model in models.items() if key in model.model_fields)
+        hint = f"it belongs under {homes}" if homes else registry().hint(key, [*known, *CORE_KEYS])
+        raise InputError(f"unknown key `{key}`", entry.place, hint)
     return (
         None if entry.value is False else registry().find("clearwatt_sections", key, "section", entry.place)
     )

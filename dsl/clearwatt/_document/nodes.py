@@ -39,7 +39,8 @@ class Node:
         if self.value is None:
             return {}
         if not isinstance(self.value, dict):
-            hint = "write `key: value`, with a space after the colon"
+            how = "with no `-` before it" if isinstance(self.value, list) else "with a space after the colon"
+            hint = f"write `name: value`, {how}"
             raise InputError(f"{what} must be a mapping of keys to values", self.position, hint)
         return self.value
 

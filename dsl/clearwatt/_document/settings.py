@@ -94,6 +94,8 @@ def _mistake(model: type[BaseModel], root: Node, name: str, detail: Any) -> Mist
         str(step) for i, step in enumerate(path) if root.descend(path[:i]) is not root.descend(path[: i + 1])
     ]
     cause = re.sub(r"^Value error, ", "", detail["msg"]).replace("Input should", "must")
+    if detail["type"] in ("float_parsing", "int_parsing"):
+        cause = "must be a number, with a decimal point and no thousands marks or unit"
     return Mistake(f"`{'.'.join([name, *written])}` {cause}", node.position if written else node.place)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 
+from clearwatt._data.headers import find_name
 from clearwatt._data.inputs import Inputs
 from clearwatt._errors import InputError, Mistakes, suggest
 from clearwatt._language import syntax
@@ -59,18 +60,22 @@ def symbols_used(declaration: Declaration, definition: Definition) -> Iterator[s
 
 def _check_set(node: syntax.SetName, inputs: Inputs) -> None:
     """A column's labels make a set too, when a sum is grouped by them."""
-    if node.name not in inputs.sets and not any(table.find(node.name) for table in inputs.tables.values()):
+    if not find_name(node.name, inputs.sets) and not any(
+        table.find(node.name) for table in inputs.tables.values()
+    ):
         raise InputError(f"unknown set `{node.name}`", node.position, suggest(node.name, inputs.sets))
 
 
 def _check_name(node: syntax.Name, definition: Definition, inputs: Inputs) -> None:
-    if definition.resolve(node) or node.name in inputs.parameters or node.name in inputs.sets:
+    if definition.resolve(node) or node.name in inputs.parameters or find_name(node.name, inputs.sets):
         return
     holders = [table.name for table in inputs.tables.values() if table.find(node.name)]
     if holders:
         hint = f"did you mean `{holders[0]}.{node.name}`?"
     elif node.name in inputs.tables:
         hint = f"`{node.name}` is a table: name one of its columns, as in `{node.name}.COLUMN`"
+    elif any(node.name in labels for labels in inputs.sets.values()):
+        hint = f"a label needs quotes: '{node.name}'"
     else:
         symbols = [symbol.name for symbol in definition.symbols.values()]
         hint = suggest(node.name, [*symbols, *inputs.parameters, *inputs.sets])

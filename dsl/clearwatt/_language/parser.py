@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
@@ -29,9 +30,11 @@ MAX_DEPTH = 120
 CONSTANTS = {"true": 1.0, "false": 0.0, "inf": math.inf}
 RESERVED = frozenset({*CONSTANTS, "and", "or", "not", "in"})
 
+_THOUSANDS = re.compile(r"""'[^']*'|"[^"]*"|#.*|(?<![\w.])([0-9]{1,3},[0-9]{3})(?![0-9])""")
 _HINTS = {"=": "write `==` to say that two sides are equal", "&": "write `and`", "|": "write `or`"}
 _HINTS |= {"≤": "write `<=`", "≥": "write `>=`", "%": "write a share as a fraction, such as 0.05"}
 _HINTS |= {",": "write numbers with a decimal point, and no thousands marks"}
+_HINTS |= dict.fromkeys("\u2018\u2019\u201c\u201d", "use straight quotes")
 
 
 def parse(node: Node, builtin: bool = False) -> Expression:
@@ -42,6 +45,12 @@ def parse(node: Node, builtin: bool = False) -> Expression:
         raise InputError("an expression is needed here", node.position)
     if len(node.value) > MAX_LENGTH:
         raise InputError(f"the expression is longer than {MAX_LENGTH:,} characters", node.position)
+    for found in _THOUSANDS.finditer(node.value):
+        if found[1]:
+            hint = "write it with no thousands mark, or put a space after the comma if these are two numbers"
+            raise InputError(
+                f"`{found[1]}` could be one number or two", node.position_at(found.start()), hint
+            )
     try:
         tree = _tree(node.value)
     except UnexpectedInput as error:
