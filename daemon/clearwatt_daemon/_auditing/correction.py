@@ -14,7 +14,7 @@ from sqlalchemy.exc import IntegrityError
 
 from clearwatt import InputError
 from clearwatt.api import Mistake, Position, read_file
-from clearwatt_daemon._clearing.book import Book, Filing, for_gate
+from clearwatt_daemon._clearing.book import Book, Filing, bidders, for_gate
 from clearwatt_daemon._clearing.outcome import clear
 from clearwatt_daemon._clearing.recording import gate_draft, recorded_job
 from clearwatt_daemon._clearing.rulebook import Rulebook, restored
@@ -40,8 +40,7 @@ def correct(
         raise InputError(f"the corrected market has other periods than the gate {gate.name}")
     for filing in job.filings:
         book.add(filing)
-    claims = {key[1]: f.participant for f in job.filings if f.table == "bids" for key in f.groups}
-    situation = Situation(rules or restored(job.snapshot), gate, book, claims, job.state)
+    situation = Situation(rules or restored(job.snapshot), gate, book, bidders(job.filings), job.state)
     drafts = [_accepted(sender, path, situation, now) for sender, path in files]
     if rules:
         market = ledger.append(now, market_draft("corrected_market", rules, gate.start)).number

@@ -9,8 +9,9 @@ import pandas as pd
 
 from clearwatt import Market
 from clearwatt.api import Snapshot, State, Table, TableSchema, table_of_frame
+from clearwatt_daemon._clearing.blocks import blocks_in_market
 from clearwatt_daemon._clearing.book import Filing
-from clearwatt_daemon._clearing.rows import Groups, Key, Row
+from clearwatt_daemon._clearing.rows import ORDER_TABLES, Groups, Key, Row
 from clearwatt_daemon._clearing.rulebook import Rulebook
 from clearwatt_daemon._schedule.calendar import Gate
 
@@ -46,6 +47,8 @@ def assemble(
         for key, rows in filing.groups.items():
             if cause := next(_objections(rules, filing, key, periods), None):
                 left_out.append(f"Rows of ledger entry {filing.entry} are left out: {cause}.")
+            elif filing.table == "blocks":
+                tables.setdefault("blocks", {})[key] = blocks_in_market(rows, filing.participant, set_aside)
             else:
                 tables.setdefault(filing.table, {})[key] = rows
     tables["bids"] = _without_withdrawn({k: v for k, v in tables["bids"].items() if k[1] not in set_aside})
@@ -62,14 +65,15 @@ def _objections(rules: Rulebook, filing: Filing, key: Key, periods: set[str]) ->
         yield f"the market no longer has the table `{filing.table}`"
     if key[0] not in periods:
         yield f"{key[0]} is no longer the start of a period"
-    if rules.has_units and (unit := rows[0].get("unit")) and unit not in rules.owners:
-        yield f"the market no longer has the unit `{unit}`"
-    if filing.table != "bids":
-        return
-    if rules.owners.get(key[1]) not in (None, "", filing.participant):
-        yield f"`{key[1]}` no longer belongs to `{filing.participant}`"
-    if any(row["mw"] and not settings.price_floor <= row["price"] <= settings.price_cap for row in rows):
-        yield f"the bid of `{key[1]}` is outside the market's present price limits"
+    for row in rows if filing.table in ORDER_TABLES else rows[:1]:
+        if rules.has_units and (unit := row.get("unit")) and unit not in rules.owners:
+            yield f"the market no longer has the unit `{unit}`"
+        if filing.table not in ORDER_TABLES:
+            continue
+        if rules.owners.get(row["unit"]) not in (None, "", filing.participant):
+            yield f"`{row['unit']}` no longer belongs to `{filing.participant}`"
+        if row["mw"] and not settings.price_floor <= row["price"] <= settings.price_cap:
+            yield f"the bid of `{row['unit']}` is outside the market's present price limits"
 
 
 def _without_withdrawn(bids: Groups) -> Groups:

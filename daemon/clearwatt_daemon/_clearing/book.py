@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from clearwatt_daemon._clearing.rows import Groups, Key, Row, grouped
+from clearwatt_daemon._clearing.rows import ORDER_TABLES, Groups, Key, Row, grouped
 from clearwatt_daemon._ledger.ledger import Ledger
 from clearwatt_daemon._ledger.records import Entry
 from clearwatt_daemon._schedule.calendar import Gate
@@ -32,6 +32,12 @@ class Filing:
 
     def keeping(self, keys: Iterable[Key]) -> Filing:
         return replace(self, groups={key: self.groups[key] for key in keys})
+
+
+def bidders(filings: Iterable[Filing]) -> dict[str, str]:
+    """Who bids for each unit."""
+    orders = (filing for filing in filings if filing.table in ORDER_TABLES)
+    return {row["unit"]: f.participant for f in orders for rows in f.groups.values() for row in rows}
 
 
 def stored_rows(rows: Sequence[Row], keys: Sequence[str]) -> bytes:

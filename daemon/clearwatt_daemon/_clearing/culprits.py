@@ -5,7 +5,11 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Collection, Sequence
 
-from clearwatt_daemon._clearing.book import Filing
+from clearwatt_daemon._clearing.book import Filing, bidders
+
+
+class UndecidedError(Exception):
+    """A trial could not tell whether the gate clears, so nobody can be blamed."""
 
 
 def find_culprits(
@@ -16,13 +20,13 @@ def find_culprits(
     There are none if time runs out, or if they would be all of the units or belong to most of the
     participants: the fault is then the market's, and a price from the few bids left would be wrong.
     """
-    senders = {key[1]: f.participant for f in filings if f.table == "bids" for key in f.groups}
+    senders = bidders(filings)
     units = sorted(senders, key=lambda unit: (senders[unit], unit))
     participants = sorted(set(senders.values()))
 
     def clears(without: Collection[str]) -> bool:
         if time.monotonic() > until:
-            raise TimeoutError
+            raise UndecidedError
         return clears_without(without)
 
     # A market that needs some bids in order to clear is tried without each participant in turn.
@@ -31,7 +35,7 @@ def find_culprits(
         suspects = next((start for start in starts if len(units) > 1 and clears(start)), [])
         while suspects and (fewer := _after_putting_back(suspects, suspects, clears)) != suspects:
             suspects = fewer
-    except TimeoutError:
+    except UndecidedError:
         return ()
     blamed = len({senders[unit] for unit in suspects})
     return tuple(suspects) if len(suspects) < len(units) and blamed <= max(1, len(participants) / 2) else ()

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from clearwatt import InputError, Result, SolverError, VerificationError
 from clearwatt.api import State
 from clearwatt_daemon._clearing.assembly import Job, assemble
-from clearwatt_daemon._clearing.culprits import find_culprits
+from clearwatt_daemon._clearing.culprits import UndecidedError, find_culprits
 from clearwatt_daemon._clearing.rulebook import restored
 from clearwatt_daemon._clearing.summary import public_view, summarize
 from clearwatt_daemon._clearing.versions import installed_versions
@@ -45,7 +45,8 @@ class Attempt:
 
 def clear(job: Job) -> Cleared:
     started, first = time.monotonic(), attempt(job)
-    if first.cause in (None, "no_solution"):
+    # A fault is ours. Leaving out the bid that shows it would only publish a wrong price.
+    if first.cause in (None, "no_solution", "fault"):
         return cleared(first)
     try:
         settings = restored(job.snapshot).settings
@@ -54,11 +55,18 @@ def clear(job: Job) -> Cleared:
     if settings.fallback == "fail":
         return cleared(first)
     until = started + _SHARE_FOR_FALLBACK * settings.deadline_seconds
-    culprits = find_culprits(job.filings, lambda units: not attempt(job, units).cause, until)
+    culprits = find_culprits(job.filings, lambda units: _clears(job, units), until)
     if not culprits or (second := attempt(job, culprits)).cause:
         return cleared(first)
     why = f"With them the gate failed ({first.cause}): {' '.join(first.result.notes)}"
     return cleared(second, culprits, f"The bids of {', '.join(culprits)} were set aside. {why}")
+
+
+def _clears(job: Job, set_aside: Collection[str]) -> bool:
+    cause = attempt(job, set_aside).cause
+    if cause in ("no_solution", "fault"):
+        raise UndecidedError
+    return cause is None
 
 
 def attempt(job: Job, set_aside: Collection[str] = ()) -> Attempt:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from datetime import datetime
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -19,6 +20,8 @@ Key: TypeAlias = tuple[str, ...]
 """The period, which is empty for a standing row, and then whatever else identifies the rows."""
 Groups: TypeAlias = dict[Key, list[Row]]
 
+ORDER_TABLES = ("bids", "blocks")
+"""The tables that participants send. All others are the operator's."""
 _KEYS = {"bids": ("unit", "side", "product"), "demand": ("bus",), "contracts": ("contract",)}
 
 
@@ -73,9 +76,25 @@ def with_utc_periods(table: Table, calendar: Calendar) -> Table:
         )
     periods = np.array([spelled[text] for text in texts], dtype=object)
     table = table.with_frame(table.frame.assign(period=periods))
-    if repeated := _repeated(table):
-        raise InputError(repeated)
+    if faults := [*_repeated(table), *_split_blocks(table, calendar)]:
+        raise InputError(faults)
     return table
+
+
+def delivery_of(period: str, calendar: Calendar) -> str:
+    """The first period of the gate that holds a period. A standing row has none."""
+    return period and label(calendar.delivery_at(datetime.fromisoformat(period))[0])
+
+
+def _split_blocks(table: Table, calendar: Calendar) -> list[Mistake]:
+    if table.name != "blocks":
+        return []
+    first: dict[str, str] = {}
+    deliveries = (delivery_of(period, calendar) for period in table.labels("period"))
+    split = [first.setdefault(b, at) != at for b, at in zip(table.labels("block"), deliveries, strict=True)]
+    return table.mistakes(
+        split, "period", lambda row: f"block `{row['block']}` has periods of two gates, which clear apart"
+    )
 
 
 def _repeated(table: Table) -> list[Mistake]:

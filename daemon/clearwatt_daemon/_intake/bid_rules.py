@@ -11,10 +11,9 @@ import pandas as pd
 from clearwatt import InputError
 from clearwatt.api import Mistake, Table, suggest
 from clearwatt_daemon._clearing.book import Filing
-from clearwatt_daemon._clearing.rows import Key, Row, grouped, key_columns
+from clearwatt_daemon._clearing.rows import Key, Row, delivery_of, grouped, key_columns
 from clearwatt_daemon._clearing.rulebook import Rulebook
 from clearwatt_daemon._schedule.calendar import Gate
-from clearwatt_daemon._schedule.times import instant
 
 SMALLEST_STEP_MW = 0.001
 _LONGEST_UNIT = 100
@@ -77,12 +76,25 @@ def refuse_too_many_steps(rows: list[Row], earlier: Sequence[Filing], rules: Rul
     for key, size in sizes.items():
         by_period[key[0]] += size
     standing, calendar = by_period.pop("", 0) * len(gate.periods), rules.calendar
-    by_gate: Counter[object] = Counter()
+    by_gate: Counter[str] = Counter()
     for period, size in by_period.items():
-        by_gate[calendar.delivery_at(instant(period, calendar.zone))] += size
+        by_gate[delivery_of(period, calendar)] += size
     most, limit = standing + max(by_gate.values(), default=0), rules.settings.limits.steps
     if most > limit:
         raise InputError(f"you would have {most:,} steps at one gate, and the limit is {limit:,}")
+
+
+def refuse_unfit_blocks(blocks: Table, rules: Rulebook) -> None:
+    """Each block is a yes or no for the solver, so their number has a limit of its own."""
+    periods, limit = blocks.labels("period"), rules.settings.limits.blocks
+    if undated := blocks.mistakes(periods == "", "period", "a block needs a `period` in each row"):
+        raise InputError(undated)
+    named = {
+        (delivery_of(period, rules.calendar), block)
+        for period, block in zip(periods, blocks.labels("block"), strict=True)
+    }
+    if (most := max(Counter(delivery for delivery, _ in named).values())) > limit:
+        raise InputError(f"it has {most:,} blocks at one gate, and the limit is {limit:,}")
 
 
 def doubts(bids: Table, rules: Rulebook) -> Iterator[Mistake]:

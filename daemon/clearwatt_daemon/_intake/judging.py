@@ -20,8 +20,16 @@ from clearwatt.api import (
     parse_time,
     read_table,
 )
+from clearwatt_daemon._clearing.blocks import BLOCK_KEYS, with_block_keys
 from clearwatt_daemon._clearing.book import Book
-from clearwatt_daemon._clearing.rows import Row, rows_of, varies_by_period, with_utc_periods
+from clearwatt_daemon._clearing.rows import (
+    ORDER_TABLES,
+    Row,
+    key_columns,
+    rows_of,
+    varies_by_period,
+    with_utc_periods,
+)
 from clearwatt_daemon._clearing.rulebook import Rulebook
 from clearwatt_daemon._intake import bid_rules
 from clearwatt_daemon._intake.safe_files import LONGEST_NAME, is_cut_short
@@ -48,7 +56,8 @@ class Situation:
 
 @dataclass(frozen=True)
 class Acceptance:
-    table: TableSchema
+    table: str
+    keys: tuple[str, ...]
     rows: list[Row]
     claims: tuple[str, ...]
     warnings: tuple[Mistake, ...]
@@ -69,17 +78,20 @@ def judge(participant: str | None, name: str, content: bytes, situation: Situati
     with mistakes.gathering():
         table = with_utc_periods(table, rules.calendar)
         mistakes.extend(_untimely(table, situation))
-    if schema.name == "bids":
+    if schema.name in ORDER_TABLES:
         mistakes.extend(bid_rules.broken_by_steps(table, rules))
         with mistakes.gathering():
             claims = bid_rules.new_claims(participant, table, rules, situation.claims)
     mistakes.raise_if_any()
-    rows = rows_of(table)
+    rows, keys = rows_of(table), key_columns(schema)
+    if schema.name == "blocks":
+        bid_rules.refuse_unfit_blocks(table, rules)
+        rows, keys = with_block_keys(rows, participant or "", rules.calendar), BLOCK_KEYS
     if schema.name == "bids":
         bid_rules.refuse_too_many_steps(rows, situation.book.of(participant or ""), rules, situation.gate)
         warnings += bid_rules.doubts(table, rules)
     warnings += try_in_market(table, rows, rules, situation.gate, situation.book, situation.state)
-    return Acceptance(schema, rows, claims, tuple(warnings))
+    return Acceptance(schema.name, keys, rows, claims, tuple(warnings))
 
 
 def table_for(file: str, rules: Rulebook) -> str:
@@ -106,7 +118,7 @@ def _refuse_unread(
             Position(name, content.count(b"\n") + 1),
             "end the last line with a line break, and the file is read again",
         )
-    if schema.name != "bids" and participant not in (None, rules.settings.operator):
+    if schema.name not in ORDER_TABLES and participant not in (None, rules.settings.operator):
         message = f"its name says that it holds `{schema.name}`, which only the operator may send"
         raise InputError(message, place, "if it holds bids, give it another name")
 
@@ -163,6 +175,6 @@ def _untimely(table: Table, situation: Situation) -> Iterator[Mistake]:
         lambda row: f"too late: the gate for {row['period']} closed at {label(closing(row['period']))}",
         f"the first period still open is {label(gate.start)}",
     )
-    if table.name == "bids":
+    if table.name in ORDER_TABLES:
         last = label(gate.end + rules.settings.limits.horizon)
         yield from table.mistakes(periods >= last, "period", f"too far ahead: periods must be before {last}")

@@ -15,7 +15,6 @@ from typing import Any
 from clearwatt import InputError
 from clearwatt.api import Mistake
 from clearwatt_daemon._clearing.book import stored_rows
-from clearwatt_daemon._clearing.rows import key_columns
 from clearwatt_daemon._folder import Folder
 from clearwatt_daemon._intake.judging import Situation, judge
 from clearwatt_daemon._intake.safe_files import is_cut_short
@@ -51,12 +50,12 @@ class Submission:
             return self.refused([Mistake("the daemon could not check it; please tell the operator")], content)
         record = self._record(
             status="accepted",
-            table=accepted.table.name,
+            table=accepted.table,
             rows=len(accepted.rows),
             claims=accepted.claims,
             warnings=self._reasons([*warnings, *accepted.warnings], _MOST_WARNINGS),
         )
-        rows = stored_rows(accepted.rows, key_columns(accepted.table))
+        rows = stored_rows(accepted.rows, accepted.keys)
         # A standing row needs to be found only until a gate has listed its file.
         last = max(label(situation.gate.start), *(row.get("period", "") for row in accepted.rows))
         draft = Draft("file", self.token, record, {"content": content, "rows": rows}, last)
@@ -90,7 +89,7 @@ def receipt(entry: Entry) -> bytes:
         "participant": record.participant,
         "file": record.file,
         "sha256": entry.attachments.get("content"),
-        "received": record.received.isoformat(timespec="milliseconds").replace("+00:00", "Z"),
+        "received": record.received.isoformat(timespec="microseconds").replace("+00:00", "Z"),
         "table": record.table or None,
         "rows": record.rows,
         "applies_from": label(record.applies_from) if record.status == "accepted" else None,

@@ -11,7 +11,7 @@ from clearwatt import InputError, Market
 from clearwatt.api import Mistake, Problem, State, Table, as_data
 from clearwatt_daemon._clearing.assembly import assemble
 from clearwatt_daemon._clearing.book import Book, Filing, for_gate
-from clearwatt_daemon._clearing.rows import Row, grouped, key_columns
+from clearwatt_daemon._clearing.rows import ORDER_TABLES, Row, grouped, key_columns
 from clearwatt_daemon._clearing.rulebook import Rulebook
 from clearwatt_daemon._schedule.calendar import Gate
 from clearwatt_daemon._schedule.times import instant
@@ -31,16 +31,16 @@ def try_in_market(
         gate = rules.calendar.gate_from(
             rules.calendar.delivery_at(instant(periods[0], rules.calendar.zone))[0]
         )
-    inputs = [filing for filing in book.of(rules.settings.operator) if filing.table != "bids"]
+    inputs = [filing for filing in book.of(rules.settings.operator) if filing.table not in ORDER_TABLES]
     without = assemble(rules, gate, for_gate(inputs, gate), state).market
     alone = without.with_tables(**{table.name: table})
     reach = _MOST_CELLS // max(len(rules.owners), sum("period" not in row for row in rows), 1)
     later = [period for period in periods if period and period not in gate.periods][:reach]
-    if table.name == "bids":
+    if table.name in ORDER_TABLES:
         if later:
             _own_fault(alone.with_periods([*gate.periods, *later]), without, Market.inputs)
         problem = _own_fault(alone, without, Market.compile)
-        return _warnings(problem, table) if isinstance(problem, Problem) else []
+        return _warnings(problem, table) if isinstance(problem, Problem) and table.name == "bids" else []
     _own_fault(alone.with_periods([*gate.periods, *later]), without, Market.inputs)
     filing = Filing(
         0, rules.settings.operator, table.name, gate.start, grouped(rows, key_columns(table.schema))

@@ -18,6 +18,7 @@ class Limits(Settings):
     rows: int = Field(default=100_000, gt=0, description="The rows of one file.")
     files_per_minute: int = Field(default=120, gt=0, description="The files of one participant in a minute.")
     steps: int = Field(default=50_000, gt=0, description="The steps of one participant at one gate.")
+    blocks: int = Field(default=100, ge=0, description="The blocks of one participant at one gate.")
     units: int = Field(default=1000, gt=0, description="The units that a participant may claim by bidding.")
     step_mw: Number = Field(default=1e6, gt=0, le=1e9, description="The size of one step.")
     horizon: Duration = Field(default=timedelta(days=400), description="How far ahead a bid may be.")

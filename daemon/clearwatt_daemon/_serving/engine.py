@@ -99,23 +99,24 @@ class Engine:
             if stopping:
                 return IDLE_SECONDS
             self._chores()
-            return min(self._start_gate(), self._receive())
+            wait = min(self._start_gate(), self._receive())
         except (OSError, OperationalError) as error:
             cause = str(getattr(error, "orig", error))
             if cause != self._storage_error:
                 log("storage_failed", logging.ERROR, error=cause, hint="nothing is lost; it is tried again")
-            self._storage_error = cause
+            self._storage_error, self._next_chores = cause, 0.0
             return IDLE_SECONDS
+        if self._storage_error:
+            self._storage_error = ""
+            log("storage_recovered")
+        return wait
 
     def _append(self, draft: Draft) -> None:
         self._ledger.append(self._clock.now(), draft)
         self._catch_up()
 
     def _catch_up(self) -> None:
-        if (entries := self.position.catch_up()) and self._storage_error:
-            self._storage_error = ""
-            log("storage_recovered")
-        self.outbox.send(entries)
+        self.outbox.send(self.position.catch_up())
 
     def _chores(self) -> None:
         if self._clock.elapsed() >= self._next_chores:

@@ -34,14 +34,13 @@ class Outbox:
 
     def __init__(self, folder: Folder, ledger: Ledger, announcer: Announcer, last_entry: int) -> None:
         self._folder, self._ledger, self._announcer = folder, ledger, announcer
-        self._bookmark, self._last = ledger.bookmark(_BOOKMARK), last_entry
+        self._bookmark = self._last = ledger.bookmark(_BOOKMARK)
         self.stuck: dict[int, str] = {}
         """Why each entry that is still owed could not be published."""
         self.send(entry for entry in ledger.entries(after=self._bookmark) if entry.number <= last_entry)
 
     def send(self, entries: Iterable[Entry]) -> None:
         for entry in entries:
-            self._last = max(self._last, entry.number)
             try:
                 path = publish(self._folder, self._ledger, entry)
             except (OSError, VerificationError) as error:
@@ -51,6 +50,7 @@ class Outbox:
             else:
                 self.stuck.pop(entry.number, None)
                 self._announcer.announce(entry, path)
+            self._last = max(self._last, entry.number)
 
     def retry(self) -> None:
         self.send(map(self._ledger.entry, list(self.stuck)))
