@@ -15,7 +15,7 @@ import pandas as pd
 
 import clearwatt
 from clearwatt.testing import run_command, write_market
-from clearwatt_network.api import Grid, grid_of
+from clearwatt_network.api import grid_of
 
 STEPS = ((0.5, 1.0), (0.3, 1.17), (0.2, 1.35))
 """Each step's share of the capacity, and its price as a multiple of the generator's cost."""
@@ -25,7 +25,9 @@ def make_tables(case: Path, seed: int = 0) -> dict[str, pd.DataFrame]:
     with tempfile.TemporaryDirectory() as folder:
         done = run_command("import", "matpower", case, "--out", folder)
         assert done.code == 0, done.err
-        published = {name: pd.read_csv(Path(folder, f"{name}.csv")) for name in ("units", "bids", "demand", "lines")}
+        published = {
+            name: pd.read_csv(Path(folder, f"{name}.csv")) for name in ("units", "bids", "demand", "lines")
+        }
     random = np.random.default_rng(seed)
     gens = published["units"].query("greatest_mw > 0")
     gens = gens[["unit", "bus"]].assign(max_mw=np.ceil(1.25 * gens["greatest_mw"]))
@@ -40,10 +42,15 @@ def make_tables(case: Path, seed: int = 0) -> dict[str, pd.DataFrame]:
     )
 
     def offers(units: pd.DataFrame, product: str, share: float, price: np.ndarray) -> pd.DataFrame:
-        return units[["unit"]].assign(product=product, mw=(share * units["max_mw"]).round(1), price=price.round(2))
+        return units[["unit"]].assign(
+            product=product, mw=(share * units["max_mw"]).round(1), price=price.round(2)
+        )
 
     bids = [
-        *(offers(gens, "energy", s, rise * cost * random.uniform(0.97, 1.03, len(gens))) for s, rise in STEPS),
+        *(
+            offers(gens, "energy", s, rise * cost * random.uniform(0.97, 1.03, len(gens)))
+            for s, rise in STEPS
+        ),
         offers(gens, "availability", 1, random.uniform(1, 6, len(gens))),
         offers(reserves, "reserve", 1, random.uniform(2, 8, count)),
     ]
@@ -60,12 +67,6 @@ def write(folder: Path, tables: dict[str, pd.DataFrame], whole: bool) -> Path:
         text = text.replace("auction:", "auction: {pricing: highest_accepted}")
         text += f"  unit_outages: all\n  reserve_margin: 0.05\n  shielded_mw: {shielded}\n"
     return write_market(folder, text, **{name: table.to_csv(index=False) for name, table in tables.items()})
-
-
-def splitting_lines(grid: Grid) -> np.ndarray:
-    lines = np.arange(grid.lines)
-    own = [np.diagonal(grid.transfer_factors(lines[block])[block]) for block in grid.blocks(grid.lines)]
-    return np.abs(1 - np.concatenate(own)) < 1e-7
 
 
 def _survivable_lines(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:

@@ -12,6 +12,7 @@ from clearwatt import InputError
 from clearwatt.api import Array, Inputs, Mistake, Mistakes, Table
 from clearwatt_auction.api import AuctionSettings
 from clearwatt_network._grid import connected_groups, grid_of
+from clearwatt_network._typos import likely_typos
 
 _LINKS = ("lines", "dc_lines")
 _PLACED = ("units", "demand", "contracts")
@@ -39,7 +40,7 @@ def prepare(inputs: Inputs) -> Inputs:
     stranded = _stranded_load(inputs)
     if stranded and inputs.settings(AuctionSettings).shortage_price is None:
         raise InputError(stranded)
-    return inputs.with_warnings(*stranded).with_parameters(
+    return inputs.with_warnings(*stranded, *likely_typos(inputs)).with_parameters(
         susceptance=Array.of(grid.susceptance, "line"),
         is_reference=Array.of(np.isin(np.arange(grid.buses), grid.references), "bus"),
     )

@@ -48,6 +48,7 @@ DC_LINES = TableSchema(
         *ENDS,
         Column("max_mw", required=True, measured_in="MW", summary="Its greatest flow."),
         Column("min_mw", measured_in="MW", summary="Its least flow: by default, minus `max_mw`."),
+        Column("owner", "text", summary="Who is paid for its use."),
     ),
     index=("dc_line",),
     summary="Lossless links whose flow the operator chooses.",

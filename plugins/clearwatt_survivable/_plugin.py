@@ -1,6 +1,8 @@
 """Muratore's survivable auction: energy and reserves together, through any single failure."""
 
-from clearwatt.hooks import Extension, RowGenerator, Section, Strategy, hookimpl
+from clearwatt.hooks import Check, Extension, RowGenerator, Section, Strategy, hookimpl
+from clearwatt_auction.hooks import SettlementStep
+from clearwatt_report.hooks import ChartSource
 
 
 @hookimpl
@@ -32,3 +34,29 @@ def clearwatt_strategies() -> list[Strategy]:
     from clearwatt_survivable._search.strategy import search
 
     return [Strategy("survivable", "survivability", search, "inner")]
+
+
+@hookimpl
+def clearwatt_settlement_steps() -> list[SettlementStep]:
+    from clearwatt_survivable._settlement.charges import settle
+
+    return [SettlementStep("survivable", "survivability", settle)]
+
+
+@hookimpl
+def clearwatt_checks() -> list[Check]:
+    from clearwatt_survivable._verification.capacity import check_capacity
+    from clearwatt_survivable._verification.outages import check_line_outages, check_unit_outages
+
+    return [
+        Check("capacity", "survivability", check_capacity),
+        Check("line_outages", "survivability", check_line_outages),
+        Check("unit_outages", "survivability", check_unit_outages),
+    ]
+
+
+@hookimpl
+def clearwatt_charts() -> list[ChartSource]:
+    from clearwatt_survivable._charts import charts
+
+    return [ChartSource("Survivability", "survivability", charts)]

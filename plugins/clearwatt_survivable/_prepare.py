@@ -81,6 +81,9 @@ def _unworkable(inputs: Inputs, settings: SurvivabilitySettings) -> Iterator[Mis
 
 def _idle_input(inputs: Inputs, settings: SurvivabilitySettings) -> Iterator[Mistake]:
     units, bids = inputs.tables["units"], inputs.tables["bids"]
+    if (margin := settings.reserve_margin or 0.0) > 1:
+        place = inputs.position("survivability.reserve_margin")
+        yield Mistake(f"this is a margin of {margin:.0%}", place, f"for {margin:g}%, write {margin / 100:g}")
     if settings.buys_capacity:
         buys = (bids.labels("side") == "buy") & (bids.labels("product") != "energy")
         yield from bids.mistakes(buys, "side", "only the operator buys capacity, so this is rejected")[:3]

@@ -3,7 +3,9 @@
 from pathlib import Path
 
 from clearwatt.hooks import Section
+from clearwatt_survivable._explain import explain
 from clearwatt_survivable._prepare import prepare
+from clearwatt_survivable._report import report
 from clearwatt_survivable._settings import SurvivabilitySettings
 from clearwatt_survivable._tables import BIDS, METERED, UNITS
 
@@ -29,5 +31,7 @@ SECTION = Section(
     tables=(UNITS, BIDS, METERED),
     prepare=prepare,
     mathematics=tuple(Path(__file__).parent / "mathematics" / f"{name}.yaml" for name in _MATHEMATICS),
+    report=report,
+    explain=explain,
     written_out=("survivability.algorithm=full",),
 )

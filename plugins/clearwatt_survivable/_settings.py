@@ -15,7 +15,7 @@ class SurvivabilitySettings(Settings):
     line_outages: Outages = Field(default="none", description="The lines that may be lost: `all`, or a list.")
     unit_outages: Outages = Field(default="none", description="The units that may be lost: `all`, or a list.")
     reserve_margin: Number | None = Field(
-        default=None, ge=0, le=10, description="The capacity to hold beyond the demand, as a share of it."
+        default=None, ge=0, le=100, description="The capacity to hold beyond the demand, as a share of it."
     )
     shielded_mw: Annotated[Number, Field(ge=0, lt=1e12)] | Literal["from_reserves"] | None = Field(
         default=None,

@@ -17,18 +17,22 @@ def rounded_up(values: Floats) -> Floats:
 def dive(relaxed: Solver, solution: Solution, columns: Indices, periods: Indices) -> Solution:
     """Rounds capacities up a few at a time, solving again to give the gain back where it costs most.
 
-    More capacity never harms a re-dispatch, so only a unit's own limits can make this fail. Each solve adds
-    any outage rows that giving back has broken. The solver is left with its bounds changed.
+    More capacity never harms a re-dispatch, so only a unit's own limits can make this fail. Giving back may
+    break an outage's rows: they are then added, and capacities may rise again. This changes the bounds.
     """
+    highest = relaxed.program.upper[columns]
     while solution.found:
         values = solution.values[columns]
         up = rounded_up(values)
-        fractional = np.flatnonzero(up - values > _WHOLE_WITHIN)
-        if not fractional.size:
+        if (fractional := np.flatnonzero(up - values > _WHOLE_WITHIN)).size:
+            order = fractional[np.lexsort([(up - values)[fractional], periods[fractional]])]
+            rank = np.arange(len(order)) - np.searchsorted(periods[order], periods[order])
+            chosen = order[rank < _SHARE_PER_ROUND * np.bincount(periods[order])[periods[order]]]
+            relaxed.set_bounds(columns[chosen], up[chosen], up[chosen])
+            solution = relaxed.solve_once()
+        elif relaxed.add_violated(solution.values):
+            relaxed.set_bounds(columns, relaxed.program.lower[columns], highest)
+            solution = relaxed.solve()
+        else:
             break
-        order = fractional[np.lexsort([(up - values)[fractional], periods[fractional]])]
-        rank = np.arange(len(order)) - np.searchsorted(periods[order], periods[order])
-        chosen = order[rank < _SHARE_PER_ROUND * np.bincount(periods[order])[periods[order]]]
-        relaxed.set_bounds(columns[chosen], up[chosen], up[chosen])
-        solution = relaxed.solve()
     return solution

@@ -37,14 +37,14 @@ def search(problem: Problem, solver: Solver, proceed: Callable[[], Solution]) ->
     if algorithm == "auto" and (rows := cuts.step_cuts(problem)):
         relaxed.add_rows(rows)
     bound = relaxed.solve()
-    progress.info("relaxation: %s", bound.objective)
+    progress.info("with fractions of a MW: %s", f"{bound.objective:,.2f}")
     if not bound.found:
         _take_rows(solver, relaxed)
         return proceed() if bound.status == "unbounded" else bound
     if algorithm == "cutting_plane":
         _keep_outputs(problem, relaxed, bound)
     best = dive(relaxed, bound, columns, periods)
-    progress.info("dive: %s", best.objective)
+    progress.info("rounded to whole MW: %s", f"{best.objective:,.2f}")
     if not best.found:
         best = _plainly_rounded(relaxed.copy(lower=program.lower, upper=program.upper), bound, columns)
     best = _judged(best, bound.bound, solver.gap, program.integer)

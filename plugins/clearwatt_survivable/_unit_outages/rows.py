@@ -18,7 +18,6 @@ from clearwatt_survivable._unit_outages.situation import Plan, Situation
 
 NAME = "unit_outage_limit"
 _ROWS_PER_BOTTLENECK = 4
-_JUST_MET_MW = 1e-3
 
 Cut = tuple[Bottleneck, int, int]
 """A bottleneck, the unit that is lost, and the period."""
@@ -48,13 +47,14 @@ class UnitOutageRows:
         hint = "set `survivability.algorithm` to `full`"
         raise InputError("the re-dispatch after a unit's outage cannot be written as rows alone", hint=hint)
 
-    def bottlenecks(self, period: int, now: Situation) -> list[Bottleneck]:
+    def bottlenecks(self, period: int, now: Situation, every_outage: bool = False) -> list[Bottleneck]:
         """Some bottlenecks that stop a re-dispatch, and none only if every outage has one."""
         redispatcher, found = self._redispatcher, []
         redispatcher.face(now)
         doubtful = self._doubtful(period, now)
         for unit in doubtful[np.lexsort([-now.held[doubtful], -self._troubles[doubtful]])].tolist():
-            if found and not self._troubles[unit] and self._troubles.sum() > len(found):
+            is_old_trouble = self._troubles.sum() > len(found)
+            if found and is_old_trouble and not (every_outage or self._troubles[unit]):
                 break
             while isinstance(answer := redispatcher.after_losing(unit), Bottleneck):
                 found.append(answer)
@@ -75,7 +75,7 @@ class UnitOutageRows:
     def _doubtful(self, period: int, now: Situation) -> Indices:
         """The outages that neither their last re-dispatch nor the schedule, once filled up, can meet."""
         lost = np.flatnonzero(self.plan.can_fail[:, period])
-        for last in ({}, self._last):
+        for last in ({}, self._last) if self._last else ({},):
             if lost.size:
                 starts = np.column_stack([last.get(unit, now.output) for unit in lost.tolist()])
                 lost = lost[~self._redispatcher.filled(lost, starts)[1]]

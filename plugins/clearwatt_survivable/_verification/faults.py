@@ -1,0 +1,37 @@
+"""What the checks share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from clearwatt import Result
+from clearwatt.api import Floats, Inputs
+from clearwatt_network.api import on_grid
+
+TOLERANCE_MW = 1e-3
+TOLD = 5
+
+
+def capacities(inputs: Inputs, result: Result) -> tuple[Floats, ...]:
+    """The output, availability and reserve of each unit in each period."""
+    table = result.tables["capacity"]
+    return tuple(
+        on_grid(inputs, table if f"{name}_mw" in table else pd.DataFrame(), "unit", f"{name}_mw")
+        for name in ("output", "availability", "reserve")
+    )
+
+
+def may_fail(inputs: Inputs, name: str, outages: str | tuple[str, ...]) -> np.typing.NDArray[np.bool_]:
+    return np.array(
+        [outages == "all" or (outages != "none" and label in outages) for label in inputs.sets[name]], bool
+    )
+
+
+def unit_faults(inputs: Inputs, excess: Floats, fault: str) -> Iterator[str]:
+    """A fault for each unit and period with an excess."""
+    for unit, period in np.argwhere(excess > TOLERANCE_MW)[:TOLD]:
+        place = f"unit {inputs.sets['unit'][unit]}, period {inputs.sets['period'][period]}"
+        yield f"{fault}, by {excess[unit, period]:g} MW at {place}"
