@@ -19,7 +19,9 @@ def likely_typos(inputs: Inputs) -> Iterator[Mistake]:
         return
     uses = Counter(bus for name, column in (*_ENDS, *_PLACES) for bus in inputs.tables[name].labels(column))
     usual: dict[str, str] = {}
-    meant = {bus: usual.setdefault(re.sub(r"[\s_]|^0+", "", bus.casefold()), bus) for bus, _ in uses.most_common()}
+    meant = {
+        bus: usual.setdefault(re.sub(r"[\s_]|^0+", "", bus.casefold()), bus) for bus, _ in uses.most_common()
+    }
     # Numbered buses all look alike, so only names with no digits are matched loosely.
     dead_ends = [bus for bus, count in uses.items() if count == 1 and not re.search(r"[0-9]", bus)]
     for bus in dead_ends[:_DEAD_ENDS_COMPARED]:

@@ -109,7 +109,7 @@ def test_a_whole_quantity_step_that_starts_above_its_end_is_refused(market):
 
 def test_a_lack_of_capacity_is_named_or_priced(market):
     short = market(MARGIN, ["survivability.reserve_margin=2"], **ONE_BUS)
-    assert short.run().status == "infeasible"
+    assert "is 200 MW short of the margin" in " ".join(short.run().notes)
     priced = short.with_settings(["survivability.shortage_price=50"]).run()
     assert column(priced, "unmet_requirements", "mw", rule="reserve_margin") == pytest.approx([200])
     assert priced.values["shortfall_cost"] == pytest.approx(10000)

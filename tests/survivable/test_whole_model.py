@@ -111,7 +111,7 @@ def test_capacity_covers_only_its_own_island(market, name):
     assert column(result, "capacity", "reserve_mw") == [60, 40, 0, 0]
     short = market(UNITS_ONLY, algorithm(name), **tables | {"bids": NO_LOCAL_RESERVE["bids"]}).run()
     assert short.status == "infeasible"
-    assert "22 MW" in " ".join(short.notes)
+    assert "Losing unit Local leaves its island 22 MW short" in " ".join(short.notes)
 
 
 def test_periods_clear_together_as_they_do_apart(market):

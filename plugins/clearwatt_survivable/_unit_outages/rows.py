@@ -86,11 +86,10 @@ class UnitOutageRows:
             slack = np.where(self.plan.can_fail[:, period], self.slack(bottleneck, now), np.inf)
             if slack.min() < -beyond:
                 worst = np.argsort(slack, kind="stable")[:_ROWS_PER_BOTTLENECK]
+                worst = worst[slack[worst] < -beyond]
                 distinct = np.diff(slack[worst], prepend=-np.inf) > 0
                 distinct |= bottleneck.worth[self.plan.source_bus[worst]] > 0
-                yield from (
-                    (bottleneck, int(unit), period) for unit in worst[distinct] if slack[unit] < -beyond
-                )
+                yield from ((bottleneck, int(unit), period) for unit in worst[distinct])
 
     def _rows(self, cuts: list[Cut]) -> Rows:
         plan, units = self.plan, len(self._troubles)
