@@ -6,7 +6,8 @@ selections against a plain count, and the front against the epsilon-constraint l
 
 The loop is the usual one for three criteria, nested: it keeps one
 HiGHS model, minimises cost with a small bonus for the other two, and tightens each limit just past the last
-answer. It stands in for pyaugmecon, whose current release does not install on Python 3.11.
+answer. It skips any solve that an earlier one settles. It stands in for pyaugmecon, whose current release
+does not install on Python 3.11.
 
 usage: python benchmarks/criteria.py [--quick]
 """
@@ -153,21 +154,28 @@ def epsilon_loop(parts: pd.DataFrame, demand: float) -> set[tuple[float, ...]]:
         (parts["quantity"], demand, np.inf),
     ]
     bonus = 0.04 * (goals["cox"] / goals["cox"].sum() - goals["social"] / goals["social"].sum())
-    highs, front, social_limit = binary_model(rows, goals["cost"] + bonus), set(), np.inf
+    highs, solved = binary_model(rows, goals["cost"] + bonus), []
+
+    def best(limits: np.ndarray) -> np.ndarray | None:
+        for wider, point in reversed(solved):
+            if (limits <= wider).all() and (point is None or (point[1:] <= limits).all()):
+                return point
+        for row, limit in enumerate(limits):
+            highs.changeRowBounds(row, -np.inf, limit)
+        highs.run()
+        found = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        point = np.round(np.round(highs.getSolution().col_value) @ goals.to_numpy(), 1) if found else None
+        solved.append((limits, point))
+        return point
+
+    social_limit = np.inf
     while True:
-        highs.changeRowBounds(1, -np.inf, social_limit)
         cox_limit, socials = np.inf, []
-        while True:
-            highs.changeRowBounds(0, -np.inf, cox_limit)
-            highs.run()
-            if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-                break
-            point = np.round(np.round(highs.getSolution().col_value) @ goals.to_numpy(), 1)
-            front.add(tuple(point))
+        while (point := best(np.array([cox_limit, social_limit]))) is not None:
             cox_limit = point[1] - 0.05
             socials.append(point[2])
         if not socials:
-            return front
+            return {tuple(point) for _, point in solved if point is not None}
         social_limit = max(socials) - 0.5
 
 

@@ -51,7 +51,7 @@ def _frequencies(result: Result) -> Iterator[Chart]:
             labels = [", ".join(row) for row in rows.iloc[:, :-4].to_numpy()]
             bars = Bars("chosen", labels, 100 * rows["share"])
             yield Chart(
-                f"How often `{name}` is above zero".replace("`", ""),
+                f"How often each is chosen: {name}",
                 [bars],
                 y_label="% of solutions",
                 horizontal=True,

@@ -65,12 +65,11 @@ class Decisions:
         words = np.full(len(points), "", dtype=object)
         for start in range(0, len(among), _NAMED_TOGETHER):
             group = among[start : start + _NAMED_TOGETHER]
-            part = np.ascontiguousarray(points[:, group])
-            rows = part.view(f"S{part.itemsize * len(group)}").ravel()
-            codes, firsts = _distinct(rows)
+            part = points[:, group]
+            codes, examples = _distinct(part)
             phrases = [
                 "".join(self._word(i, float(value)) for i, value in zip(group, part[row], strict=True))
-                for row in firsts
+                for row in examples
             ]
             words += np.array(phrases, dtype=object)[codes]
         return np.array([text[1:] or "nothing" for text in words], dtype=object)
@@ -95,10 +94,18 @@ class Decisions:
         return f" {self.names[position]}" if is_on else f" {self.names[position]}={_figure(value)}"
 
 
-def _distinct(rows: NDArray[np.generic]) -> tuple[Indices, Indices]:
+def _distinct(part: NDArray[np.generic]) -> tuple[Indices, Indices]:
     """A number for each row that equal rows share, and a row that has each number."""
-    _, firsts, codes = np.unique(rows, return_index=True, return_inverse=True)
-    return codes, firsts
+    codes = np.zeros(len(part), dtype=np.intp)
+    for column in np.ascontiguousarray(part.T):
+        own, values = pd.factorize(column)
+        codes = codes * len(values) + own
+        if len(values) > 2:
+            codes = pd.factorize(codes)[0]
+    codes, kinds = pd.factorize(codes)
+    examples = np.zeros(len(kinds), dtype=np.intp)
+    examples[codes] = np.arange(len(codes))
+    return codes, examples
 
 
 def _figure(value: float) -> str:

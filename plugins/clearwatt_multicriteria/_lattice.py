@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -67,7 +68,7 @@ class Lattice:
         model, left, right = self.model, self.left.sums, self.right.sums
         if not self.size:
             return
-        tops, bottoms = model.rules + np.array(criteria, np.intp), model.rules + len(model.names)
+        bottoms = model.rules + len(model.names)
         rows = np.concatenate([np.arange(model.rules), bottoms + np.flatnonzero(model.positive)])
         least = np.where(rows < model.rules, -model.tolerance[rows], 1e-9)
         can_fail = left[rows].min(axis=1) + right[rows].min(axis=1) < least
@@ -79,19 +80,26 @@ class Lattice:
                 holds &= right[row] >= (limit - part[row])[:, None]
             at = np.flatnonzero(holds)
             gains = np.empty((len(criteria), len(at)))
-            for i, top in enumerate(tops):
-                gains[i] = np.add.outer(part[top], right[top]).ravel()[at]
-                if model.terms[bottom := top + len(model.names), :-1].any() or model.terms[bottom, -1] != 1:
-                    below = np.add.outer(part[bottom], right[bottom]).ravel()[at]
-                    gains[i] /= np.where(np.abs(below) > 1e-9, below, np.nan)
+            for i, criterion in enumerate(criteria):
+                gains[i] = self._gain(criterion, partial(_pairs, slice(start, start + step), at))
             yield start * right.shape[1] + at, gains
 
     def gains(self, numbers: Indices) -> Floats:
         """Every criterion times its direction, with a column for each selection."""
         i, j = np.divmod(numbers, len(self.right.settings))
-        rules = self.model.rules
-        tops, bottoms = np.split(self.left.sums[rules:, i] + self.right.sums[rules:, j], 2)
-        return np.asarray(tops / np.where(np.abs(bottoms) > 1e-9, bottoms, np.nan))
+        gains = np.empty((len(self.model.names), len(numbers)))
+        for criterion in range(len(gains)):
+            gains[criterion] = self._gain(criterion, lambda left, right: left.take(i) + right.take(j))
+        return gains
+
+    def _gain(self, criterion: int, joined: Callable[[Floats, Floats], Floats]) -> Floats:
+        """One criterion times its direction. `joined` adds a row of the left half to the right's."""
+        model, left, right = self.model, self.left.sums, self.right.sums
+        top, bottom = model.rules + criterion, model.rules + len(model.names) + criterion
+        if not model.terms[bottom, :-1].any() and model.terms[bottom, -1] == 1:
+            return joined(left[top], right[top])
+        below = joined(left[bottom], right[bottom])
+        return joined(left[top], right[top]) / np.where(np.abs(below) > 1e-9, below, np.nan)
 
     def points(self, numbers: Indices, columns: Indices | None = None) -> NDArray[np.generic]:
         """Some columns of these selections, in the smallest type that holds them."""
@@ -113,3 +121,7 @@ class Lattice:
 def _half(model: DenseModel, columns: Indices) -> Half:
     settings = model.settings_of(columns)
     return Half(columns, settings, model.terms[:, columns] @ settings.T)
+
+
+def _pairs(piece: slice, at: Indices, left: Floats, right: Floats) -> Floats:
+    return np.asarray(np.add.outer(left[piece], right).ravel()[at])

@@ -29,10 +29,10 @@ def tie_notes(outcome: Outcome) -> list[str]:
         numbers = np.concatenate([np.zeros(0, np.intp), *tied])
         count, others = f"{len(numbers):,} selections are", list(lattice.points(numbers[:2]).astype(float))
     else:
-        count, others = "another selection is", tied_with(outcome.solver, values)
+        count, others = "two or more selections are", tied_with(outcome.solver, values)
     decisions = Decisions(problem)
     change = next(filter(None, (decisions.change(values, other) for other in others)), "")
-    return [f"The optimum is not unique: {count} as good, such as the change {change}."] if change else []
+    return [f"The optimum is not unique: {count} equally good. One differs by {change}."] if change else []
 
 
 def tied_with(solver: Solver, values: Floats) -> list[Floats]:

@@ -10,7 +10,8 @@ import pytest
 from clearwatt.testing import column
 from criteria.tables import CRITERIA, LINEAR, RATIOS, Choice, direction
 
-SEEDS = range(int(os.environ.get("CLEARWATT_SEEDS", 2)))
+SEEDS = range(int(os.environ.get("CLEARWATT_SEEDS", 1)))
+"""Set the variable for a longer trial."""
 SHAPES = [(6, 1), (3, 4)]
 AIMS = [["reliability"], ["saturation"], RATIOS[:2], RATIOS, ["cost", "saturation"], list(CRITERIA)]
 

@@ -154,7 +154,7 @@ def test_a_mark_that_the_model_is_not_linear_in_is_bisected(market):
     ("name", "title"),
     [
         ("criteria-pareto", "reached by no weights"),
-        ("criteria-feasible", "How often selected"),
+        ("criteria-feasible", "How often each is chosen"),
         ("criteria-sensitivity", "How far each input can move"),
         ("interval", "Range of selected"),
         ("interval-auction", "Range of output"),

@@ -133,3 +133,9 @@ def test_a_lazy_rule_is_named_in_a_conflict_that_enumeration_finds(market):
         "constraints.few={expression: sum(x) <= 2, lazy: true}",
     ]
     assert "`few`" in market(MARKET, overrides, r=TABLE).run().notes[-1]
+
+
+def test_a_denominator_that_is_always_zero_is_named(market):
+    result = market(MARKET, ["criteria.mean={maximize: 1 / sum(0 * x), weight: 1}"], r=TABLE).run()
+    assert result.status == "infeasible"
+    assert "`mean.denominator`" in result.notes[-1]

@@ -111,7 +111,8 @@ def formulate(problem: Problem, weighted: Iterable[str]) -> Formulation:
     }
     families = []
     for family in _families(problem, names, floors, extents):
-        if extents.is_empty or abs(family.most - family.least) <= 1e-9 * family.least:
+        is_never_positive = family.most < family.least and _digits([family.bottom], extents) is not None
+        if extents.is_empty or is_never_positive or abs(family.most - family.least) <= 1e-9 * family.least:
             terms |= {name: top * (1 / family.least) for name, top in family.tops.items()}
         else:
             families.append(family)
