@@ -165,3 +165,27 @@ def test_the_report_draws_the_answer(example, tmp_path, name, title):
     page = (tmp_path / "report.html").read_text()
     assert title in page
     assert "could not be drawn" not in page
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        'resource,price\nA,"[1.5,2.5]"\nB,2',
+        "resource,price\nA,[ 1.5; 2.5 ]\nB,2",
+        'resource;price;note\nA;"[1,5; 2,5]";[old]\nB;2,0;new',
+    ],
+)
+def test_the_spellings_of_an_interval_mark(market, table):
+    text = """
+        data:
+          r: {file: r.csv, index: resource%s}
+        variables:
+          x: {over: resource, type: binary}
+        constraints:
+          one: sum(x) == 1
+        criteria:
+          cost: {minimize: sum(r.price * x)}
+        method: interval
+    """ % (', decimal: ","' if "note" in table else "")
+    values = market(text, r=table).run().values
+    assert (values["objective_low"], values["worst_case_optimum"], values["regret"]) == (1.5, 2, 0.5)
