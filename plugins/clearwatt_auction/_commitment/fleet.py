@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clearwatt.api import Floats, Inputs
+from clearwatt_auction._other_rules import on_grid
 from clearwatt_auction._prepare import period_hours
 
 Flags: TypeAlias = NDArray[np.bool_]
@@ -55,13 +56,10 @@ class Fleet:
     @cached_property
     def offered(self) -> Floats:
         """All that a unit could sell: its steps, and what blocks, contracts and storage add to them."""
-        bids, offered = self.inputs.tables["bids"], np.zeros(self.shape)
+        bids = self.inputs.tables["bids"]
         sale = (bids.labels("side") == "sell") & (bids.labels("product") == "energy")
-        cells = self.inputs.codes("bids", "unit")[sale], self.inputs.codes("bids", "period")[sale]
-        np.add.at(offered, cells, bids.numbers("mw")[sale])
-        if (other := self.inputs.parameters.get("other_offers")) is not None:
-            offered += other.over(dict(zip(("unit", "period"), self.shape, strict=True)))
-        return offered
+        steps = on_grid(self.inputs, "bids", bids.numbers("mw") * sale)
+        return np.asarray(steps + other_offers(self.inputs))
 
     @cached_property
     def is_out(self) -> Flags:
@@ -112,6 +110,11 @@ class Fleet:
         grid = np.full(self.shape, np.nan)
         grid[cells] = self.inputs.tables["unit_limits"].numbers(column)
         return grid
+
+
+def other_offers(inputs: Inputs) -> Floats | float:
+    """The most MW that blocks, contracts and storage add to each unit's steps."""
+    return inputs.parameters["other_offers"].values if "other_offers" in inputs.parameters else 0.0
 
 
 def earlier(grid: Floats, first: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """Unit commitment: minimum outputs, start-ups, minimum times and ramps."""
 
-from clearwatt.hooks import Section, hookimpl
+from clearwatt.hooks import Check, Extension, Section, hookimpl
+from clearwatt_report.hooks import ChartSource
 
 
 @hookimpl
@@ -8,3 +9,24 @@ def clearwatt_sections() -> list[Section]:
     from clearwatt_auction._commitment.section import SECTION
 
     return [SECTION]
+
+
+@hookimpl
+def clearwatt_extensions() -> list[Extension]:
+    from clearwatt_auction._commitment.tailoring import tailor
+
+    return [Extension("commitment", tailor)]
+
+
+@hookimpl
+def clearwatt_checks() -> list[Check]:
+    from clearwatt_auction._commitment.check import verify_commitment
+
+    return [Check("commitment", "commitment", verify_commitment)]
+
+
+@hookimpl
+def clearwatt_charts() -> list[ChartSource]:
+    from clearwatt_auction._commitment.charts import charts
+
+    return [ChartSource("Commitment", "commitment", charts)]

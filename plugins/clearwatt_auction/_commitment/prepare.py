@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from clearwatt import InputError
-from clearwatt.api import Array, Column, Inputs, Mistake, Table, TableSchema
+from clearwatt.api import Array, Column, Floats, Inputs, Mistake, Table, TableSchema
 from clearwatt_auction._commitment.contradictions import contradictions
 from clearwatt_auction._commitment.duties import Duties, duties_of
 from clearwatt_auction._commitment.fleet import Fleet, earlier
 from clearwatt_auction._commitment.startup_costs import cold_start_costs, restarts
+from clearwatt_auction._commitment.trajectories import trajectories
 from clearwatt_auction._standing import in_every_period
 
 OPERATING = TableSchema(
@@ -45,23 +46,25 @@ def prepare(inputs: Inputs) -> Inputs:
     )
     fleet = Fleet(inputs)
     duties = duties_of(fleet)
+    operating, up_periods = _operating(fleet, duties), _minimum_periods(fleet, "min_up_h")
+    derived = _as_table(inputs, operating), restarts(fleet), trajectories(inputs, operating, up_periods)
     return (
-        inputs.with_tables(_operating(fleet, duties), restarts(fleet))
+        inputs.with_tables(*derived)
         .with_parameters(
-            cold_start_cost=Array.of(cold_start_costs(fleet), "unit"),
-            up_periods=Array.of(_minimum_periods(fleet, "min_up_h"), "unit"),
+            cold_start_cost=Array.of(cold_start_costs(fleet), "unit", measured_in="money"),
+            up_periods=Array.of(up_periods, "unit"),
             down_periods=Array.of(_minimum_periods(fleet, "min_down_h"), "unit"),
         )
         .with_warnings(*duties.warnings, *_only_buyers(fleet))
     )
 
 
-def _minimum_periods(fleet: Fleet, column: str) -> np.typing.NDArray[np.float64]:
+def _minimum_periods(fleet: Fleet, column: str) -> Floats:
     """At least one. A must-run unit's times are all settled by its duties."""
     return np.where(fleet.flag("must_run"), 1.0, np.maximum(fleet.periods_in(fleet.column(column)), 1))
 
 
-def _operating(fleet: Fleet, duties: Duties) -> Table:
+def _operating(fleet: Fleet, duties: Duties) -> dict[str, Floats]:
     """Limits that cannot bind are cut down to the ceiling, so that all are finite and as tight as can be."""
     ceiling = fleet.ceiling
     last_ceiling = earlier(ceiling, np.nan_to_num(fleet.initial_mw))
@@ -80,11 +83,15 @@ def _operating(fleet: Fleet, duties: Duties) -> Table:
         "stays_off": duties.stays_off,
         "must_run": duties.must_run,
     }
+    return {name: np.asarray(grid, dtype=float) for name, grid in grids.items()}
+
+
+def _as_table(inputs: Inputs, grids: dict[str, Floats]) -> Table:
     labels = {
-        name: pd.Series(fleet.inputs.sets[name].to_numpy()[at.ravel()], dtype=object)
-        for name, at in zip(OPERATING.index, np.indices(fleet.shape), strict=True)
+        name: pd.Series(inputs.sets[name].to_numpy()[at.ravel()], dtype=object)
+        for name, at in zip(OPERATING.index, np.indices(grids["ceiling"].shape), strict=True)
     }
-    return Table.derived(OPERATING, labels | {name: grid.ravel() + 0.0 for name, grid in grids.items()})
+    return Table.derived(OPERATING, labels | {name: grid.ravel() for name, grid in grids.items()})
 
 
 def _only_buyers(fleet: Fleet) -> list[Mistake]:

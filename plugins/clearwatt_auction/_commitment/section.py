@@ -5,11 +5,12 @@ from pathlib import Path
 from clearwatt.api import Settings
 from clearwatt.hooks import Section
 from clearwatt_auction._commitment.prepare import prepare
-from clearwatt_auction._commitment.report import carry_over, report
+from clearwatt_auction._commitment.report import report
+from clearwatt_auction._commitment.schedule import carry_over
 from clearwatt_auction._commitment.tables import SPINNING_RESERVE, STARTUP_COSTS, UNIT_LIMITS, UNITS
 
 _MATHEMATICS = Path(__file__).parents[1] / "mathematics"
-_PARTS = ("", "_times", "_ramps", "_startup_costs", "_reserve")
+_PARTS = ("", "_times", "_ramps", "_trajectories", "_startup_costs", "_reserve")
 
 
 class CommitmentSettings(Settings):

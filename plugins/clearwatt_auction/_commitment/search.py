@@ -1,0 +1,131 @@
+"""Finds a good schedule near the relaxation's, and stops once the relaxation's bound proves the gap.
+
+The relaxation of a large fleet is nearly whole and its bound is close, but a general search is slow to turn
+that into a schedule. This one fixes most commitments and solves for the rest. Each of its problems is the
+market's own with tighter bounds, so it holds under any further rows and any objective.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from clearwatt.api import Floats, Indices, Problem, Solution, Solver, progress
+from clearwatt_auction._commitment.fleet import Flags
+
+FEWEST_DECISIONS = 1000
+"""A market with fewer commitments to decide is quicker left to the general search."""
+
+_WINDOW_PERIODS = 8
+_FRUITLESS_WINDOWS = 3
+_WHOLE_WITHIN = 1e-6
+_QUICK_SEARCH = {
+    "mip_max_nodes": 100,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_pscost_minreliable": 0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+
+
+def from_the_relaxation(problem: Problem, solver: Solver, proceed: Callable[[], Solution]) -> Solution:
+    program, online = solver.program, problem.variables["online"].columns
+    undecided = (online >= 0) & (program.integer & (program.lower < program.upper))[online]
+    if undecided.sum() < FEWEST_DECISIONS:
+        return proceed()
+    progress.info("solving the relaxation")
+    relaxation = _relaxation(solver)
+    if relaxation.status != "optimal":
+        return proceed()
+    search = _Search(solver, solver.copy(), relaxation, online, undecided)
+    best = search.run()
+    if best.status == "optimal" or (best.found and not solver.time_left):
+        return best
+    if best.found:
+        solver.set_start(best.values)
+    return search.better(proceed(), best)
+
+
+def _relaxation(solver: Solver) -> Solution:
+    """Solved in the solver itself, which so keeps the lazy rows that are found."""
+    whole = np.flatnonzero(solver.program.integer)
+    solver.set_integer(whole, False)
+    try:
+        return solver.solve()
+    finally:
+        solver.set_integer(whole, True)
+
+
+@dataclass(frozen=True)
+class _Search:
+    solver: Solver
+    part: Solver
+    """Solves one neighbourhood after another."""
+    relaxation: Solution
+    online: Indices
+    undecided: Flags
+
+    def run(self) -> Solution:
+        self.part.set_options(**_QUICK_SEARCH)
+        if (gap := self.solver.gap) < 1:
+            bound = self.relaxation.objective
+            self.part.set_target(bound / (1 - math.copysign(gap * (1 - 1e-6), self._sign * bound)))
+        relaxed = self.relaxation.values[self.online]
+        best = self._first(relaxed)
+        visits, fruitless = np.zeros(relaxed.shape[1]), 0
+        while best.status == "feasible" and fruitless < _FRUITLESS_WINDOWS and self.solver.time_left:
+            progress.info("improving: best %s, gap %s", f"{best.objective:,.2f}", f"{best.gap:.2%}")
+            schedule = best.values[self.online]
+            distance = np.abs(schedule - relaxed) * self.undecided
+            window = _heaviest_window(distance.sum(axis=0) * 0.3**visits)
+            visits += window
+            self.part.set_start(best.values)
+            found = self.better(self._solve(schedule, (distance > _WHOLE_WITHIN) | window), best)
+            # Once the gains are small beside the gap that is left, it is the bound that has to move.
+            gain, left = abs(found.objective - best.objective), abs(best.objective - best.bound)
+            best, fruitless = found, fruitless + (gain < 0.1 * left)
+        return best
+
+    def better(self, found: Solution, known: Solution) -> Solution:
+        """The better of two solutions, with the closer bound and the status that it earns."""
+        if found.status == "optimal" or not (known.found or found.found or found.status == "no_solution"):
+            return found
+        best = found if found.found and not self._sign * (known.objective - found.objective) < 0 else known
+        bound = self._sign * float(np.fmax(self._sign * found.bound, self._sign * self.relaxation.objective))
+        if not best.found:
+            return Solution("no_solution", bound=bound)
+        judged = Solution("feasible", best.values, best.objective, bound)
+        return replace(judged, status="optimal") if (judged.gap or 0) <= self.solver.gap else judged
+
+    @property
+    def _sign(self) -> float:
+        return 1.0 if self.solver.program.sense == "minimize" else -1.0
+
+    def _first(self, relaxed: Floats) -> Solution:
+        """Keeps what is whole in the relaxation. If that leaves no schedule, lets more units start."""
+        fractional = self.undecided & (np.abs(relaxed - np.round(relaxed)) > _WHOLE_WITHIN)
+        wider = fractional.any(axis=1, keepdims=True) | (fractional.any(axis=0) & (relaxed < 0.5))
+        best = Solution("no_solution")
+        for free in (fractional, wider):
+            if (best := self.better(self._solve(relaxed, free), best)).found:
+                break
+        return best
+
+    def _solve(self, schedule: Floats, free: Flags) -> Solution:
+        """The best that is quickly found with all other commitments as in the schedule. It proves nothing."""
+        program, columns = self.solver.program, self.online[self.undecided]
+        held, is_free = np.round(schedule[self.undecided]), free[self.undecided]
+        lower, upper = (np.where(is_free, bound[columns], held) for bound in (program.lower, program.upper))
+        self.part.set_bounds(columns, lower, upper)
+        found = self.part.solve(gap=self.solver.gap / 5)
+        return Solution("feasible", found.values, found.objective) if found.found else Solution("no_solution")
+
+
+def _heaviest_window(weights: Floats) -> Flags:
+    length = min(_WINDOW_PERIODS, max(len(weights) // 3, 1))
+    offsets = np.arange(len(weights)) - np.convolve(weights, np.ones(length), "valid").argmax()
+    return np.asarray((offsets >= 0) & (offsets < length))
