@@ -1,6 +1,6 @@
 """Unit commitment: minimum outputs, start-ups, minimum times and ramps."""
 
-from clearwatt.hooks import Check, Extension, Section, hookimpl
+from clearwatt.hooks import Check, Extension, Section, Strategy, hookimpl
 from clearwatt_report.hooks import ChartSource
 
 
@@ -16,6 +16,13 @@ def clearwatt_extensions() -> list[Extension]:
     from clearwatt_auction._commitment.tailoring import tailor
 
     return [Extension("commitment", tailor)]
+
+
+@hookimpl
+def clearwatt_strategies() -> list[Strategy]:
+    from clearwatt_auction._commitment.search import from_the_relaxation
+
+    return [Strategy("commitment", "commitment", from_the_relaxation, "inner")]
 
 
 @hookimpl
