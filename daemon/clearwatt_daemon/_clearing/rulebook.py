@@ -29,11 +29,14 @@ class Rulebook:
                 raise InputError(
                     f"the daemon needs the `{section}` section", place, f"add a line `{example}`"
                 )
-        if document.method != "optimize":
+        decides = document.method == "interval" and getattr(
+            document.settings.get("interval"), "publish", False
+        )
+        if document.method != "optimize" and not decides:
             raise InputError(
                 f"the daemon publishes one dispatch at each gate, and `{document.method}` does not give one",
                 document.position("method"),
-                "use `method: optimize` here, and `clearwatt run` for the study",
+                "use `method: optimize`, or `method: interval` with `interval: {publish: true}`",
             )
         settings = document.settings["schedule"]
         assert isinstance(settings, ScheduleSettings)

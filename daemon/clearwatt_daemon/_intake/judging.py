@@ -38,6 +38,10 @@ from clearwatt_daemon._schedule.calendar import Gate
 from clearwatt_daemon._schedule.times import instant, label
 
 _ALSO_CALLED = {"unit_limits": "outages"}
+_TIME_WORDS = re.compile(
+    r"(?<![a-z])(date|datetime|day|delivery|hours?|interval|mtu|periods?|slot|start|time|timestamp)(?![a-z])",
+    re.IGNORECASE,
+)
 _LARGEST_OWN_NUMBER = 1e9
 
 
@@ -147,15 +151,19 @@ def _without_strange_columns(table: Table, rules: Rulebook) -> tuple[Table, list
     own = {found: name for name in rules.columns_of(table.name) if (found := table.find(name))}
     strange = [name for name in table.frame if name not in own and not table.schema.column(name)]
     for name in strange:
-        if not table.given("period") and all(map(parse_time, table.labels(name)[:10])):
+        is_time = _TIME_WORDS.search(name) or all(map(parse_time, table.labels(name)[:10]))
+        if is_time and not table.given("period"):
             raise InputError(
-                f"`{name}` holds times, but there is no `period`, so these rows would stand for ever",
+                f"`{name}` seems to hold times, but there is no `period`, so these rows would stand for ever",
                 table.position(None, name),
                 "call it `period`; or, for standing rows, add an empty `period` column",
             )
-    unused = (
-        Mistake(f"the market has no use for the column `{n}`", table.position(None, n)) for n in strange
-    )
+    noted = {warning.position for warning in table.warnings}
+    unused = [
+        Mistake(f"the market has no use for the column `{name}`", table.position(None, name))
+        for name in strange
+        if table.position(None, name) not in noted
+    ]
     frame = table.frame.drop(columns=strange).rename(columns=own)
     source = replace(table.source, header=tuple(own.get(name, name) for name in table.source.header))
     return replace(table, frame=frame, source=source), [*table.warnings, *unused]

@@ -49,7 +49,7 @@ def page(service: Service, name: str | None, period: str | None) -> str | None:
         failures=views.failures(service),
         causes=views.CAUSES,
         history=latest and render_chart(Chart("Price history", [prices], y_label="Price per MWh")),
-        charts=[(chart, render_chart(chart)) for chart in charts],
+        charts=[render_chart(chart) for chart in charts],
         local=local,
     )
 
