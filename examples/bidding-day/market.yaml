@@ -1,4 +1,4 @@
-# A day of 24 hours. The best of 41 prices in each hour for Gas1, proved, beside its usual bid of 55.
+# A day of 24 hours. The best of 9 prices in each hour for Gas1, proved, beside its usual bid of 55.
 data:
   units: units.csv
   bids: bids.csv
@@ -11,6 +11,6 @@ bidding:
   unit: Gas1
   cost: 45
   price_cap: 85
-  price_step: 1
+  price_step: 5
 
 method: bid

@@ -15,7 +15,7 @@ from clearwatt_bidding._algorithms.choice import algorithm_of
 from clearwatt_bidding._bidder import Bidder
 from clearwatt_bidding._confirmation import confirm, settled_profit
 from clearwatt_bidding._game import Game, game_of
-from clearwatt_bidding._offers import energy_offers
+from clearwatt_bidding._offers import energy_offers, given_bids
 from clearwatt_bidding._operator import OutOfTimeError, UnclearableError
 from clearwatt_bidding._optimum import Optimum, deadline_of, optimum_of
 from clearwatt_bidding._plain.path_operator import PathOperator
@@ -82,7 +82,8 @@ def unsolved(problem: Problem, failure: Exception) -> Result:
 
 def _game(market: Market) -> Game:
     inputs = market.inputs()
-    game = game_of(market, inputs.sets["period"], bidders_of(inputs)[0])
+    (bidder,) = bidders_of(inputs)
+    game = game_of(market, inputs.sets["period"], bidder)
     algorithm_of(game)
     return game
 
@@ -101,7 +102,7 @@ def _with_ranges(result: Result, optimum: Optimum) -> Result:
 
 def _with_baseline(result: Result, optimum: Optimum) -> Result:
     game = optimum.game
-    if not energy_offers(game.market.tables.checked()["bids"], game.bidder.unit).any():
+    if not energy_offers(given_bids(game.market), game.bidder.unit).any():
         return result
     baseline = cleared(game.market.compile(), max(optimum.deadline, time.monotonic() + 1))
     if baseline.status != "optimal":

@@ -104,7 +104,8 @@ def game_of(market: Market, periods: pd.Index, bidder: Bidder) -> Game:
     game = Game(market, bidder, with_offers(market, periods, bidder, low).compile())
     if reason := _objection(game, with_offers(market, periods, bidder, high).compile(), high - low):
         message = f"the best bids of `{bidder.unit}` cannot be sought: {reason}"
-        raise InputError(message, game.inputs.position("bidding"))
+        hint = "" if market.document.method == "bid" else "`bidding.units` chooses who bids"
+        raise InputError(message, game.inputs.position("bidding"), hint)
     return game
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from clearwatt import Market
-from clearwatt.api import Floats, Inputs, Table
+from clearwatt.api import Floats, Inputs, Table, empty_table
 from clearwatt_bidding._bidder import Bidder
 
 
@@ -17,9 +17,15 @@ def energy_offers(bids: Table, unit: str | None = None) -> NDArray[np.bool_]:
     return np.asarray(offers if unit is None else offers & (bids.labels("unit") == unit))
 
 
+def given_bids(market: Market) -> Table:
+    """The table as the user wrote it. A market with a schedule may have none."""
+    tables = market.tables.checked()
+    return tables["bids"] if "bids" in tables else empty_table(market.schemas["bids"])
+
+
 def with_offers(market: Market, periods: pd.Index, bidder: Bidder, bids: Floats) -> Market:
     """The user's own columns are kept from the first offer that the bidder had."""
-    table = market.tables.checked()["bids"]
+    table = given_bids(market)
     frame, own = table.to_frame(), energy_offers(table, bidder.unit)
     offers = pd.DataFrame(
         {

@@ -74,7 +74,7 @@ class Operator(Protocol):
         """The optimum that is worst for the bidder."""
         ...
 
-    def repriced(self, schedule: Schedule, bids: Floats) -> Response:
+    def repriced(self, schedule: Response, bids: Floats) -> Response:
         """A schedule at other bids, for which it must be optimal too."""
         ...
 

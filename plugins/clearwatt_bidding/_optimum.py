@@ -11,6 +11,7 @@ from clearwatt import Market
 from clearwatt.api import Solution
 from clearwatt_bidding._algorithms.choice import algorithm_of, bound_roughly
 from clearwatt_bidding._algorithms.heuristic import starts_of
+from clearwatt_bidding._algorithms.parametric import avoid_needless_ties
 from clearwatt_bidding._game import Game
 from clearwatt_bidding._general.operator import GeneralOperator
 from clearwatt_bidding._operator import Operator, OutOfTimeError, Response
@@ -18,6 +19,7 @@ from clearwatt_bidding._plain.fleet_operator import FleetOperator
 from clearwatt_bidding._plain.model import PlainModel, plain_model
 from clearwatt_bidding._plain.path_operator import PathOperator
 from clearwatt_bidding._search import Search
+from clearwatt_bidding._settings import BiddingSettings
 
 _CLEARINGS_TO_CONFIRM = 4
 _LEAST_GRACE_SECONDS = 10.0
@@ -75,6 +77,8 @@ def optimum_of(game: Game, deadline: float) -> Optimum:
     try:
         bound_roughly(search)
         algorithm(search)
+        if game.inputs.settings(BiddingSettings).algorithm != "heuristic":
+            avoid_needless_ties(search)
     except OutOfTimeError:
         stopped_by = "time"
     except KeyboardInterrupt:

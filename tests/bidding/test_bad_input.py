@@ -30,9 +30,10 @@ def test_bad_terms_are_refused_with_the_cause(market, change, words):
         BOX.load(market, "uniform", change).run()
 
 
-def test_the_method_needs_its_section(market):
+@pytest.mark.parametrize("method", ["bid", "market_power", "best_responses"])
+def test_each_method_needs_the_section(market, method):
     with pytest.raises(InputError, match="needs a `bidding` section"):
-        market("auction:\nmethod: bid", bids="unit,mw,price\nA,1,2").run()
+        market(f"variables: {{x: {{min: 0}}}}\nmethod: {method}").run()
 
 
 def test_the_bidder_needs_a_capacity(market):

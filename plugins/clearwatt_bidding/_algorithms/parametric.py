@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from itertools import pairwise
 
+import numpy as np
+
 from clearwatt.api import Floats
 from clearwatt_bidding._bidder import Bidder, Slot, with_price
 from clearwatt_bidding._operator import Operator, Response, Schedule, tie_tolerance
@@ -65,3 +67,23 @@ def best_price(search: Search, bids: Floats, slot: Slot) -> Response:
     most = max(response.profit for response in responses)
     best = [response for response in responses if response.profit >= most - profit_tolerance(most)]
     return next((response for response in best if response.bids[slot] != bids[slot]), best[0])
+
+
+def avoid_needless_ties(search: Search) -> None:
+    """Moves each best price from the end of a range to its middle, where that earns just as much."""
+    bidder = search.game.bidder
+    for period, block in np.ndindex(search.game.shape):
+        best, slot = search.best, (period, block)
+        if search.game.paid_as_bid and best.mwh[slot] > 0:
+            continue
+        parts = ranges_of(search.operator, bidder, best.bids, slot)
+        if all(abs(best.bids[slot] - part.low) > _SAME_PRICE for part in parts[1:]):
+            continue
+        for part in parts:
+            middle = float(bidder.at_most((part.low + part.high) / 2))
+            at_an_end = min(abs(best.bids[slot] - end) for end in (part.low, part.high)) < _SAME_PRICE
+            if at_an_end and part.low < middle < part.high:
+                response = search.respond(with_price(best.bids, slot, middle))
+                if response.profit >= search.best.profit - 1e-9 * max(abs(response.profit), 1.0):
+                    search.best = response
+                    break

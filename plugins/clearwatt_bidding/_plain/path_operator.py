@@ -63,9 +63,11 @@ class PathOperator:
         contrary._forget()
         return contrary.respond(bids)
 
-    def repriced(self, schedule: Schedule, bids: Floats) -> Response:
-        rows = zip(self.periods, bids[:, 0], schedule.bids[:, 0], schedule.detail, strict=True)
-        prices = np.array([period.outcomes(bid, ranked).price[at] for period, bid, ranked, at in rows])
+    def repriced(self, schedule: Response, bids: Floats) -> Response:
+        prices = schedule.prices.copy()
+        for period in np.flatnonzero(bids != schedule.bids):
+            outcomes = self.periods[period].outcomes(bids[period, 0], schedule.bids[period, 0])
+            prices[period] = outcomes.price[schedule.detail[period]]
         profit = self._game.profit(bids, schedule.mwh, prices)
         return Response(bids, schedule.cost_at(bids), schedule.mwh, schedule.detail, prices, profit)
 
