@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from clearwatt import InputError, Market
 from clearwatt.api import Floats, Indices, Inputs, Linear, Problem, as_terms
@@ -122,13 +123,24 @@ def _objection(game: Game, dearer: Problem, rise: Floats) -> str | None:
     change[game.columns] -= rise * game.hours * game.money
     if np.abs(change).max() > 1e-9 * abs(game.money) * max(1.0, float(rise.max())):
         return "its prices enter the objective in some other way than through `bid_cost`"
-    own = problem.space(("unit", "period"))
+    if _bears_its_commitment_costs(game):
+        return "its start-up and no-load costs must be repaid, and `repay_commitment_costs` is off"
     for expression, offers in (("sold", game.columns), ("injection", problem.variables["output"].columns)):
-        terms = Linear.of(as_terms(problem.evaluate(expression))).over(own)
-        cells = game.position * own["period"] + np.arange(own["period"])
-        if not np.isin(terms.matrix[cells].indices, offers).all():
+        if not np.isin(_own_terms(game, expression).indices, offers).all():
             return "it also buys, stores, or has contracts or block orders, whose costs are not known"
     return None
+
+
+def _bears_its_commitment_costs(game: Game) -> bool:
+    if not game.inputs.has("commitment") or game.inputs.settings(AuctionSettings).repay_commitment_costs:
+        return False
+    return bool(_own_terms(game, "startup_cost + no_load_cost").count_nonzero())
+
+
+def _own_terms(game: Game, expression: str) -> sparse.csr_array:
+    """The bidder's rows of an expression over units and periods."""
+    terms = Linear.of(as_terms(game.problem.evaluate(expression))).over(game.problem.space(("unit", "period")))
+    return terms.matrix[game.position * len(game.periods) + np.arange(len(game.periods))]
 
 
 def _depends_on_prices(one: Problem, other: Problem) -> str | None:

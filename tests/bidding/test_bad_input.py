@@ -21,6 +21,7 @@ from clearwatt.testing import run_command
         ({"bidding.blocks": [50, 50], "bidding.cost": [12, 10]}, "must not fall"),
         ({"bidding.algorithm": "commitment_cuts", "bidding.price_step": None}, "needs a `price_step`"),
         ({"criteria.bid_cost.at_most": 9000}, "a bid would change what is feasible"),
+        ({"auction.repay_commitment_costs": False}, "must be repaid"),
         ({"method": "best_responses"}, "at least two bidders"),
         ({"method": "market_power", "bidding.units": ["U1", "U1"]}, "twice"),
     ],
