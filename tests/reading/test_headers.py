@@ -7,14 +7,15 @@ PLANTS = TableSchema(
     "plants",
     (
         Column("unit", "text", required=True),
-        *map(Column, ("bus", "min_mw", "max_mw", "min_up_h", "startup_cost")),
+        *map(Column, ("bus", "min_mw", "max_mw", "min_up_h", "startup_cost", "ramp_up_mw_per_h")),
     ),
     index=("unit",),
 )
 
 
 def test_standard_columns_are_found_in_any_case_and_spacing():
-    table = read("Unit,Max MW,MinMW,Start-up cost\nA,3,2,1\n", schema=PLANTS)
+    table = read("Unit,Max MW,MinMW,Start-up cost,Ramp up (MW/h)\nA,3,2,1,4\n", schema=PLANTS)
+    assert table.frame["ramp_up_mw_per_h"].tolist() == [4]
     assert table.frame[["max_mw", "min_mw", "startup_cost"]].values.tolist() == [[3, 2, 1]]
 
 
@@ -31,6 +32,8 @@ def test_own_columns_keep_their_names_and_answer_to_plain_ones():
         ("MW max", "max_mw"),
         ("min_up", "min_up_h"),
         ("startup_costs", "startup_cost"),
+        ("Pmin", "min_mw"),
+        ("ramp_rate", "ramp_up_mw_per_h"),
         ("buss", "bus"),
     ],
 )
@@ -45,14 +48,15 @@ def test_other_columns_draw_no_warning(header):
     assert read(f"{header}\nA,1,2\n", schema=PLANTS).warnings == ()
 
 
-@pytest.mark.parametrize(("name", "cell", "meant"), [("sdie", "buy", "side"), ("perod", "3", "period")])
+@pytest.mark.parametrize(
+    ("name", "cell", "meant"),
+    [("sdie", "buy", "side"), ("direction", "Buy", "side"), ("perod", "3", "period")],
+)
 def test_a_near_miss_that_would_change_the_money_is_refused(name, cell, meant):
     assert f"rename it `{meant}`" in refusal(f"unit,mw,price,{name}\nA,1,2,{cell}\n").hint
 
 
-@pytest.mark.parametrize(
-    ("name", "cell", "meant"), [("direction", "Buy", "side"), ("Hour", "3", "period"), ("site", "x", "side")]
-)
+@pytest.mark.parametrize(("name", "cell", "meant"), [("Hour", "3", "period"), ("site", "x", "side")])
 def test_a_column_that_may_stand_for_a_standard_one_draws_a_warning(name, cell, meant):
     assert f"`{meant}`" in read(f"unit,mw,price,{name}\nA,1,2,{cell}\n").warnings[0].message
 

@@ -20,7 +20,7 @@ _MONEY = re.compile(rf"^{CURRENCY}(?=/|$)")
 @lru_cache(maxsize=4096)
 def key_of(name: str) -> str:
     """What is left of a name without its case, spacing and punctuation: `Max MW` gives `maxmw`."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold()) or name
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold().replace("/h", "perh")) or name
 
 
 def split_unit(name: str) -> tuple[str, str]:

@@ -15,7 +15,8 @@ from clearwatt._registry import registry
 
 _UNIT_WORDS = {"mw", "mwh", "kw", "kwh", "gw", "h", "hr", "hrs", "hour", "hours", "time", "per"}
 _WORDS_FOR_PERIOD = {"date", "datetime", "hour", "interval", "mtu", "periods", "slot", "time", "timestamp"}
-_LONG_FORMS = {"minimum": "min", "maximum": "max"}
+_OTHER_FORMS = {"minimum": "min", "maximum": "max", "pmin": "min", "pmax": "max"}
+_FILLERS = {"limit", "rate", "rating"}
 
 
 def near_misses(table: Table, declared_own: Iterable[str]) -> Iterator[tuple[Mistake, bool]]:
@@ -34,15 +35,10 @@ def near_misses(table: Table, declared_own: Iterable[str]) -> Iterator[tuple[Mis
             continue
         if {key_of(name), key_of(split_unit(name)[0])} & standard.keys():
             continue
-        for column in lacking:
-            misspelt, stands_in = _is_misspelling(name, column.name), _stands_in(table, name, column)
-            if misspelt or stands_in:
-                message = f"`{name}` is not a standard column, so it does not count as `{column.name}`"
-                hint = f"rename it `{column.name}`; if it is your own data, list it in `own_columns`"
-                is_sure = misspelt and (stands_in if column.choices else column.refers_to == "period")
-                is_sure = is_sure and column in table.schema.columns and key_of(name) != "periods"
-                yield Mistake(message, table.position(None, name), hint), is_sure
-                break
+        if column := next((column for column in lacking if _resembles(table, name, column)), None):
+            message = f"`{name}` is not a standard column, so it does not count as `{column.name}`"
+            hint = f"rename it `{column.name}`; if it is your own data, list it in `own_columns`"
+            yield Mistake(message, table.position(None, name), hint), _is_sure(table, name, column)
 
 
 def _standard_tables() -> list[TableSchema]:
@@ -65,17 +61,37 @@ def _standard_columns(table: Table) -> dict[str, Column]:
     return columns
 
 
-def _stands_in(table: Table, name: str, column: Column) -> bool:
-    """Whether a column under another name plainly does the standard one's job."""
+def _resembles(table: Table, name: str, column: Column) -> bool:
+    if _is_misspelling(name, column.name) or _has_its_words(name, column.name):
+        return True
     if column.refers_to == "period":
         return key_of(name) in _WORDS_FOR_PERIOD
-    labels = {label.casefold() for label in pd.unique(table.labels(name))} if column.choices else set()
-    return bool(labels & (set(column.choices) - {column.default}))
+    return bool(column.choices and _keywords(table, name) & (set(column.choices) - {column.default}))
+
+
+def _is_sure(table: Table, name: str, column: Column) -> bool:
+    """Whether the rows would clear in other periods, or as other than what they say they are."""
+    if column not in table.schema.columns:
+        return False
+    if column.refers_to == "period":
+        return _is_misspelling(name, column.name) and key_of(name) not in _WORDS_FOR_PERIOD
+    held = _keywords(table, name) if column.choices else set()
+    return held <= set(column.choices) and bool(held - {column.default})
+
+
+def _keywords(table: Table, name: str) -> set[str]:
+    return {label.casefold() for label in pd.unique(table.labels(name)) if label}
+
+
+def _has_its_words(written: str, standard: str) -> bool:
+    """Units and order aside: `Pmin` has the words of `min_mw`, and `ramp_rate` begins `ramp_up`."""
+    words, wanted = _words(written), _words(standard)
+    bare = [word for word in words if word not in _FILLERS]
+    begins = len("".join(bare)) > 3 and bare == wanted[: len(bare)]
+    return begins or sorted(words) == sorted(wanted) != []
 
 
 def _is_misspelling(written: str, standard: str) -> bool:
-    if _words(written) == _words(standard) != []:
-        return True
     one, other = key_of(split_unit(written)[0]), key_of(standard)
     allowed = 1 if len(other) < 9 else 2
     if abs(len(one) - len(other)) > allowed or (len(other) < 4 and not set(other) <= set(one)):
@@ -84,9 +100,8 @@ def _is_misspelling(written: str, standard: str) -> bool:
 
 
 def _words(name: str) -> list[str]:
-    """The words of a name in any order, without units: `min_up` and `Min up time` are like `min_up_h`."""
     words = re.findall(r"[^\W_]+", name.casefold())
-    return sorted(_LONG_FORMS.get(word, word) for word in words if word not in _UNIT_WORDS)
+    return [_OTHER_FORMS.get(word, word) for word in words if word not in _UNIT_WORDS]
 
 
 def _edits(one: str, other: str) -> int:
