@@ -81,6 +81,7 @@ def test_a_caret_finds_its_cell_past_titles_quotes_and_line_breaks():
         ("unit,mw,Price (cent/kWh)\nA,1,2\n", "must be in money/MWh"),
         ("unit,Period (CET),mw,price\nA,1,1,2\n", "into each cell"),
         ("unit,mw,price\n,kW,EUR/MWh\nA,1,2\n", "row of units"),
+        ("unit,mw,price,co2\n,,,t/MWh\nA,1,2,3\n", "row of units"),
         ("unit,mw,prize\nA,1,2\n", "is it `prize`?"),
         ("A,1,2\nB,3,4\n", "needs a column `unit`"),
         ("unit,mw,price\n#N/A,1,2\n", "spreadsheet's error"),

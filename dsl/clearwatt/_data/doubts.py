@@ -31,7 +31,12 @@ def has_units_row(
     """Whether the first row holds only the columns' units. It is refused if they are other units."""
     first = {name: text_of(cells[0]).strip("()[]") for name, cells in written.items()}
     units = {c: first[c.name] for c in schema.columns if first.get(c.name, "") not in ("", "-")}
-    if not units or any(c.kind != "number" for c in units) or _NUMERAL.search(" ".join(first.values())):
+    if any(c.kind != "number" for c in units) or _NUMERAL.search(" ".join(first.values())):
+        return False
+    if not units:
+        if any(column.required and column.name in first for column in schema.columns):
+            hint = "if this is a row of units, remove it"
+            raise InputError("this row has none of the required values", source.position(line), hint)
         return False
     for column, unit in units.items():
         if not unit_fits(unit, column):
