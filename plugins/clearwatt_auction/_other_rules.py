@@ -41,6 +41,17 @@ def on_grid(inputs: Inputs, table: str, values: Floats) -> Floats:
     return np.bincount(cells, values, shape[0] * shape[1]).reshape(shape).astype(float)
 
 
+def ratings(inputs: Inputs) -> Floats:
+    """The most that each unit can sell in each period: its `max_mw`, or what an outage leaves of it."""
+    most = np.fmin(
+        inputs.tables["units"].numbers("max_mw")[:, None], np.full(len(inputs.sets["period"]), np.inf)
+    )
+    if (limits := inputs.tables.get("unit_limits")) is not None and len(limits):
+        cells = inputs.codes("unit_limits", "unit"), inputs.codes("unit_limits", "period")
+        np.fmin.at(most, cells, limits.numbers("max_mw"))
+    return np.asarray(most)
+
+
 def may_be_held_back(inputs: Inputs) -> NDArray[np.bool_]:
     """By unit and period, whether something other than the price may limit what a unit trades."""
     offered = {"sell": on_grid(inputs, "contracts", inputs.tables["contracts"].numbers("mw"))}
@@ -49,8 +60,6 @@ def may_be_held_back(inputs: Inputs) -> NDArray[np.bool_]:
         table = inputs.tables[name]
         for side in offered:
             offered[side] += on_grid(inputs, name, table.numbers("mw") * (table.labels("side") == side))
-    held = np.maximum(offered["sell"], offered["buy"]) > inputs.tables["units"].numbers("max_mw")[:, None]
+    held = np.maximum(offered["sell"], offered["buy"]) > ratings(inputs)
     held[inputs.codes("storage", "unit")] = True
-    if "unit_limits" in inputs.tables and not inputs.has("commitment"):
-        held[inputs.codes("unit_limits", "unit"), inputs.codes("unit_limits", "period")] = True
     return np.asarray(held | inputs.has("commitment"))

@@ -31,6 +31,13 @@ def test_marginal_unit_applies_its_three_rules_to_steps(market, offers, demand, 
     assert prices(result) == [price]
 
 
+@pytest.mark.parametrize("section", ["commitment:", "schedule: {every: 1h}"])
+def test_a_unit_that_an_outage_holds_back_is_not_marginal(market, section):
+    text = f"auction: {{pricing: marginal_unit, shortage_price: 900}}\n{section}"
+    tables = {"bids": "unit,mw,price\nA,100,10\nB,50,30", "unit_limits": "unit,max_mw\nA,40"}
+    assert prices(market(text, demand="mw\n90", **tables).run()) == [30]
+
+
 def test_highest_accepted_counts_a_unit_at_its_minimum(market):
     assert prices(five_units(market, "pricing: highest_accepted", 80).run()) == [80]
 

@@ -158,6 +158,7 @@ DAMAGES = [
     ("rich", setting("storage", SECOND, discharge_mw=26.0), "discharges beyond its limits"),
     ("rich", setting("storage", FIRST, discharge_mw=1.0), "charges and discharges at once"),
     ("rich", setting("dispatch", "unit == 'S'", mw=0.0), "is not dispatched as it charges"),
+    ("whole", setting("prices", FIRST, price=30.0), "is not all accepted, though the price is 30"),
     ("whole", skimming("B", "startup"), "is paid 699.99 for `startup`"),
     ("whole", skimming("B", "no_load"), "is paid 19.99 for `no_load`"),
     ("whole", skimming("B", "make_whole"), "is paid 999.99 for `make_whole`"),

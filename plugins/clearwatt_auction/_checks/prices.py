@@ -10,14 +10,16 @@ from numpy.typing import NDArray
 from clearwatt.api import Floats, Indices, registry
 from clearwatt_auction._checks.published import Published, each, slack
 from clearwatt_auction._checks.quotes import MARGINAL_RULES
-from clearwatt_auction._other_rules import has_only_standard_rules, may_be_held_back
+from clearwatt_auction._other_rules import has_only_standard_rules, on_grid, ratings
+
+_RAMPS = ("ramp_up_mw_per_h", "ramp_down_mw_per_h", "startup_mw", "shutdown_mw")
 
 
 def faults(published: Published) -> Iterator[str]:
     inputs, steps, paid = published.inputs, published.steps, published.paid
     yield from each((steps.taken > 0) & np.isnan(paid), lambda i: f"{_step(published, i)} is paid no price")
     if standard := has_only_standard_rules(inputs):
-        free = ~may_be_held_back(inputs)[steps.unit, steps.period] & published.is_energy
+        free = _answers_only_to_the_price(published)[steps.unit, steps.period] & published.is_energy
         yield from _out_of_order(published, free)
     # A settlement step may change what the rule gave, as when one step prices the whole quantity.
     sections = {step.section for step in registry().items("clearwatt_settlement_steps")} - {"network"}
@@ -34,6 +36,20 @@ def faults(published: Published) -> Iterator[str]:
     if standard and rule in MARGINAL_RULES:
         yield from _not_clearing(published, at_step, free)
         yield from _not_clearing_demand(published)
+
+
+def _answers_only_to_the_price(published: Published) -> NDArray[np.bool_]:
+    """By unit and period, whether nothing but its bids kept a unit from trading a little more or less."""
+    inputs, (sold, bought) = published.inputs, published.traded
+    least, most, tied = np.full(sold.shape, -np.inf), ratings(inputs), np.zeros(len(sold), dtype=bool)
+    tied[inputs.codes("storage", "unit")] = True
+    if inputs.has("commitment"):
+        operating, units = inputs.tables["operating"], inputs.tables["units"]
+        least, most = (on_grid(inputs, "operating", operating.numbers(end)) for end in ("floor", "rating"))
+        tied |= ~np.isnan([units.numbers(name) for name in _RAMPS]).all(axis=0)
+        tied |= len(inputs.tables["spinning_reserve"]) > 0
+    room = 10 * slack(sold, bought)
+    return np.asarray((sold > least + room) & (np.maximum(sold, bought) < most - room) & ~tied[:, None])
 
 
 def _step(published: Published, i: int | Indices) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 
 from clearwatt.api import Floats
 from clearwatt_auction._clearing import Clearing, chosen, joined
+from clearwatt_auction._other_rules import ratings
 from clearwatt_auction._pricing.fallback import first_known, or_last_resort
 from clearwatt_auction._pricing.prices import Prices
 from clearwatt_auction.hooks import PricingRule
@@ -22,10 +23,12 @@ def _price(clearing: Clearing) -> Prices:
         len(clearing.periods),
     )
     cell = offers.unit, offers.period
-    limits = (
-        ("operating.floor", "operating.rating") if clearing.inputs.has("commitment") else ("0", "capacity")
-    )
-    output, least, most = (clearing.outcome.value(name, "unit", "period") for name in ("output", *limits))
+    output = clearing.outcome.value("output", "unit", "period")
+    least, most = np.zeros(output.shape), ratings(clearing.inputs)
+    if clearing.inputs.has("commitment"):
+        least, most = (
+            clearing.outcome.value(f"operating.{end}", "unit", "period") for end in ("floor", "rating")
+        )
     at_minimum = (output > _RESIDUE_MW) & (output <= least + _RESIDUE_MW)
     at_maximum = output >= most - _RESIDUE_MW
     taken = offers.accepted_mw > _RESIDUE_MW
