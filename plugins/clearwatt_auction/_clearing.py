@@ -115,7 +115,8 @@ class Clearing:
         """The accepted share of each block. It multiplies large sums, so it keeps more digits than MW do."""
         share = self.outcome.problem.variables.get("block_share")
         shares = share.at(self.outcome.solution.values) if share else np.zeros(0)
-        return np.where(np.abs(shares - tidy(shares, 6)) < 1e-9, tidy(shares, 6), tidy(shares, 12))
+        short: Floats = tidy(shares, 6)
+        return np.asarray(np.where(np.abs(shares - short) < 1e-9, short, tidy(shares, 12)))
 
     @cached_property
     def blocks(self) -> Steps:
