@@ -1,8 +1,11 @@
 """The solver wrapper, and each silent trap of linopy and HiGHS that it guards."""
 
 import itertools
+import os
+import signal
 import subprocess
 import sys
+import threading
 import time
 
 import linopy
@@ -75,6 +78,16 @@ def test_a_time_out_with_a_solution_is_feasible_with_its_gap():
     assert solution.status == "feasible"
     assert solution.gap > 0
     assert solver.program.violation(solution.values) < 1e-6
+
+
+def test_ctrl_c_stops_a_search_and_leaves_the_solver_usable():
+    solver, before = Solver(hard_program()), signal.signal(signal.SIGINT, signal.default_int_handler)
+    threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+    with pytest.raises(KeyboardInterrupt):
+        solver.solve(seconds=60)
+    signal.signal(signal.SIGINT, before)
+    solver.set_bounds(np.arange(8, 50), 0, 0)
+    assert solver.solve().status == "optimal"
 
 
 def test_earlier_runs_do_not_count_against_a_later_time_limit():

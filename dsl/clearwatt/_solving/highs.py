@@ -4,7 +4,11 @@ from __future__ import annotations
 
 import logging
 import math
+import signal
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import highspy
@@ -112,12 +116,12 @@ class Highs:
         # An LP's limit counts all earlier runs of the object, and a MIP's does not.
         spent = 0.0 if integers else self._highs.getRunTime()
         self.set_options(time_limit=max(deadline - time.monotonic(), 0.0) + spent)
-        if integers:
-            self._highs.cbMipInterrupt.subscribe(self._report)
-        try:
-            self._highs.run()
-        finally:
-            self._highs.cbMipInterrupt.clear()
+        with _deferred_interrupt() if integers else nullcontext([]) as interrupts:
+            self._highs.cbMipInterrupt.subscribe(self._report, interrupts)
+            try:
+                self._highs.run()
+            finally:
+                self._highs.cbMipInterrupt.clear()
         return self._highs.getModelStatus()
 
     def _unbounded_or_infeasible(self, deadline: float, integers: bool) -> Solution:
@@ -145,13 +149,31 @@ class Highs:
         return Solution("optimal", values, objective, objective, duals, reduced_costs)
 
     def _report(self, event: Any) -> None:
-        """Logs progress. Since it is Python, it also lets Ctrl-C through during a long search."""
+        """Logs progress, and stops the search after Ctrl-C."""
+        event.interrupt(bool(event.user_data))
         if time.monotonic() >= self._next_report:
             self._next_report = time.monotonic() + _PROGRESS_EVERY
             state = event.data_out
             best, bound = state.mip_primal_bound / self._scale, state.mip_dual_bound / self._scale
             found = f"best {best:,.2f}, gap {state.mip_gap:.2%}" if math.isfinite(best) else "no solution yet"
             progress.info("searching: %s, bound %s", found, f"{bound:,.2f}")
+
+
+@contextmanager
+def _deferred_interrupt() -> Iterator[list[int]]:
+    """HiGHS swallows an exception in a callback, so Ctrl-C is noted, and raised once it has stopped."""
+    caught: list[int] = []
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield caught
+        return
+    signal.signal(signal.SIGINT, lambda number, frame: caught.append(number))
+    try:
+        yield caught
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+    if caught:
+        raise KeyboardInterrupt
 
 
 def _cost_scale(cost: Floats) -> float:
