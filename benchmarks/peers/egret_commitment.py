@@ -17,7 +17,11 @@ def main(case: str, gap: str, seconds: str) -> None:
     solver.highs_options = {"threads": 1}
     found = solver.solve(model)
     proved = found.termination_condition == TerminationCondition.optimal
-    answer = {"proved": proved, "objective": found.best_feasible_objective, "bound": found.best_objective_bound}
+    answer = {
+        "proved": proved,
+        "objective": found.best_feasible_objective,
+        "bound": found.best_objective_bound,
+    }
     print(json.dumps(answer))
 
 

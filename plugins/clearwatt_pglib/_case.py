@@ -55,6 +55,10 @@ class Thermal(_Part):
         ends = (levels[0], self.power_output_minimum), (levels[-1], self.power_output_maximum)
         if levels != sorted(levels) or not all(math.isclose(a, b, abs_tol=1e-6) for a, b in ends):
             raise ValueError("`piecewise_production` must rise from the minimum output to the maximum")
+        if min(self.ramp_startup_limit, self.ramp_shutdown_limit) < self.power_output_minimum:
+            raise ValueError(
+                "a start-up or shut-down limit is below the minimum, so it could never start or stop"
+            )
         if levels[0] == 0 and self.piecewise_production[0].cost < 0:
             raise ValueError("the cost of running at 0 MW is negative")
         if any(a.lag >= b.lag or a.cost > b.cost for a, b in pairwise(self.startup)):

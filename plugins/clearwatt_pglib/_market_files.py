@@ -65,7 +65,7 @@ def _thermal_rows(name: str, unit: Thermal) -> Iterator[TableRow]:
     }
     yield "units", row
     for step in steps:
-        yield "bids", {"unit": name, "mw": step.mw, "price": step.price}
+        yield "bids", {"unit": name, "period": "", "mw": step.mw, "price": step.price}
     for start in unit.startup[1:]:
         yield "startup_costs", {"unit": name, "off_h": start.lag, "cost": start.cost}
 
@@ -73,10 +73,12 @@ def _thermal_rows(name: str, unit: Thermal) -> Iterator[TableRow]:
 def _renewable_rows(name: str, unit: Renewable) -> Iterator[TableRow]:
     peak = max(unit.power_output_maximum)
     yield "units", {"unit": name, "max_mw": peak, "must_run": True, "holds_reserve": False}
-    yield "bids", {"unit": name, "mw": peak, "price": 0}
     limits = zip(unit.power_output_minimum, unit.power_output_maximum, strict=True)
     for period, (least, most) in enumerate(limits, 1):
-        yield "unit_limits", {"unit": name, "period": period, "min_mw": least, "max_mw": most}
+        if most:
+            yield "bids", {"unit": name, "period": period, "mw": most, "price": 0}
+        if least:
+            yield "unit_limits", {"unit": name, "period": period, "min_mw": least}
 
 
 def _as_csv(rows: list[Row]) -> str:

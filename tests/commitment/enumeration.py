@@ -89,11 +89,11 @@ def top(unit, period):
 def least_cost(case):
     """None if no commitment can be dispatched."""
     plans = [list(_plans(unit, case)) for unit in case.units]
-    costs = (
-        sum(cost for _, cost in choice) + _dispatch_cost(case, [plan for plan, _ in choice])
-        for choice in itertools.product(*plans)
-    )
-    best = min(costs, default=math.inf)
+    best = math.inf
+    for choice in itertools.product(*plans):
+        patterns, costs = zip(*choice, strict=True)
+        if (np.dot([unit["min_mw"] for unit in case.units], patterns) <= case.demand).all():
+            best = min(best, sum(costs) + _dispatch_cost(case, patterns))
     return best if best < math.inf else None
 
 

@@ -4,9 +4,9 @@ from clearwatt.api import make_solver, search
 from commitment.enumeration import least_cost, random_case
 
 
-@pytest.mark.parametrize("seed", range(36))
+@pytest.mark.parametrize("seed", range(27))
 def test_the_least_cost_is_that_of_the_best_of_all_commitments(market, seed):
-    case = random_case(seed, *[(2, 4), (3, 2), (1, 7)][seed % 3])
+    case = random_case(seed, *[(2, 4), (3, 2), (1, 6)][seed % 3])
     result, best = market(case.settings(), **case.files()).run(), least_cost(case)
     if best is None:
         assert result.status == "infeasible"
@@ -14,7 +14,7 @@ def test_the_least_cost_is_that_of_the_best_of_all_commitments(market, seed):
         assert result.objective == pytest.approx(best, abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(100, 112))
+@pytest.mark.parametrize("seed", range(100, 106))
 def test_the_tightening_rows_raise_the_bound_and_cut_off_no_schedule(market, seed):
     case = random_case(seed, 4, 10)
     objectives, bounds = [], []

@@ -106,14 +106,14 @@ class _Search:
         return 1.0 if self.solver.program.sense == "minimize" else -1.0
 
     def _first(self, relaxed: Floats) -> Solution:
-        """Keeps what is whole in the relaxation. If that leaves no schedule, lets more units start."""
+        """Rounds up, or else solves for the fractions. If that leaves no schedule, frees more units."""
         fractional = self.undecided & (np.abs(relaxed - np.round(relaxed)) > _WHOLE_WITHIN)
         wider = fractional.any(axis=1, keepdims=True) | (fractional.any(axis=0) & (relaxed < 0.5))
-        best = Solution("no_solution")
-        for free in (fractional, wider):
-            if (best := self.better(self._solve(relaxed, free), best)).found:
-                break
-        return best
+        rounded_up = self._solve(np.ceil(relaxed - _WHOLE_WITHIN), np.zeros_like(fractional))
+        best = self.better(rounded_up, Solution("no_solution"))
+        if best.status != "optimal":
+            best = self.better(self._solve(relaxed, fractional), best)
+        return best if best.found else self.better(self._solve(relaxed, wider), best)
 
     def _solve(self, schedule: Floats, free: Flags) -> Solution:
         """The best that is quickly found with all other commitments as in the schedule. It proves nothing."""

@@ -9,8 +9,8 @@ parameters:
 
 constraints:
   spinning_requirement:
-    expression: sum(spinning, over=unit) >= spinning_required
+    expression: sum(spinning, over=unit) == spinning_required
     where: spinning_required > 0
     requirement: true
     measured_in: MW
-    description: The units hold enough spinning reserve between them.
+    description: The units hold the spinning reserve between them. Headroom beyond that is not counted.
