@@ -47,7 +47,8 @@ class Matrix:
 
     def optional(self, number: int) -> Floats:
         """A column that a case may lack, by its number from 1. It is zero where it is missing."""
-        return np.nan_to_num(self.cells[:, number - 1]) if number <= self.cells.shape[1] else 0.0 * self.lines
+        is_given = number <= self.cells.shape[1]
+        return np.nan_to_num(self.cells[:, number - 1]) if is_given else np.zeros(len(self))
 
     def position(self, row: int) -> Position:
         return Position(self.file, int(self.lines[row]))

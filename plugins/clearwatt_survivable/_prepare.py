@@ -109,14 +109,8 @@ def _listed(inputs: Inputs, name: str, outages: str | tuple[str, ...]) -> NDArra
 
 
 def _energy_offered(inputs: Inputs) -> Floats:
-    others = inputs.parameters.get("other_offers")
-    offered = _offered(inputs, "energy")
-    space = dict(zip(("unit", "period"), offered.shape, strict=True))
-    if others is None:
-        at = inputs.codes("contracts", "unit"), inputs.codes("contracts", "period")
-        np.add.at(offered, at, inputs.tables["contracts"].numbers("mw"))
-        return offered
-    return offered + others.over(space)
+    offered, others = _offered(inputs, "energy"), inputs.parameters.get("other_offers", Array.of(0.0))
+    return offered + others.over(dict(zip(("unit", "period"), offered.shape, strict=True)))
 
 
 def _offered(inputs: Inputs, product: str) -> Floats:

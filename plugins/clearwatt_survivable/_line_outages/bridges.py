@@ -35,7 +35,7 @@ def bridges_of(grid: Grid) -> Bridges:
     for line, (start, end) in enumerate(zip(grid.start.tolist(), grid.end.tolist(), strict=True)):
         neighbours[start].append((end, line))
         neighbours[end].append((start, line))
-    sizes, order, found = np.bincount(grid.island), [], []
+    sizes, order, found = np.bincount(grid.island), list[int](), []
     rank, earliest = [-1] * grid.buses, [0] * grid.buses
     for root in grid.references.tolist():
         island, path = (len(order), len(order) + sizes[grid.island[root]]), [(root, -1)]

@@ -14,6 +14,7 @@ from clearwatt_survivable._terms import not_negative, picked
 
 NAME = "line_outage_limit"
 _ABOVE_SOLVER_TOLERANCE = 3.0
+_NEAR = 0.85
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +26,11 @@ class LineOutageRows:
 
     def violated(self, values: Floats, tolerance: float) -> Iterator[Rows]:
         limits = self.limit.at(values) + _ABOVE_SOLVER_TOLERANCE * tolerance
-        found = self.factors.beyond(self.flow.at(values), limits, worst_only=tolerance > 0)
-        yield self._rows(found.line, found.lost, found.period, found.share, np.where(found.mw < 0, -1.0, 1.0))
+        yield self._beyond(values, limits, worst_only=tolerance > 0)
+
+    def nearly_violated(self, values: Floats) -> Rows:
+        """The worst outage of each line that it brings near its limit, which another plan may well break."""
+        return self._beyond(values, _NEAR * self.limit.at(values), worst_only=True)
 
     def all_rows(self) -> Iterator[Rows]:
         if (count := self.flow.constant.size * len(self.factors.lost)) > MOST_WRITTEN_OUT:
@@ -35,6 +39,12 @@ class LineOutageRows:
         pair, period = np.nonzero(np.isfinite(self.limit.constant[line]))
         for direction in (1.0, -1.0):
             yield self._rows(line[pair], lost[pair], period, share[pair], np.full(len(pair), direction))
+
+    def _beyond(self, values: Floats, limits: Floats, worst_only: bool) -> Rows:
+        found = self.factors.beyond(self.flow.at(values), limits, worst_only=worst_only)
+        return self._rows(
+            found.line, found.lost, found.period, found.share, np.where(found.mw < 0, -1.0, 1.0)
+        )
 
     def _rows(self, line: Indices, lost: Indices, period: Indices, share: Floats, direction: Floats) -> Rows:
         after = picked(self.flow, line, period, direction) + picked(

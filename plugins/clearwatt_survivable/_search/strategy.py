@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from clearwatt.api import Indices, Problem, Rows, Solution, Solver, progress
+from clearwatt_survivable._line_outages.rows import LineOutageRows
 from clearwatt_survivable._search import cuts
 from clearwatt_survivable._search.rounding import dive, rounded_up
 from clearwatt_survivable._settings import SurvivabilitySettings
@@ -25,9 +26,7 @@ def search(problem: Problem, solver: Solver, proceed: Callable[[], Solution]) ->
     has_others = undecided.sum() > len(columns)
     if algorithm == "auto" and has_others:
         if solver.sources:
-            relaxed = solver.relaxed()
-            relaxed.solve()
-            _take_rows(solver, relaxed)
+            _anticipate_rows(solver)
         return proceed()
     if not columns.size:
         return proceed()
@@ -54,6 +53,16 @@ def search(problem: Problem, solver: Solver, proceed: Callable[[], Solution]) ->
         best = _branched(relaxed, best, bound.bound)
     _take_rows(solver, relaxed)
     return best
+
+
+def _anticipate_rows(solver: Solver) -> None:
+    """A broken row costs a whole new search, so those that the relaxation nearly needs go in first."""
+    relaxed = solver.relaxed()
+    solution = relaxed.solve()
+    _take_rows(solver, relaxed)
+    for source in solver.sources:
+        if solution.found and isinstance(source, LineOutageRows):
+            solver.add_rows(source.nearly_violated(solution.values))
 
 
 def _capacities(problem: Problem, undecided: np.typing.NDArray[np.bool_]) -> tuple[Indices, Indices]:

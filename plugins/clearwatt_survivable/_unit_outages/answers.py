@@ -64,7 +64,7 @@ def _binding(search: UnitOutageRows, period: int, now: Situation, lost: Indices)
         if bottleneck.lines.size:
             worth = np.maximum(bottleneck.worth[search.plan.source_bus], 0.0) * (now.held > 0)
             has_none_to_spare = search.slack(bottleneck, now)[lost] < worth.max() - _ROUNDING_MW
-            line = int(bottleneck.lines[np.abs(bottleneck.weights).argmax()])
+            line = bottleneck.heaviest_line
             yield from (
                 (line, int(column)) for column in np.flatnonzero(has_none_to_spare & (worth[lost] > 0))
             )

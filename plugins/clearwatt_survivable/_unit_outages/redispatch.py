@@ -36,6 +36,10 @@ class Bottleneck:
     worth: Floats
     shifted: float
 
+    @property
+    def heaviest_line(self) -> int:
+        return int(self.lines[np.abs(self.weights).argmax()])
+
 
 class Redispatcher:
     def __init__(self, grid: Grid, source_bus: Indices) -> None:
@@ -57,9 +61,9 @@ class Redispatcher:
         self._deficit = -np.bincount(self._grid.island, injected)
         self._is_loaded = False
 
-    def ignore(self, lines: Indices) -> None:
-        """Lifts the limits of some lines, so that the bottlenecks behind them come to light."""
-        self._limit[lines], self._is_loaded = np.inf, False
+    def ignore(self, line: int) -> None:
+        """Lifts a line's limit, so that the bottlenecks behind it come to light."""
+        self._limit[line], self._is_loaded = np.inf, False
 
     def flows(self, outputs: Floats) -> Floats:
         return self._grid.flows(self._onto_buses @ outputs + self._situation.standing[:, None])

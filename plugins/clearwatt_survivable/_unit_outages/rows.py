@@ -49,7 +49,7 @@ class UnitOutageRows:
 
     def bottlenecks(self, period: int, now: Situation, every_outage: bool = False) -> list[Bottleneck]:
         """Some bottlenecks that stop a re-dispatch, and none only if every outage has one."""
-        redispatcher, found = self._redispatcher, []
+        redispatcher, found = self._redispatcher, list[Bottleneck]()
         redispatcher.face(now)
         doubtful = self._doubtful(period, now)
         for unit in doubtful[np.lexsort([-now.held[doubtful], -self._troubles[doubtful]])].tolist():
@@ -62,7 +62,7 @@ class UnitOutageRows:
                 self._troubles[unit] += 1
                 if not answer.lines.size:
                     return found
-                redispatcher.ignore(answer.lines[np.abs(answer.weights).argmax(keepdims=True)])
+                redispatcher.ignore(answer.heaviest_line)
             self._last[unit] = answer
         return found
 

@@ -67,7 +67,11 @@ def _requirements(inputs: Inputs, result: Result) -> Iterator[Rule]:
         yield "reserve_margin", lack[None][: len(held)], "the margin is not met"
     fails = may_fail(inputs, "unit", settings.unit_outages)[:, None]
     fails = fails & ((availability > 0) | (settings.unit_outages != "all"))
-    yield "outage_cover", fails * (demand - (total - held)), "losing a unit leaves less than the demand"
+    yield (
+        "outage_cover",
+        np.where(fails, demand - (total - held), 0.0),
+        "losing a unit leaves less than the demand",
+    )
 
 
 def _units_limits(inputs: Inputs, result: Result) -> Iterator[Rule]:
@@ -77,7 +81,7 @@ def _units_limits(inputs: Inputs, result: Result) -> Iterator[Rule]:
         yield "", np.abs(held - np.round(held)), f"{name} is not in whole MW"
         offers = awards[(awards["product"] == name) & (awards["side"] == "sell")]
         needs_bid = (on_grid(inputs, offers.assign(mw=1), "unit") > 0) | (name == "reserve")
-        differs = needs_bid * np.abs(held - on_grid(inputs, offers, "unit", "accepted_mw"))
+        differs = np.where(needs_bid, np.abs(held - on_grid(inputs, offers, "unit", "accepted_mw")), 0.0)
         yield f"{name}_is_bought", differs, f"{name} differs from what was accepted"
         if inputs.has("commitment"):
             least = on_grid(inputs, inputs.tables["operating"].frame, "unit", "floor")

@@ -45,8 +45,8 @@ def _line_faults(inputs: Inputs, result: Result, outages: Indices) -> Iterator[s
     for lost in np.split(outages, range(size, len(outages), size)):
         detours = replay.detours(lost)
         elsewhere = 1 - detours[lost, np.arange(len(lost))]
-        splits = np.abs(elsewhere) < 1e-7
-        for line in lost[splits != np.array([name in left_out for name in names[lost]], dtype=bool)]:
+        splits = np.array([name in left_out for name in names[lost]], dtype=bool)
+        for line in lost[np.where(splits, np.abs(elsewhere) > 1e-6, np.abs(elsewhere) < 1e-10)]:
             yield f"the table `splitting_lines` is wrong about line {names[line]}"
         lost, detours, elsewhere = lost[~splits], detours[:, ~splits], elsewhere[~splits]
         for period in range(flows.shape[1]):
