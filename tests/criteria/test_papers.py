@@ -88,9 +88,9 @@ def test_table_7_and_the_front_that_it_samples(example):
     criteria = {name: {"weight": 1} for name in NINE} | {"quantity": {"weight": 1, "at_least": 400}}
     market = limited(example, "pareto", **criteria)
     gains = [-5147.281, 2777.506, 561.006, 467.395, -1885.559, -1384.046, 3207.601, 2934.398, -364.254]
-    assert column(market.with_settings(["pareto.front=sweep"]).run(), "sweep", "objective") == pytest.approx(
-        gains, abs=6e-4
-    )
+    swept = market.with_settings(["pareto.front=sweep"]).run()
+    assert column(swept, "sweep", "objective") == pytest.approx(gains, abs=6e-4)
+    assert column(swept, "sweep", "solution") == [1, 2, 3, 4, 3, 5, 6, 7, 8]
     assert market.run().values["solutions"] == 29
     assert market.with_settings(["method=feasible"]).run().values["solutions"] == 31
 
