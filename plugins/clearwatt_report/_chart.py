@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 Values: TypeAlias = Collection[Any]
 """A list, an array or a pandas column. None and NaN leave a gap."""
@@ -86,5 +86,5 @@ class Chart:
     """Whether bars stand on each other. Negative ones hang below zero."""
     horizontal: bool = False
     """Whether `x` runs down the side, which suits names. Only the first 30 labels are drawn."""
-    y_limits: tuple[float, float] | None = None
-    """The part of the `y` axis to show. By default, all that has marks."""
+    y_limits: tuple[float, float] | Literal["usual"] | None = None
+    """The part of the `y` axis to show. With "usual", spikes that would flatten the rest are cut off."""

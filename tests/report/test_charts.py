@@ -89,3 +89,11 @@ def test_any_data_gives_well_formed_svg_with_finite_coordinates(data, places, co
     marks += [Ranges("r", x, y, z), Reference(name, y=data.draw(numbers))]
     svg = drawn(*marks, x_label=name, caption=name, stacked=stacked, horizontal=horizontal)
     assert not any(re.search("nan|inf", value) for part in svg.iter() for value in part.attrib.values())
+
+
+def test_a_spike_is_cut_off_only_on_request_and_its_height_is_told():
+    line = Steps("price", list("abcdefgh"), [20, 30, 25, 4000, 28, 22, 21, 20])
+    assert "4,000" in texts(drawn(line))
+    cut = texts(drawn(line, y_limits="usual"))
+    assert "4,000" not in cut
+    assert "Spikes are cut off: values run from 20 to 4,000." in cut

@@ -28,11 +28,13 @@ def _prices(comparison: Comparison) -> Iterator[Chart]:
     variants = dict(list(periods.groupby("variant", sort=False)))
     lines = [Steps(name, rows["period"], rows["price"]) for name, rows in variants.items()]
     caption = "The mean price paid for accepted offers. A variant is hidden where a later one equals it."
-    yield Chart("Price", lines, "period", "price per MWh", caption)
+    yield Chart("Price", lines, "period", "price per MWh", caption, y_limits="usual")
     curves = [
         _duration(name, rows[rows["period"].isin(comparison.compared)]) for name, rows in variants.items()
     ]
-    yield Chart("Price duration", curves, "% of periods with at least this price", "price per MWh")
+    yield Chart(
+        "Price duration", curves, "% of periods with at least this price", "price per MWh", y_limits="usual"
+    )
 
 
 def _duration(variant: str, periods: pd.DataFrame) -> Steps:

@@ -44,11 +44,15 @@ def _prices(prices: pd.DataFrame) -> Iterator[Chart]:
             if grid.nunique(axis=1).max() == 1:
                 grid = grid.max(axis=1).to_frame("price")
             marks = [Steps(str(bus), periods, series) for bus, series in grid.items()]
-            yield Chart(title + " at each bus" * (len(marks) > 1), marks, "period", "price per MWh")
+            yield Chart(
+                title + " at each bus" * (len(marks) > 1), marks, "period", "price per MWh", y_limits="usual"
+            )
         elif rows["price"].nunique() > 1:
             rows = rows.sort_values("price", ascending=False, kind="stable")
             bars = Bars("price", places[rows.index], rows["price"])
-            yield Chart(f"{title} at each bus, dearest first", [bars], "bus", "price per MWh")
+            yield Chart(
+                f"{title} at each bus, dearest first", [bars], "bus", "price per MWh", y_limits="usual"
+            )
 
 
 def _dispatch(inputs: Inputs, dispatch: pd.DataFrame) -> Chart:

@@ -88,8 +88,10 @@ def _near_the_crossing(steps: pd.DataFrame, prices: Floats) -> tuple[float, floa
     """Limits that leave out bids at a cap or floor, where these would flatten all the rest."""
     if not len(prices) or not len(steps):
         return None
-    levels = np.unique(steps["price"])
-    scale = max(float(np.abs(prices).max()), float(np.quantile(np.abs(levels), 0.5, method="lower")), 1.0)
+    levels = np.unique([*steps["price"], prices.min(), prices.max()])
+    scale = max(
+        float(np.median(np.abs(prices))), float(np.quantile(np.abs(levels), 0.5, method="lower")), 1.0
+    )
     if np.abs(levels).max() <= 6 * scale:
         return None
-    return float(max(min(levels[0], prices.min(), 0), -3 * scale) - 0.1 * scale), 3 * scale
+    return float(max(min(levels[0], 0), -3 * scale) - 0.1 * scale), 3 * scale

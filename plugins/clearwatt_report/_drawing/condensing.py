@@ -9,6 +9,7 @@ import numpy as np
 
 from clearwatt_report._chart import Bars, Chart, Line, Ranges, Steps
 from clearwatt_report._drawing.traces import Floats, Plot, Trace
+from clearwatt_report._numbers import readable
 
 MOST_SERIES, MOST_ROWS, MOST_COLUMNS = 10, 30, 370
 _CLOCKLIKE = (2, 3, 4, 6, 12, 24, 48, 96, 168, 288)
@@ -18,9 +19,20 @@ def condensed(plot: Plot, chart: Chart) -> Plot:
     if chart.stacked:
         plot = _small_bars_joined(plot)
     plot = _many_lines_banded(plot)
-    if plot.labels is None:
+    if plot.labels is not None:
+        plot = _first_rows(plot, plot.labels) if chart.horizontal else _averaged(plot, plot.labels)
+    return _spikes_cut(plot) if chart.y_limits == "usual" else replace(plot, y_limits=chart.y_limits)
+
+
+def _spikes_cut(plot: Plot) -> Plot:
+    values = plot.values[np.isfinite(plot.values)]
+    usual = float(np.quantile(np.abs(values), 0.75, method="lower")) if len(values) else 0.0
+    if not 0 < 10 * usual < np.abs(values).max(initial=0):
         return plot
-    return _first_rows(plot, plot.labels) if chart.horizontal else _averaged(plot, plot.labels)
+    low, high = min(values.min(), 0), max(values.max(), 0)
+    remark = f"Spikes are cut off: values run from {readable(values.min())} to {readable(values.max())}."
+    limits = max(low, -3 * usual) - 0.05 * usual, min(high, 3 * usual) + 0.05 * usual
+    return replace(plot, y_limits=limits, remarks=(*plot.remarks, remark))
 
 
 def _small_bars_joined(plot: Plot) -> Plot:

@@ -34,7 +34,7 @@ def render_chart(chart: Chart) -> str:
         svg.text(svg.shortened(chart.title, 540), _MARGIN, 26, font_size=15, font_weight=600, fill=svg.INK),
         *legend,
         *_axes(chart, frame, plot),
-        _clipped(marks, frame) if chart.y_limits else marks,
+        _clipped(marks, frame) if plot.y_limits else marks,
         *(svg.text(line, _MARGIN, bottom + _LINE * i + 14) for i, line in enumerate(caption)),
         xmlns="http://www.w3.org/2000/svg",
         viewBox=f"0 0 {_WIDTH} {height}",
@@ -67,8 +67,7 @@ def _legend(plot: Plot, y: float) -> tuple[list[str], float]:
 
 
 def _frame(chart: Chart, plot: Plot, top: float) -> Frame:
-    values = np.concatenate([[], *(end for trace in plot.traces for end in (trace.y, trace.base))])
-    y = numeric_axis(values, chart.y_limits, headroom=0.05)
+    y = numeric_axis(plot.values, plot.y_limits, headroom=0.05)
     if chart.horizontal:
         x = _x_axis(plot, None)
         lanes = 1 if chart.stacked else max(len(plot.of_kind(Bars)), len(plot.of_kind(Ranges)), 1)

@@ -35,6 +35,11 @@ class Plot:
     """The labels at 0, 1, 2... on the `x` axis, or None if it is numeric."""
     remarks: tuple[str, ...] = ()
     """How the chart was condensed."""
+    y_limits: tuple[float, float] | None = None
+
+    @property
+    def values(self) -> Floats:
+        return np.concatenate([[], *(end for trace in self.traces for end in (trace.y, trace.base))])
 
     def of_kind(self, *kinds: type[Mark]) -> list[Trace]:
         return [trace for trace in self.traces if trace.kind in kinds]
