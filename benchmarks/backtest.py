@@ -98,7 +98,7 @@ def main() -> None:
         runs = {count: backtest(market, out, count) for count, out in outs.items()}
         check(market, *outs.values())
         periods = len(pd.read_csv(outs[1] / "periods.csv"))
-    targets = {1: "180 s, 2,000 MB", 2: "1.6 times as fast, 2,000 MB"}
+    targets = {1: "180 s, 2,000 MB", 2: "180 s, 2,000 MB, speed-up 1.6"}
     print_table(
         ["Hours", "Workers", "Seconds", "Speed-up", "Peak MB", "Target"],
         (

@@ -91,7 +91,7 @@ class Backtest:
     def _take_up(self, stretch: Stretch, resumed: bool) -> bool:
         """Counts a stretch as done if its part is on disk, and started from the state that it should."""
         part = read_part(self._folder.part(stretch.variant, stretch.number))
-        if part is None or (resumed and (part.lost or part.state_before != stretch.state)):
+        if part is None or (resumed and (part.worth_retrying or part.state_before != stretch.state)):
             return False
         self._parts[stretch.variant, stretch.number] = part
         self.progress.add(sum(len(gate.periods) for gate in stretch.gates), part.failed, resumed)

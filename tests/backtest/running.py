@@ -8,6 +8,7 @@ import clearwatt
 from clearwatt.testing import run_command
 
 UNITS = "unit,owner,co2\nA,North,0.9\nB,North,0.4\nC,South,0"
+FLEET = "unit,min_mw,max_mw,startup_cost,min_up_h\nA,0,100,0,0\nB,40,100,500,3\nC,0,100,0,0"
 BIDS = "unit,mw,price\nA,100,10\nB,100,20\nC,100,50"
 
 

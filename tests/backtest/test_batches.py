@@ -122,3 +122,11 @@ def test_an_outside_pricing_rule_is_never_shown_more_than_one_clearing(tmp_path)
     path = write_market(tmp_path, "auction: {pricing: flat}", bids=BIDS, demand=LOADS)
     with installed(Plugin()):
         assert backtest(path)["periods"]["price"].tolist() == [10, 20, 20]
+
+
+def test_a_local_day_on_which_the_clocks_change_keeps_its_23_hours(tmp_path):
+    text = "auction: {shortage_price: 99}\nschedule: {every: 1d, timezone: Europe/Berlin}"
+    loads = "period,mw\n2026-03-28T00:00+01:00,10\n2026-03-29T00:00+01:00,10"
+    found = backtest(write_market(tmp_path, text, bids=BIDS, demand=loads))
+    assert found["periods"]["sold_mwh"].tolist() == [240, 230]
+    assert found["criteria"]["value"].tolist() == [2400, 2300]

@@ -2,10 +2,8 @@ import pandas as pd
 import pytest
 
 import clearwatt
-from backtest.running import BIDS, backtest, demand, figures, refusal
+from backtest.running import BIDS, FLEET, backtest, demand, figures, refusal
 from clearwatt.testing import write_market
-
-FLEET = "unit,min_mw,max_mw,startup_cost,min_up_h\nA,0,100,0,0\nB,40,100,500,3\nC,0,100,0,0"
 
 
 @pytest.fixture(autouse=True)

@@ -1,7 +1,6 @@
 import pytest
 
-from backtest.running import BIDS, backtest, demand, refusal, written
-from backtest.test_linked_periods import FLEET
+from backtest.running import BIDS, FLEET, backtest, demand, refusal, written
 from clearwatt.testing import run_command, write_market
 from clearwatt_backtest._clearing.stretch import Clearer
 

@@ -10,8 +10,7 @@ import time
 
 import pytest
 
-from backtest.running import BIDS, backtest, demand, refusal, written
-from backtest.test_linked_periods import FLEET
+from backtest.running import BIDS, FLEET, backtest, demand, refusal, written
 from clearwatt import InputError, SolverError
 from clearwatt.api import map_tasks, worker_count, workers
 from clearwatt.testing import write_market

@@ -19,6 +19,7 @@ from clearwatt.api import (
     search,
     tidy,
 )
+from clearwatt_backtest._clearing.figures import has_local_days
 
 # The plugins' Python cannot be read for links as their mathematics can. These have none.
 _SEPARATE_SECTIONS = {"auction", "network", "schedule", "survivability"}
@@ -51,6 +52,7 @@ def can_batch(problem: Problem) -> bool:
         document.method == "optimize"
         and document.settings.keys() <= _SEPARATE_SECTIONS
         and not _has_foreign_plugins()
+        and not has_local_days(problem.inputs)
         and any(criterion.declaration.weight.high for criterion in problem.criteria.values())
         and all(v.type == "continuous" or (v.columns < 0).all() for v in problem.variables.values())
         and linking_rule(problem) is None

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from datetime import timedelta
 
 import pandas as pd
 
 from clearwatt import Result
-from clearwatt.api import tidy
+from clearwatt.api import Inputs, tidy
 
 FIGURES = ("price", "lowest_price", "highest_price", "sold_mwh", "unserved_mwh")
 
@@ -28,6 +29,18 @@ def period_figures(result: Result, periods: Sequence[str], hours: float) -> pd.D
         mw = rows["mw"].astype(float).clip(lower=0).groupby(rows["period"]).sum()
         figures[name] = hours * mw.reindex(figures.index, fill_value=0.0)
     return pd.DataFrame(tidy(figures, 6), figures.index, figures.columns).reset_index()
+
+
+def hours_of(inputs: Inputs) -> float:
+    hours = inputs.parameters.get("period_hours")
+    return float(hours.values) if hours else 1.0
+
+
+def has_local_days(inputs: Inputs) -> bool:
+    """Whether each period is a day on a local clock, and so is not always as long as the others."""
+    settings = inputs.document.settings
+    is_daily = getattr(settings.get("schedule"), "every", None) == timedelta(days=1)
+    return is_daily and getattr(settings.get("auction"), "period_length", None) is None
 
 
 def standard_table(result: Result, name: str, *columns: str) -> pd.DataFrame:

@@ -12,7 +12,7 @@ import pandas as pd
 from clearwatt import InputError, Result
 from clearwatt.api import State
 from clearwatt_backtest._clearing.batches import InseparableError, clear_together
-from clearwatt_backtest._clearing.figures import period_figures
+from clearwatt_backtest._clearing.figures import hours_of, period_figures
 from clearwatt_backtest._clearing.trial import Trial
 from clearwatt_backtest._output.part import Part, packed
 from clearwatt_backtest._sources.source import Gate, Source
@@ -52,7 +52,7 @@ class Clearer:
         run = _Run(self.source, self.trials[stretch.variant], stretch)
         for gate in stretch.gates:
             run.fail(gate, FAILED, "every worker that took it died; did it run out of memory?")
-        return run.part(lost=True)
+        return run.part()
 
 
 class _Run:
@@ -77,14 +77,14 @@ class _Run:
             size = 1 if isinstance(error, InseparableError) else size
         if batch:
             periods = [period for gate in gates for period in gate.periods]
-            self._keep(batch.result, periods, self.trial.hours, batch.criteria)
+            self._keep(batch.result, periods, self._hours(gates[0]), batch.criteria)
             return
         for start in range(0, len(gates), size):
             self.clear_many(gates[start : start + size])
 
     def clear(self, gate: Gate) -> None:
         try:
-            result = self._result(gate)
+            result, hours = self._result(gate), self._hours(gate)
         except InputError as error:
             self.fail(gate, REFUSED, "; ".join(mistake.brief() for mistake in error.mistakes[:5]))
             return
@@ -97,20 +97,17 @@ class _Run:
             return
         values = {name: result.values[name] for name in self.trial.criteria if name in result.values}
         criteria = pd.DataFrame({"criterion": list(values), "value": pd.Series(values.values(), dtype=float)})
-        hours = self.trial.hours
-        if recorded := gate.recorded:
-            hours = (recorded.end - recorded.start).total_seconds() / 3600 / len(gate.periods)
         self._keep(result, gate.periods, hours, criteria.assign(period=gate.periods[0]))
 
     def fail(self, gate: Gate, status: str, reason: str) -> None:
         self._periods.append(pd.DataFrame({"period": gate.periods, "status": status, "reason": reason}))
 
-    def part(self, lost: bool = False) -> bytes:
+    def part(self) -> bytes:
         order = pd.Index([period for gate in self._stretch.gates for period in gate.periods])
         periods = _in_order(self._periods, order)
         part = Part(
-            failed=int((periods["reason"].notna()).sum()),
-            lost=lost,
+            failed=int(periods["reason"].notna().sum()),
+            worth_retrying=bool((periods["status"] == FAILED).any()),
             state_before=self._stretch.state,
             state_after=self._state,
             notes=list(dict.fromkeys(self._notes)),
@@ -128,6 +125,11 @@ class _Run:
         if self.trial.carries_state and result.solved:
             self._state = market.state_after(result)
         return result
+
+    def _hours(self, gate: Gate) -> float:
+        if recorded := gate.recorded:
+            return (recorded.end - recorded.start).total_seconds() / 3600 / len(gate.periods)
+        return self.trial.hours or hours_of(self._source.market(self._stretch.variant, [gate], None).inputs())
 
     def _keep(self, result: Result, periods: Sequence[str], hours: float, criteria: pd.DataFrame) -> None:
         self._periods.append(period_figures(result, periods, hours).assign(status=result.status, reason=None))

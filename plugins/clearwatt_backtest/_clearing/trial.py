@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from clearwatt import InputError
 from clearwatt.api import Mistake, Problem
 from clearwatt_backtest._clearing.batches import can_batch, linking_rule
+from clearwatt_backtest._clearing.figures import has_local_days, hours_of
 from clearwatt_backtest._sources.source import Gate, Source
 from clearwatt_backtest._variants import BASE, PUBLISHED
 
@@ -22,8 +23,8 @@ class Trial:
     carries_state: bool
     batch_size: int
     """The most periods to put in one model."""
-    hours: float
-    """The length of a period."""
+    hours: float | None
+    """The length of a period, or None if it varies."""
     criteria: tuple[str, ...]
     ratios: frozenset[str]
     owners: Mapping[str, str]
@@ -34,13 +35,13 @@ class Trial:
 def try_variant(source: Source, variant: str, gates: Sequence[Gate]) -> Trial:
     problem = _first_problem(source, BASE if variant == PUBLISHED else variant, gates)
     inputs, carries_state = problem.inputs, source.carries_state(variant)
-    hours, units = inputs.parameters.get("period_hours"), inputs.tables.get("units")
+    units = inputs.tables.get("units")
     has_owners = units is not None and inputs.has("auction")
     batches = not carries_state and gates[0].recorded is None and can_batch(problem)
     return Trial(
         carries_state,
         max(_COLUMNS_IN_A_BATCH // max(problem.width, 1), 1) if batches else 1,
-        float(hours.values) if hours else 1.0,
+        None if has_local_days(inputs) else hours_of(inputs),
         tuple(problem.criteria),
         frozenset(name for name, criterion in problem.criteria.items() if criterion.denominator),
         dict(zip(units.labels("unit"), units.labels("owner"), strict=True)) if units and has_owners else {},

@@ -11,6 +11,7 @@ import pandas as pd
 from clearwatt.api import tidy
 from clearwatt_backtest._clearing.figures import FIGURES
 from clearwatt_backtest._clearing.trial import Trial
+from clearwatt_backtest._output.folder import TABLES
 from clearwatt_backtest._output.part import read_arrow
 
 _OPERATOR = "operator"
@@ -34,8 +35,7 @@ class Comparison:
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        names = ("summary", "income", "failures", "periods", "criteria")
-        return {name: getattr(self, name) for name in names}
+        return {name: getattr(self, name) for name in TABLES}
 
 
 def compare(parts: Mapping[str, Sequence[Path]], trials: Mapping[str, Trial]) -> Comparison:

@@ -10,9 +10,10 @@ from pathlib import Path
 
 from clearwatt import InputError
 
-MANIFEST = "backtest.json"
+_MANIFEST = "backtest.json"
 _FORMAT = 1
-_WRITTEN = ("parts/*", "tables/*.parquet")
+TABLES = ("summary", "income", "failures", "periods", "criteria")
+_WRITTEN = ("parts/*.zip", "tables/*.parquet", "report.html", *(f"{name}.csv" for name in TABLES))
 
 
 class Folder:
@@ -33,7 +34,7 @@ class Folder:
                     f"`{self.path}` holds a backtest that differs from this one in: {changed}",
                     hint="choose another --out, or add --restart to discard it",
                 )
-        self.write(self.path / MANIFEST, f"{json.dumps(wanted, indent=2)}\n".encode())
+        self.write(self.path / _MANIFEST, f"{json.dumps(wanted, indent=2)}\n".encode())
 
     def part(self, variant: str, number: int) -> Path:
         return self.path / "parts" / f"{self._variants.index(variant)}-{number:06}.zip"
@@ -55,9 +56,9 @@ class Folder:
                 draft.unlink(missing_ok=True)
 
     def _manifest(self) -> dict[str, object] | None:
-        if (self.path / MANIFEST).exists():
+        if (self.path / _MANIFEST).exists():
             try:
-                return dict(json.loads((self.path / MANIFEST).read_bytes()))
+                return dict(json.loads((self.path / _MANIFEST).read_bytes()))
             except (ValueError, TypeError):
                 return {}
         if self.path.exists() and any(not file.name.startswith(".") for file in self.path.iterdir()):

@@ -22,8 +22,8 @@ _ABOUT = "part.json"
 class Part:
     failed: int
     """The number of periods that did not clear."""
-    lost: bool
-    """Whether its workers died, so that it is worth another try."""
+    worth_retrying: bool
+    """Whether any failed for a cause that may pass, such as a lack of memory."""
     state_before: State | None
     state_after: State | None
     notes: list[str]
