@@ -12,7 +12,6 @@ from clearwatt_backtest._clearing.figures import has_local_days, hours_of
 from clearwatt_backtest._sources.source import Gate, Source
 from clearwatt_backtest._variants import BASE, PUBLISHED
 
-_METHODS = ("optimize", "feasible")
 _GATES_TRIED = 3
 # Below this, building a model costs more than solving it. Above it, the simplex method slows down.
 _COLUMNS_IN_A_BATCH = 18_000
@@ -63,7 +62,7 @@ def _first_problem(source: Source, variant: str, gates: Sequence[Gate]) -> Probl
     for gate in gates[:: max(len(gates) // _GATES_TRIED, 1)]:
         try:
             market = source.market(variant, [gate], None)
-            if (method := market.document.method) not in _METHODS:
+            if (method := market.document.method) != "optimize":
                 raise InputError(
                     f"a backtest compares what was cleared, and `method: {method}` is a study of a market",
                     market.document.position("method"),
