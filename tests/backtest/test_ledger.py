@@ -1,3 +1,4 @@
+import pickle
 import shutil
 
 import pandas as pd
@@ -30,9 +31,14 @@ def test_the_recorded_rules_give_what_was_published_from_the_ledger_alone(folder
     )
 
 
-def test_a_market_file_gives_other_rules_to_the_recorded_bids(folder, tmp_path):
+def test_a_market_file_gives_other_rules_to_the_recorded_bids(folder, monkeypatch):
+    def as_a_worker_would(function, tasks, if_lost):
+        function, tasks = pickle.loads(pickle.dumps((function, list(tasks))))
+        return enumerate(map(function, tasks))
+
+    monkeypatch.setattr("clearwatt_backtest._backtest.map_tasks", as_a_worker_would)
     first, second = (result.tables["prices"]["period"][0] for result in published(folder)[2:4])
-    options = ["--set", "auction.pricing=pay_as_bid", "--from", first, "--to", second, "--workers", 2]
+    options = ["--set", "auction.pricing=pay_as_bid", "--from", first, "--to", second]
     found = backtest(folder / "market.yaml", "--ledger", folder, *options)
     awards = pd.concat(result.tables["awards"] for result in published(folder)[2:4]).query("side == 'sell'")
     as_bid = (awards["accepted_mw"] * awards["price"]).groupby(awards["period"]).sum()

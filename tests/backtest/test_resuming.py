@@ -16,13 +16,13 @@ def cleared(monkeypatch):
         numbers.append(stretch.number)
         return clear(clearer, stretch)
 
-    monkeypatch.setattr("clearwatt_backtest._backtest.PERIODS_IN_A_STRETCH", 2)
+    monkeypatch.setattr("clearwatt_backtest._backtest.PERIODS_IN_A_STRETCH", 1)
     monkeypatch.setattr(Clearer, "__call__", watched)
     return numbers
 
 
 def market(folder, text="auction:", last=50):
-    return write_market(folder, text, units=FLEET, bids=BIDS, demand=demand(50, 50, 50, 190, 50, last))
+    return write_market(folder, text, units=FLEET, bids=BIDS, demand=demand(50, 190, last))
 
 
 @pytest.mark.parametrize("text", ["auction:", "auction:\ncommitment:"])
@@ -34,7 +34,7 @@ def test_an_interrupted_backtest_resumes_to_the_same_files(tmp_path, cleared, te
     assert stopped.code == 130
     assert "The same command resumes it" in stopped.err
     cleared.clear()
-    assert "Resumed with 4 periods done" in backtest(path, "--out", tmp_path / "out")["err"]
+    assert "Resumed with 2 periods done" in backtest(path, "--out", tmp_path / "out")["err"]
     assert cleared == [2]
     assert written(tmp_path / "out") == written(tmp_path / "whole")
 
@@ -55,7 +55,7 @@ def test_a_stretch_whose_workers_died_is_tried_again_with_all_that_it_changes(tm
     clear = Clearer.__call__
     with monkeypatch.context() as patch:
         patch.setattr(Clearer, "__call__", lambda self, s: self.lost(s) if s.number == 1 else clear(self, s))
-        assert backtest(path, "--out", out, code=3)["failures"]["period"].tolist() == ["3", "4"]
+        assert backtest(path, "--out", out, code=3)["failures"]["period"].tolist() == ["2"]
     cleared.clear()
     backtest(path, "--out", out)
     assert cleared == [1, 2]
@@ -66,7 +66,7 @@ def test_results_of_other_inputs_are_never_mixed_in(tmp_path):
     path, out = market(tmp_path / "market"), tmp_path / "out"
     backtest(path, "--out", out)
     before = written(out)
-    assert "in: periods" in refusal(path, "--out", out, "--to", 3)
+    assert "in: periods" in refusal(path, "--out", out, "--to", 2)
     assert "in: horizon" in refusal(path, "--out", out, "--horizon", 2)
     assert "in: variants" in refusal(path, "--out", out, "--variant", "auction.pricing=pay_as_bid")
     assert "in: files and settings" in refusal(path, "--out", out, "--set", "auction.shortage_price=99")

@@ -27,7 +27,7 @@ def short_stretches():
 
 
 def market(folder):
-    loads = demand(*(50 + 37 * period % 200 for period in range(8)))
+    loads = demand(*(50 + 37 * period % 200 for period in range(6)))
     return write_market(folder / "market", "auction:", units=FLEET, bids=BIDS, demand=loads)
 
 

@@ -1,5 +1,4 @@
-import subprocess
-import sys
+import runpy
 from html.parser import HTMLParser
 from pathlib import Path
 
@@ -92,6 +91,8 @@ def test_odd_markets_are_drawn_without_a_fault(tmp_path, text, tables):
     assert "could not be drawn" not in report(tmp_path, text, **tables)
 
 
-def test_the_picture_in_the_readme_is_what_the_example_gives(tmp_path):
-    subprocess.run([sys.executable, ROOT / "docs" / "draw_picture.py", tmp_path / "new.svg"], check=True)
-    assert (tmp_path / "new.svg").read_bytes() == (ROOT / "docs" / "auction.svg").read_bytes()
+def test_the_picture_in_the_readme_is_what_the_example_gives(tmp_path, monkeypatch):
+    monkeypatch.setattr("sys.argv", ["draw_picture.py", tmp_path / "new.svg"])
+    runpy.run_path(str(ROOT / "docs" / "draw_picture.py"))
+    is_fresh = (tmp_path / "new.svg").read_bytes() == (ROOT / "docs" / "auction.svg").read_bytes()
+    assert is_fresh, "run: python docs/draw_picture.py docs/auction.svg"
