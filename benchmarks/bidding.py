@@ -21,10 +21,9 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from measuring import SHARED, print_table, timed
-
 import clearwatt
 from clearwatt.testing import write_market
+from measuring import SHARED, print_table, timed
 
 FACTUAL = [(240, 377, 13000, 50), (144, 476, 10000, 52), (240, 384, 15000, 57), (105, 188, 27000, 65),
            (60, 144, 24000, 72)]  # fmt: skip

@@ -49,7 +49,7 @@ def _profit_against_bid(ranges: pd.DataFrame, bids: pd.DataFrame, profit: float)
     caption = "The profit jumps where the operator changes its schedule."
     if len(bids) > 1:
         caption += f" This is the bid for {place}, which matters most; the others stay at their best."
-    marks = [Line("Profit", x, y), Points("Best bid", best, [profit])]
+    marks: list[Line | Points] = [Line("Profit", x, y), Points("Best bid", best, [profit])]
     return Chart("Profit against bid", marks, "Bid per MWh", "Profit", caption)
 
 

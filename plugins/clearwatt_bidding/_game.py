@@ -117,8 +117,8 @@ def _objection(game: Game, dearer: Problem, rise: Floats) -> str | None:
     for name, criterion in problem.criteria.items():
         if criterion.denominator is not None and criterion.declaration.weight.high:
             return f"the ratio `{name}` has a weight, so the operator's cost is not linear in the bids"
-    if name := _depends_on_prices(problem, dearer):
-        return f"`{name}` depends on its prices, so a bid would change what is feasible"
+    if dependent := _depends_on_prices(problem, dearer):
+        return f"`{dependent}` depends on its prices, so a bid would change what is feasible"
     change = (dearer.objective - problem.objective).coefficients(problem.width)
     change[game.columns] -= rise * game.hours * game.money
     if np.abs(change).max() > 1e-9 * abs(game.money) * max(1.0, float(rise.max())):
@@ -139,7 +139,9 @@ def _bears_its_commitment_costs(game: Game) -> bool:
 
 def _own_terms(game: Game, expression: str) -> sparse.csr_array:
     """The bidder's rows of an expression over units and periods."""
-    terms = Linear.of(as_terms(game.problem.evaluate(expression))).over(game.problem.space(("unit", "period")))
+    terms = Linear.of(as_terms(game.problem.evaluate(expression))).over(
+        game.problem.space(("unit", "period"))
+    )
     return terms.matrix[game.position * len(game.periods) + np.arange(len(game.periods))]
 
 

@@ -18,8 +18,18 @@ def profit_tolerance(profit: float) -> float:
 class Search:
     """Algorithms record all that they find here, so that a search can be stopped at any moment."""
 
-    def __init__(self, game: Game, operator: Operator, first: Response, deadline: float, gap: float) -> None:
+    def __init__(
+        self,
+        game: Game,
+        operator: Operator,
+        first: Response,
+        deadline: float,
+        gap: float,
+        shown: Search | None = None,
+    ) -> None:
+        """`shown` is the search whose progress is reported, where this one only serves it."""
         self.game, self.operator, self.deadline, self.gap = game, operator, deadline, gap
+        self._shown = shown or self
         self.best, self.bound = first, math.inf
         self.settled = first.settled
         """Whether every tie so far was resolved in full."""
@@ -55,6 +65,5 @@ class Search:
     def check_time(self) -> None:
         if time.monotonic() >= self.deadline:
             raise OutOfTimeError
-        progress.info(
-            "bids of %s: best profit %.2f, bound %.2f", self.game.bidder.unit, self.best.profit, self.bound
-        )
+        profit, bound = self._shown.best.profit, self._shown.bound
+        progress.info("bids of %s: best profit %.2f, bound %.2f", self.game.bidder.unit, profit, bound)

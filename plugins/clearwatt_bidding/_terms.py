@@ -36,9 +36,12 @@ def _refusal(inputs: Inputs, key: str, message: str, hint: str = "") -> InputErr
 
 def _names(inputs: Inputs, settings: BiddingSettings) -> list[str]:
     known = inputs.sets["unit"]
-    for key, names in (("unit", [settings.unit]), ("units", settings.units or [])):
+    for key, names in (
+        ("unit", [] if settings.unit is None else [settings.unit]),
+        ("units", settings.units or []),
+    ):
         for name in names:
-            if name is not None and name not in known:
+            if name not in known:
                 hint = suggest(name, known) if "units" in inputs.given else "list it in a `units` table"
                 raise _refusal(inputs, key, f"unknown unit `{name}` in `bidding.{key}`", hint)
             if names.count(name) > 1:

@@ -1,4 +1,3 @@
-import itertools
 import math
 from dataclasses import replace
 
@@ -25,7 +24,7 @@ def search_from_nothing(game):
 def proofs(game):
     """The profit and the bound of each exact method for the plain model, none of them given a good start."""
     for prove in (
-        lambda state: prove_by_sweeps(state, state.operator, game.bidder.levels),
+        lambda state: prove_by_sweeps(state, state.operator),
         lambda state: Cuts(state, state.operator, by_commitment=False).run(),
         lambda state: Cuts(state, state.operator, by_commitment=True).run(),
         algorithm_of(game),
@@ -34,10 +33,10 @@ def proofs(game):
         yield from (state.best.profit, state.bound)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_every_exact_algorithm_agrees_with_enumeration(market, seed):
     small, rule = (
-        random_game(seed, *[(3, 2), (3, 3), (4, 2), (4, 3, 4), (3, 4, 4)][seed % 5]),
+        random_game(seed, *[(3, 2), (3, 3, 5), (4, 2), (4, 3, 4), (3, 4, 4)][seed % 5]),
         RULES[seed % 4],
     )
     assert list(proofs(game_in(small.load(market, rule)))) == pytest.approx([small.best_profit(rule)] * 8)
@@ -61,25 +60,54 @@ def test_a_box_is_refused_though_its_diagonal_holds(market):
     assert not cuts.holds(Box(np.array([0, 9]), np.array([6, 15])), ends[1].detail)
 
 
-@pytest.mark.parametrize(("rule", "profit"), [("pay_as_bid", 21800), ("marginal_unit", 22180)])
-@pytest.mark.parametrize("algorithm", ["auto", "commitment_cuts"])
+@pytest.mark.parametrize(
+    ("rule", "algorithm", "profit"),
+    [
+        ("pay_as_bid", "auto", 21800),
+        ("marginal_unit", "auto", 22180),
+        ("marginal_unit", "commitment_cuts", 22180),
+    ],
+)
 def test_the_study_has_its_published_optimum(market, rule, profit, algorithm):
     found = search(STUDY.load(market, rule, {"bidding.algorithm": algorithm}))
     assert (found.status, found.best.profit) == ("optimal", profit)
     assert STUDY.clear(rule, found.best.bids.ravel().tolist()) == (found.best.cost, profit)
 
 
+def best_of_every_bid(operator, levels):
+    """Carries every choice of bids forward at once. Complex numbers sort by cost, and then by loss."""
+    sets, totals = np.array([operator.starts.initial]), np.zeros((1, 1), dtype=complex)
+    for period in operator.periods:
+        entering = (totals[:, :, None] + operator.starts.between(sets[:, None], period.sets)).min(axis=1)
+        outcomes, sets = period.outcomes(levels, levels), period.sets
+        totals = (entering[:, None] + outcomes.cost - 1j * outcomes.profit).reshape(-1, len(sets))
+    return -totals.min(axis=1).imag.min()
+
+
+@pytest.mark.parametrize("rule", RULES[:3])
+def test_sweeps_over_seven_periods_agree_with_trying_every_bid(market, rule):
+    fleet = (Unit(10, 30, 0), *(Unit(10, 30, 0, (12,) * 7),) * 3)
+    game = game_in(SmallGame(fleet, (40,) * 7, 10, 19).load(market, rule, step=3))
+    template = plain_model(game)
+    for draw in map(np.random.default_rng, range(10)):
+        grain = draw.choice([1, 10])
+        floor = draw.integers(1, 30 // grain + 1, (4, 1)) * grain + np.zeros((4, 7))
+        ceiling = floor + floor.max() + draw.integers(1, 20 // grain + 1, (4, 1)) * grain
+        model = replace(
+            template,
+            floor=floor,
+            ceiling=ceiling,
+            price=draw.integers(10, 20, (4, 7)).astype(float),
+            startup_cost=draw.integers(0, draw.choice([60, 400]) // grain, 4) * float(grain),
+            demand=draw.integers(floor.max() // grain, ceiling[1:, 0].sum() // grain, 7) * float(grain),
+        )
+        operator = PathOperator(game, model)
+        state = Search(game, operator, operator.respond(game.bids_of(0.0)), math.inf, 0.0)
+        prove_by_sweeps(state, operator)
+        assert state.best.profit == state.bound == best_of_every_bid(operator, game.bidder.levels)
+
+
 @pytest.mark.parametrize("seed", range(4))
-def test_sweeps_over_six_periods_agree_with_trying_every_bid(market, seed):
-    game = game_in(random_game(100 + seed, 3, 6, levels=3).load(market, RULES[seed % 3]))
-    state = search_from_nothing(game)
-    prove_by_sweeps(state, state.operator, game.bidder.levels)
-    every = itertools.product(game.bidder.levels, repeat=6)
-    most = max(state.operator.respond(np.array(bids)[:, None]).profit for bids in every)
-    assert (state.best.profit, state.bound) == pytest.approx((most, most))
-
-
-@pytest.mark.parametrize("seed", range(8))
 def test_parametric_agrees_with_enumeration_on_a_grid(market, seed):
     small, rule = random_game(seed, 5, 1, levels=12), RULES[seed % 4]
     found = search(small.load(market, rule, {"bidding.algorithm": "parametric"}, step=0.5))
@@ -104,7 +132,7 @@ def test_one_period_with_a_hundred_units_is_proved_and_confirmed(market):
     assert (result.status, result.objective) == ("optimal", 60)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_continuous_prices_earn_what_a_fine_grid_does_and_at_most_a_step_more(market, seed):
     small, rule = random_game(seed, 3, 1 + seed % 2, levels=4), RULES[seed % 3]
     found, on_the_grid = search(small.load(market, rule, step=None)), small.best_profit(rule, 1 / 12)

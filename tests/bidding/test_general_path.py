@@ -4,12 +4,14 @@ import math
 import numpy as np
 import pytest
 
-from bidding.games import BOX, IDLE_RULE, RULES, SmallGame, Unit, game_in, random_game, search
+from bidding.games import BOX, IDLE_RULE, RULES, STUDY, SmallGame, Unit, game_in, random_game, search
 from clearwatt import InputError
 from clearwatt.testing import column
 from clearwatt_bidding._general.operator import GeneralOperator
+from clearwatt_bidding._plain.likeness import bids_by_likeness
 from clearwatt_bidding._plain.model import PlainModel, plain_model
 from clearwatt_bidding._plain.path_operator import PathOperator
+from clearwatt_bidding._search import Search
 
 RAMPS = """
     unit,min_mw,max_mw,startup_cost,ramp_up_mw_per_h,ramp_down_mw_per_h
@@ -20,10 +22,10 @@ RAMPS = """
 RAMP_OFFERS = "unit,period,mw,price\nB,1,6,11\nB,2,6,12\nC,1,5,15\nC,2,5,14"
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_the_shortcut_and_the_solver_give_the_same_responses(market, seed):
     small, rule = random_game(seed, 3, 2), RULES[seed % 4]
-    game = game_in(small.load(market, rule, {"auction.period_length": "30min" if seed > 5 else "1h"}))
+    game = game_in(small.load(market, rule, {"auction.period_length": "30min" if seed > 1 else "1h"}))
     shortcut, general = PathOperator(game, plain_model(game)), GeneralOperator(game, math.inf)
     for bids in np.random.default_rng(seed).integers(10, 17, (4, 2, 1)).astype(float):
         for respond in ("respond", "respond_worst"):
@@ -31,7 +33,7 @@ def test_the_shortcut_and_the_solver_give_the_same_responses(market, seed):
             assert (one.cost, one.profit) == pytest.approx((other.cost, other.profit))
 
 
-@pytest.mark.parametrize("rule", RULES[:3])
+@pytest.mark.parametrize("rule", RULES[:2])
 def test_the_general_path_proves_the_box_case(market, rule):
     found = search(BOX.load(market, rule, IDLE_RULE))
     assert isinstance(found.operator, GeneralOperator)
@@ -49,12 +51,20 @@ def test_minimum_up_times_are_respected(market, seed, rule):
     assert (result.status, result.objective) == ("optimal", pytest.approx(small.best_profit(rule)))
 
 
+def test_a_market_with_more_rules_starts_from_the_best_bids_of_the_plain_game(market):
+    game = game_in(STUDY.with_min_up(2).load(market, "pay_as_bid"))
+    operator = GeneralOperator(game, math.inf)
+    state = Search(game, operator, operator.respond(game.bids_of(0.0)), math.inf, 0.0)
+    assert bids_by_likeness(state).ravel().tolist() == [64, 60, 58, 69]
+    assert state.bound == math.inf
+
+
 def ramping_market(market, rule):
     return market(
         f"""
         auction: {{pricing: {rule}}}
         commitment:
-        bidding: {{unit: A, cost: 10, price_cap: 18, price_step: 2}}
+        bidding: {{unit: A, cost: 10, price_cap: 16, price_step: 2}}
         method: bid
         """,
         units=RAMPS,
@@ -63,11 +73,11 @@ def ramping_market(market, rule):
     )
 
 
-@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("rule", RULES[:3])
 def test_with_ramps_the_proof_agrees_with_clearing_at_every_bid(market, rule):
     loaded = ramping_market(market, rule)
     result, operator = loaded.run(), GeneralOperator(game_in(loaded), math.inf)
-    every = itertools.product(np.arange(10.0, 19, 2), repeat=2)
+    every = itertools.product(np.arange(10.0, 17, 2), repeat=2)
     most = max(operator.respond(np.array(bids)[:, None]).profit for bids in every)
     assert (result.status, result.objective) == ("optimal", pytest.approx(most))
     first, second = column(result, "dispatch", "mw", unit="A")

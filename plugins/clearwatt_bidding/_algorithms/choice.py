@@ -15,6 +15,7 @@ from clearwatt_bidding._general.operator import GeneralOperator
 from clearwatt_bidding._general.structure import MARGINAL, NAMES_AN_OFFER, linked_periods, price_ceilings
 from clearwatt_bidding._offers import baseline_bids
 from clearwatt_bidding._plain.boxes import Cuts
+from clearwatt_bidding._plain.likeness import bids_by_likeness
 from clearwatt_bidding._plain.model import PlainModel, plain_model
 from clearwatt_bidding._plain.path_operator import PathOperator
 from clearwatt_bidding._plain.sweeps import prove_by_sweeps
@@ -51,6 +52,8 @@ def algorithm_of(game: Game) -> Callable[[Search], None]:
 def bound_roughly(search: Search) -> None:
     """A bound for any market, where there is one."""
     game, bidder = search.game, search.game.bidder
+    if np.array_equal(bidder.lowest_bids(len(game.periods)), game.bids_of(bidder.cap)):
+        search.exhausted()
     if game.paid_as_bid:
         # The profit is what the operator pays at these bids, less what the same schedule would cost it at
         # cost. The first is at most its optimum at the cap, and the second at least its optimum at cost.
@@ -93,20 +96,21 @@ def _auto(search: Search) -> None:
     game, operator = search.game, search.operator
     if search.closed or _prove_one_price_at_a_time(search):
         return
-    starts, baseline = starts_of(game), baseline_bids(game.market.inputs(), game.bidder)
-    if baseline is not None:
-        starts.append(baseline)
-        search.respond(baseline)
-    if isinstance(operator, PathOperator) and game.bidder.level_count < MOST_CELLS:
+    starts = starts_of(game)
+    if (baseline := baseline_bids(game.market.inputs(), game.bidder)) is not None:
+        starts.append(search.respond(baseline).bids)
+    if isinstance(operator, PathOperator):
         climb(search, starts.pop(0))
-        prove_by_sweeps(search, operator, game.bidder.levels)
+        prove_by_sweeps(search, operator)
+    elif (likely := bids_by_likeness(search)) is not None:
+        search.respond(likely)
     if search.closed:
         return
+    climb(search, search.best.bids)
     # SciPy's geometry is slow to import, and most markets do not need it.
     from clearwatt_bidding._algorithms.regions import is_within_reach, prove_by_regions
 
     if is_within_reach(game):
-        climb(search, search.best.bids)
         prove_by_regions(search)
     for start in starts:
         if not search.closed:

@@ -47,7 +47,8 @@ class Envelope:
         found = HalfspaceIntersection(halfspaces, np.zeros(size + 1), qhull_options="Qx Q12").intersections
         points = found[found[:, -1] > -depth / 2, :-1] + inside
         points = np.where(np.abs(points - points.round(6)) < 1e-9, points.round(6), points)
-        return np.clip(points[np.unique(points.round(8), axis=0, return_index=True)[1]], low, high)
+        distinct = np.unique(points.round(8), axis=0, return_index=True)[1]
+        return np.asarray(np.clip(points[distinct], low, high))
 
 
 def envelope_of(search: Search, low: Floats, high: Floats) -> Envelope:

@@ -27,7 +27,9 @@ class Box(NamedTuple):
     def best(self, by_level: list[Floats]) -> tuple[float, Indices]:
         """The greatest sum of each period's entry, and the levels at which it is had."""
         parts = [values[low : high + 1] for values, low, high in zip(by_level, *self, strict=True)]
-        return float(sum(part.max() for part in parts)), self.low + [part.argmax() for part in parts]
+        return float(sum(part.max() for part in parts)), self.low + np.array(
+            [part.argmax() for part in parts]
+        )
 
     def without(self, inner: Box) -> Iterator[Box]:
         low, high = self.low.copy(), self.high.copy()

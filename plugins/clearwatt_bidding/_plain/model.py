@@ -8,6 +8,7 @@ import numpy as np
 
 from clearwatt.api import Floats, as_data
 from clearwatt_bidding._game import Game
+from clearwatt_bidding._offers import energy_offers
 
 _SECTIONS = {"auction", "commitment", "bidding"}
 _RULES = {"pay_as_bid", "commitment_duals", "uniform", "marginal_unit"}
@@ -42,41 +43,54 @@ def plain_model(game: Game) -> PlainModel | str:
     """The model, if the compiled market is no more than that, or else the reason why it is not."""
     if reason := _extra_rule(game):
         return reason
-    problem, inputs = game.problem, game.inputs
-    variables, space = problem.variables, problem.space(("unit", "period"))
-
-    def grid(expression: str) -> Floats:
-        return as_data(problem.evaluate(expression), expression).over(space)
-
-    cell = inputs.codes("bids", "unit"), inputs.codes("bids", "period")
-    if not grid("sum(not is_sale, by=[bids.unit, bids.period]) == 0 and not has_several_offers").all():
+    problem, model = game.problem, plain_part(game)
+    variables = problem.variables
+    if not _grid(game, "sum(not is_sale, by=[bids.unit, bids.period]) == 0 and not has_several_offers").all():
         return "a unit has more than one bid in a period, or one that is not an offer of energy"
-    price, offered = np.zeros((2, *space.values()))
-    price[cell], offered[cell] = inputs.tables["bids"].numbers("price"), variables["accepted"].upper
-    runs = variables["online"].upper > 0
-    floor, ceiling = grid("operating.floor") * runs, grid("operating.ceiling") * runs
-    if not ((floor > 0) & (floor < ceiling))[runs].all():
+    if not ((model.floor > 0) & (model.floor < model.ceiling))[variables["online"].upper > 0].all():
         return "a unit's `min_mw` is zero, or is all that it offers"
+    cell = game.inputs.codes("bids", "unit"), game.inputs.codes("bids", "period")
     if (
-        (ceiling > np.minimum(offered, variables["output"].upper)).any()
+        (model.ceiling > variables["output"].upper).any()
+        or (model.ceiling[cell] > variables["accepted"].upper).any()
         or any(variables[name].lower.any() or (variables[name].columns < 0).any() for name in _VARIABLES)
         or not all(variables[name].upper.all() for name in ("startup", "shutdown"))
         or any(variables[name].type != "binary" for name in ("online", "startup", "shutdown"))
         or any(variables[name].type != "continuous" for name in ("accepted", "output"))
     ):
         return "a variable has limits of its own"
+    expected = np.zeros(problem.width)
+    expected[variables["accepted"].columns] = model.price[cell] * game.hours
+    expected[variables["online"].columns] = model.no_load_cost
+    expected[variables["startup"].columns] = model.startup_cost[:, None]
     costs = problem.objective.coefficients(problem.width) / game.money
-    startup, no_load = costs[variables["startup"].columns], costs[variables["online"].columns]
-    if (
-        problem.objective.constant.any()
-        or not np.allclose(costs[variables["accepted"].columns], price[cell] * game.hours, 1e-12, 0)
-        or any(costs[variables[name].columns].any() for name in ("output", "shutdown"))
-        or (startup != startup[:, :1]).any()
-        or (startup < 0).any()
-    ):
+    if problem.objective.constant.any() or not np.allclose(costs, expected, rtol=1e-12, atol=0):
         return "the objective is more than the cost of the bids"
-    demand = grid("sum(demand.mw, by=demand.period)")[0]
-    return PlainModel(floor, ceiling, price, no_load, startup[:, 0], grid("units.initially_on")[:, 0], demand)
+    return model
+
+
+def plain_part(game: Game) -> PlainModel:
+    """What any market with commitment has in common with the plain model. Steps count at their mean price."""
+    inputs, runs = game.inputs, game.problem.variables["online"].upper > 0
+    bids, offers = inputs.tables["bids"], energy_offers(inputs.tables["bids"])
+    cell = inputs.codes("bids", "unit")[offers], inputs.codes("bids", "period")[offers]
+    mw, (offered, price) = bids.numbers("mw")[offers], np.zeros((2, *runs.shape))
+    np.add.at(offered, cell, mw)
+    share = np.divide(mw, offered[cell], out=np.ones(len(mw)), where=offered[cell] > 0)
+    np.add.at(price, cell, share * bids.numbers("price")[offers])
+    return PlainModel(
+        floor=_grid(game, "operating.floor") * runs,
+        ceiling=_grid(game, "operating.ceiling") * runs,
+        price=price,
+        no_load_cost=_grid(game, "period_hours * units.no_load_cost"),
+        startup_cost=np.maximum(_grid(game, "cold_start_cost")[:, 0], 0.0),
+        initially_on=_grid(game, "units.initially_on")[:, 0],
+        demand=_grid(game, "sum(demand.mw, by=demand.period)")[0],
+    )
+
+
+def _grid(game: Game, expression: str) -> Floats:
+    return as_data(game.problem.evaluate(expression), expression).over(game.problem.space(("unit", "period")))
 
 
 def _extra_rule(game: Game) -> str | None:

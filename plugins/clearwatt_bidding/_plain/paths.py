@@ -27,7 +27,7 @@ class Starts:
     tolerance: float
 
     def between(self, earlier: Indices, later: Indices) -> Floats:
-        return self.costs[later & ~earlier]
+        return np.asarray(self.costs[later & ~earlier])
 
     def first(self, sets: Indices) -> Paths:
         return Paths(self.costs[sets & ~self.initial], np.zeros(len(sets)), sets)

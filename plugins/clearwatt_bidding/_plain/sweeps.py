@@ -60,7 +60,7 @@ class _Direction:
                 if (cells := cells + sum(labels.margins.size for labels in entering[-1])) > 2 * MOST_CELLS:
                     raise _TooManyLabelsError
         ends = joined(leaving, len(leaving))
-        ends = ends[(ends.margins >= -self.trellis.tolerance).all(axis=1)]
+        ends = ends[ends.margins.min(axis=1) >= -self.trellis.tolerance]
         if not len(ends):
             return _Sweep(entering, -np.inf, None)
         origins = [ends.origin[ends.profit.argmax()]]
@@ -121,9 +121,11 @@ class _Direction:
         return labels[undominated(labels.margins, labels.profit)]
 
 
-def prove_by_sweeps(search: Search, operator: PathOperator, levels: Floats) -> None:
+def prove_by_sweeps(search: Search, operator: PathOperator) -> None:
     """It returns with the search still open only if the labels would not fit in memory."""
-    if (whole := trellis_of(operator, levels)) is None:
+    if search.game.bidder.level_count > MOST_CELLS:
+        return
+    if (whole := trellis_of(operator, levels := search.game.bidder.levels)) is None:
         return
     trellis = reduced(whole, search.check_time)
     search.tighten(sum(profit.max() for profit in trellis.profit))
