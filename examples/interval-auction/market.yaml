@@ -7,7 +7,7 @@ data:
 auction:
 
 criteria:
-  emissions: {minimize: sum(units.co2 * output), weight: [10, 60]}
+  emissions: {minimize: period_hours * sum(units.co2 * output), weight: [10, 60]}
 
 method: interval
 interval: {publish: true}
