@@ -6,12 +6,12 @@ from clearwatt.hooks import Section
 from clearwatt_auction._blocks.table import BLOCKS
 from clearwatt_auction._contracts.table import CONTRACTS
 from clearwatt_auction._prepare import prepare
-from clearwatt_auction._pro_rata import share_ties
 from clearwatt_auction._report import report
 from clearwatt_auction._settings import AuctionSettings
 from clearwatt_auction._storage.report import final_levels
 from clearwatt_auction._storage.table import STORAGE
 from clearwatt_auction._tables import BIDS, DEMAND, UNITS
+from clearwatt_auction._ties.pro_rata import share_ties
 
 MATHEMATICS = Path(__file__).parent / "mathematics"
 

@@ -8,6 +8,7 @@ import clearwatt
 from auction.markets import csv, dispatch, lines, prices
 from auction.merit_order import Step, clear
 from clearwatt import InputError
+from clearwatt.api import Solver
 from clearwatt.testing import column, run_command, write_market
 
 
@@ -63,6 +64,17 @@ def test_what_max_mw_denies_one_unit_is_shared_by_the_others(market):
     bids, units = "unit,mw,price\nA,100,20\nB,100,20\nC,50,20", "unit,max_mw\nA,10\nB,\nC,"
     result = market("auction:", bids=bids, units=units, demand="mw\n100").run()
     assert dispatch(result) == {"A": 10, "B": 60, "C": 30}
+
+
+def test_many_capped_units_fill_up_to_a_common_share_in_few_solves(market, monkeypatch):
+    solves, solve = [], Solver.solve
+    monkeypatch.setattr(Solver, "solve", lambda solver: solves.append(solver) or solve(solver))
+    caps = {f"U{cap}": cap for cap in range(1, 100)}
+    expected = {unit: min(cap, 70.5) for unit, cap in caps.items()}
+    tables = {"units": csv("unit,max_mw", caps.items()), "demand": f"mw\n{sum(expected.values())}"}
+    result = market("auction:", bids=csv("unit,mw,price", [(unit, 100, 0) for unit in caps]), **tables).run()
+    assert dispatch(result) == expected
+    assert len(solves) < 10
 
 
 def test_ties_are_shared_as_far_as_a_users_constraint_allows(market):

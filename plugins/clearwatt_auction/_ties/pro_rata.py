@@ -11,12 +11,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from clearwatt import SolverError
 from clearwatt.api import Floats, Indices, Outcome, Rows, Solution, Solver
 from clearwatt_auction._settings import AuctionSettings
+from clearwatt_auction._ties.implied_bounds import implied_bounds
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ def share_ties(outcome: Outcome) -> Solution:
         row_lower=np.where(binding, activity, program.row_lower),
         row_upper=np.where(binding, activity, program.row_upper),
     )
-    values = _fill_evenly(optimal_face, ties)[: len(cost)]
+    values = _fill_evenly(optimal_face, ties, solution.values)[: len(cost)]
     if abs(cost @ (values - solution.values)) > 1e-6 + 1e-8 * (np.abs(cost) @ np.abs(values)):
         raise SolverError("sharing ties pro rata changed the cost")
     return replace(solution, values=values)
@@ -92,30 +93,67 @@ def _find_ties(outcome: Outcome, movable: np.typing.NDArray[np.bool_]) -> _Ties:
     )
 
 
-def _fill_evenly(solver: Solver, ties: _Ties) -> Floats:
+def _fill_evenly(solver: Solver, ties: _Ties, start: Floats) -> Floats:
+    rising = ~_fill_to_ceilings(solver, ties, start)
+    share, rows = _add_shares(solver, ties, ties.mw * rising)
+    while True:
+        values, duals = _raise_shares(solver, share, np.bincount(ties.group, ties.mw * rising).astype(float))
+        # A step whose row has a dual holds its group back, so it can rise no further.
+        stuck = rising & ((np.abs(duals[rows]) > 1e-7) | (values[share][ties.group] > 1 - 1e-12))
+        rising &= ~stuck
+        if not (rising.any() and stuck.any()):
+            return values
+        _hold(solver, ties.column[stuck], values)
+        solver.set_row_bounds(rows[stuck], -np.inf, np.inf)
+
+
+def _fill_to_ceilings(solver: Solver, ties: _Ties, start: Floats) -> NDArray[np.bool_]:
+    """Fixes the steps that will end at ceilings of their own, which would else take a round each.
+
+    It guesses each group's final share from the steps' own limits, and trusts a guess that can be reached.
+    """
+    ends = [ties.base + ties.sign * bound[ties.column] for bound in implied_bounds(solver.program)]
+    floor, ceiling = np.clip(np.sort(ends, axis=0), 0, ties.mw)
+    capped = ceiling < ties.mw * (1 - 1e-9)
+    if not capped.any():
+        return capped
+    volume = np.bincount(ties.group, ties.base + ties.sign * start[ties.column])
+    low, high = np.zeros(len(volume)), np.ones(len(volume))
+    for _ in range(40):
+        middle = (low + high) / 2
+        fits = np.bincount(ties.group, np.clip(middle[ties.group] * ties.mw, floor, ceiling)) <= volume + 1e-9
+        low, high = np.where(fits, middle, low), np.where(fits, high, middle)
+    guess = np.minimum(low[ties.group] * ties.mw, ceiling)
+    reached, rows = _add_shares(solver, ties, guess)
+    values, _duals = _raise_shares(solver, reached, np.ones(len(reached)))
+    solver.set_row_bounds(rows, -np.inf, np.inf)
+    full = capped & (guess == ceiling) & (values[reached][ties.group] > 1 - 1e-10)
+    _hold(solver, ties.column[full], values)
+    return np.asarray(full)
+
+
+def _add_shares(solver: Solver, ties: _Ties, mw: Floats) -> tuple[Indices, Indices]:
+    """Adds a column for each group, and a row that gives each step at least that share of some MW."""
     count, groups = len(ties.column), int(ties.group.max()) + 1
     share = solver.add_columns(np.zeros(groups), np.ones(groups))
     entries = (
-        np.concatenate([ties.sign, -ties.mw]),
+        np.concatenate([ties.sign, -mw]),
         (np.tile(np.arange(count), 2), np.concatenate([ties.column, share[ties.group]])),
     )
-    at_least_the_share = sparse.csr_array(entries, shape=(count, len(solver.program.cost)))
-    rows = solver.add_rows(Rows("pro_rata", at_least_the_share, -ties.base, np.full(count, np.inf)))
-    rising = np.ones(count, dtype=bool)
-    while True:
-        weights = np.zeros(len(solver.program.cost))
-        weights[share] = np.bincount(ties.group[rising], ties.mw[rising], groups)
-        solver.set_objective(weights, "maximize")
-        solution = solver.solve()
-        if solution.duals is None:
-            raise SolverError(f"sharing ties pro rata is {solution.status}")
-        # A step whose row has a dual holds its group back, so it can rise no further.
-        stuck = rising & (
-            (np.abs(solution.duals[rows]) > 1e-7) | (solution.values[share][ties.group] > 1 - 1e-12)
-        )
-        rising &= ~stuck
-        if not (rising.any() and stuck.any()):
-            return solution.values
-        reached = solution.values[ties.column[stuck]]
-        solver.set_bounds(ties.column[stuck], reached, reached)
-        solver.set_row_bounds(rows[stuck], -np.inf, np.inf)
+    matrix = sparse.csr_array(entries, shape=(count, len(solver.program.cost)))
+    matrix.eliminate_zeros()
+    return share, solver.add_rows(Rows("pro_rata", matrix, -ties.base, np.full(count, np.inf)))
+
+
+def _raise_shares(solver: Solver, share: Indices, weights: Floats) -> tuple[Floats, Floats]:
+    objective = np.zeros(len(solver.program.cost))
+    objective[share] = weights
+    solver.set_objective(objective, "maximize")
+    solution = solver.solve()
+    if solution.duals is None:
+        raise SolverError(f"sharing ties pro rata is {solution.status}")
+    return solution.values, solution.duals
+
+
+def _hold(solver: Solver, columns: Indices, values: Floats) -> None:
+    solver.set_bounds(columns, values[columns], values[columns])

@@ -1,0 +1,1 @@
+"""Steps of equal price, and how they share what is accepted."""
