@@ -56,6 +56,18 @@ def test_a_store_with_bids_trades_only_by_them_and_within_its_level(market):
     assert earnings(result, "S") == 7.2 * 50 - 10 * 10
 
 
+def test_with_no_offers_a_store_is_paid_the_shortage_price_or_the_market_is_refused(market):
+    tables = {
+        "bids": "unit,mw,price\nA,0,1",
+        "demand": "mw\n5",
+        "storage": "unit,capacity_mwh,initial_mwh\nS,9,9",
+    }
+    text = "auction: {pricing: highest_accepted}"
+    assert earnings(market(text, {"auction.shortage_price": 900}, **tables).run(), "S") == 5 * 900
+    with pytest.raises(InputError, match="period 1 has no price"):
+        market(text, **tables).run()
+
+
 def test_a_later_run_starts_from_the_level_that_the_last_one_left(market):
     storage = "unit,capacity_mwh,initial_mwh,discharge_mw\nS,40,30,20"
     whole = market(EXACT, storage=storage, **CHEAP_THEN_DEAR)

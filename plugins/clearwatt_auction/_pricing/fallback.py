@@ -6,6 +6,7 @@ import numpy as np
 
 from clearwatt.api import Floats
 from clearwatt_auction._clearing import Clearing, joined
+from clearwatt_auction._settings import AuctionSettings
 
 
 def first_known(*choices: Floats) -> Floats:
@@ -30,7 +31,8 @@ def fallback_prices(clearing: Clearing) -> Floats:
 def or_last_resort(clearing: Clearing, prices: Floats) -> Floats:
     """With a price for each period that has none, yet has something to settle.
 
-    That is the average price of its contracts, or the cheapest accepted bid to buy, or the cheapest offer.
+    That is the average price of its contracts, or the cheapest accepted bid to buy, or the cheapest offer,
+    or the shortage price.
     """
     if not np.isnan(prices).any():
         return prices
@@ -45,6 +47,7 @@ def or_last_resort(clearing: Clearing, prices: Floats) -> Floats:
         average(contracts.period, contracts.mw, contracts.price, count),
         steps.extreme(bought, count, dearest=False),
         np.where(trades, _cheapest_offer(clearing), np.nan),
+        np.where(trades, clearing.inputs.settings(AuctionSettings).shortage_price or np.nan, np.nan),
     )
 
 
