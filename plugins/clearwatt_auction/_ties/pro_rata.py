@@ -116,7 +116,7 @@ def _fill_to_ceilings(solver: Solver, ties: _Ties, start: Floats) -> NDArray[np.
     floor, ceiling = np.clip(np.sort(ends, axis=0), 0, ties.mw)
     capped = ceiling < ties.mw * (1 - 1e-9)
     if not capped.any():
-        return capped
+        return np.asarray(capped)
     volume = np.bincount(ties.group, ties.base + ties.sign * start[ties.column])
     low, high = np.zeros(len(volume)), np.ones(len(volume))
     for _ in range(40):
