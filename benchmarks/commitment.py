@@ -53,8 +53,9 @@ def compare(days: list[Path], cap: float) -> Iterator[list[str]]:
     for day in days:
         (ours, result), (theirs, peer) = run_clearwatt(day), run_egret(day, cap)
         objective, bound = result["objective"], result["objective"] * (1 - result["gap"])
-        assert peer["bound"] is None or objective >= peer["bound"] * (1 - 1e-6), day
-        assert peer["objective"] is None or bound <= peer["objective"] * (1 + 1e-6), day
+        assert peer["proved"] or theirs.seconds >= cap, day
+        assert objective >= peer["bound"] * (1 - 1e-6), day
+        assert bound <= peer["objective"] * (1 + 1e-6), day
         ratios.append(theirs.seconds / ours.seconds)
         any_capped |= not peer["proved"]
         over = "" if peer["proved"] else "> "
