@@ -6,20 +6,22 @@ from collections.abc import Iterator
 
 from clearwatt import Result
 from clearwatt.api import Inputs
-from clearwatt_auction._checks.published import Published
+from clearwatt_auction._checks.published import MisshapenError, Published
 from clearwatt_auction._commitment.fleet import Fleet
 from clearwatt_auction._commitment.schedule import Schedule
 from clearwatt_report.api import Chart, Ranges, Steps
 
 
 def charts(inputs: Inputs, result: Result) -> Iterator[Chart]:
-    if not {"commitment", "dispatch", "awards"} <= result.tables.keys():
-        return
     schedule, fleet, periods = Schedule(Published(inputs, result)), Fleet(inputs), list(inputs.sets["period"])
-    least, most = ((limit * schedule.online).sum(axis=0) for limit in (fleet.floor, fleet.ceiling))
+    try:
+        online, output = schedule.online, schedule.output
+    except MisshapenError:
+        return  # A study gives no schedule, or one for other bids than the file's.
+    least, most = ((limit * online).sum(axis=0) for limit in (fleet.floor, fleet.ceiling))
     yield Chart(
         "Output within the range of the units online",
-        [Ranges("range", periods, least, most), Steps("output", periods, schedule.output.sum(axis=0))],
+        [Ranges("range", periods, least, most), Steps("output", periods, output.sum(axis=0))],
         x_label="period",
         y_label="MW",
         caption="From the sum of their minimums to the sum of all that they offer. Ramps may narrow it.",
