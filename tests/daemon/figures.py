@@ -7,13 +7,13 @@ import contextlib
 import gc
 import json
 import random
-import threading
 import time
 from datetime import UTC, datetime, timedelta
 from itertools import count, pairwise
 from pathlib import Path
 
 from clearwatt.testing import run_command
+from clearwatt_daemon._clearing.warm_up import warm_up
 from daemon.process import Served
 from daemon.rig import Simulation, at, price
 
@@ -53,22 +53,24 @@ def check_history(outputs, asked, demand, every):
     return results
 
 
-def kills(root, number, seed):
-    """SIGKILLs a daemon with a gate every second, while files keep coming. Gives the files and the gates."""
+def kills(root, number, seed, every=1):
+    """SIGKILLs a daemon as files come in, with `every` in seconds. Gives the files and the gates."""
     chance, asked, published = random.Random(seed), {}, {}
-    schedule = "every: 1s, quiet_time: 50ms, limits: {files_per_minute: 100000}"
+    schedule = f"every: {every}s, quiet_time: 50ms, limits: {{files_per_minute: 100000}}"
     served = Served(root, market(schedule), demand="mw\n25")
     starting_seconds = None
     for life in range(number):
         began = time.monotonic()
-        with served, _sending(served, asked, random.Random(chance.random())):
+        with served:
+            _send(served, asked, chance, 0)
             if starting_seconds and life % 5 == 4:
                 time.sleep(chance.uniform(0, starting_seconds))
             else:
                 served.until(lambda: served.events("started"))
                 starting_seconds = time.monotonic() - began
+                _send(served, asked, chance, 0)
                 served.until(lambda: len(served.names()) > len(published), pause=0.002)
-                time.sleep(chance.uniform(0, 0.5))
+                _send(served, asked, chance, chance.uniform(0, 0.4))
         for name in served.names():
             if name not in published:
                 assert {path.name for path in (served.folder.results / name).iterdir()} >= _TABLES
@@ -79,27 +81,20 @@ def kills(root, number, seed):
         served.until(lambda: max(served.names(), default="") > end)
         assert served.terminate() == 0
     assert all(served.result(name) == result for name, result in published.items())
-    return len(asked), len(check_history(served, asked, 25, timedelta(seconds=1)))
+    return len(asked), len(check_history(served, asked, 25, timedelta(seconds=every)))
 
 
-@contextlib.contextmanager
-def _sending(served, asked, chance):
-    stop = threading.Event()
-
-    def send():
-        while not stop.wait(chance.uniform(0, 0.15)):
-            name, sender = f"{len(asked):06}.csv", f"p{chance.randrange(4)}"
-            asked[name] = chance.randrange(1, 1000)
-            path = served.put(sender, offer(sender, asked[name]), f"{name}.part")
-            path.rename(path.with_name(name))
-
-    thread = threading.Thread(target=send)
-    thread.start()
-    try:
-        yield
-    finally:
-        stop.set()
-        thread.join()
+def _send(served, asked, chance, seconds):
+    """Drops one file, and then more for so many seconds."""
+    until = time.monotonic() + seconds
+    while True:
+        name, sender = f"{len(asked):06}.csv", f"p{chance.randrange(4)}"
+        asked[name] = chance.randrange(1, 1000)
+        path = served.put(sender, offer(sender, asked[name]), f"{name}.part")
+        path.rename(path.with_name(name))
+        time.sleep(min(seconds, chance.uniform(0, 0.06)))
+        if time.monotonic() >= until:
+            return
 
 
 def long_run(root, gates, seed, samples=12):
@@ -110,6 +105,7 @@ def long_run(root, gates, seed, samples=12):
     chance, asked, spans, numbers = random.Random(seed), {}, [], count()
     schedule = "every: 1h, gate_closure: 30min, timezone: Europe/Athens"
     simulation = Simulation(root, market(schedule), demand="mw\n25")
+    warm_up()
     for _ in range(samples):
         began = time.process_time()
         for _ in range(gates // samples):

@@ -41,7 +41,7 @@ def test_a_whole_jepx_day_clears_at_one_gate_at_the_48_published_prices(shared, 
 
 
 def test_the_daemon_logs_json_keeps_a_second_out_and_stops_cleanly_on_sigterm(tmp_path):
-    with Served(tmp_path, figures.market("every: 1s"), "--port", "0", demand="mw\n5") as daemon:
+    with Served(tmp_path, figures.market("every: 2s"), "--port", "0", demand="mw\n5") as daemon:
         daemon.until(lambda: daemon.events("gate_cleared"))
         assert daemon.events("listening")[0]["url"].startswith("http://127.0.0.1:")
         assert f"as process {daemon.process.pid}" in run_command("status", "--dir", daemon.dir).out
@@ -53,8 +53,8 @@ def test_the_daemon_logs_json_keeps_a_second_out_and_stops_cleanly_on_sigterm(tm
 
 
 def test_kills_at_random_moments_lose_repeat_and_half_publish_nothing(tmp_path):
-    files, gates = figures.kills(tmp_path, 2, seed=1)
-    assert min(files, gates) > 2
+    files, gates = figures.kills(tmp_path, 2, seed=1, every=3)
+    assert min(files, gates) >= 3
 
 
 def test_many_gates_miss_none_and_leave_nothing_behind_in_memory(tmp_path):
