@@ -137,6 +137,9 @@ def test_commitment_and_a_users_criterion_work_with_the_whole_model(market):
     )
     assert auto.objective == pytest.approx(full.objective)
     assert paper.objective * (1 - paper.gap) - 1e-4 <= auto.objective <= paper.objective + 1e-4
+    staged = market(text, ["solver.gap=1e-4"], **as_csv(tables)).run()
+    assert (staged.status, staged.objective) == ("optimal", pytest.approx(full.objective, rel=1e-4))
+    assert staged.objective * (1 - staged.gap) <= full.objective + 1e-4
     held = auto.tables["capacity"][["availability_mw", "reserve_mw"]].to_numpy()
     assert held[held > 0].min() >= 15
 

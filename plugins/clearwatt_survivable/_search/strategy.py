@@ -15,6 +15,8 @@ from clearwatt_survivable._search.rounding import dive, rounded_up
 from clearwatt_survivable._settings import SurvivabilitySettings
 
 _GRACE_SECONDS = 10.0
+_GAP_BEFORE_ROUNDING = 0.7
+"""The share of the gap that the first of two stages may use up."""
 
 
 def search(problem: Problem, solver: Solver, proceed: Callable[[], Solution]) -> Solution:
@@ -25,9 +27,7 @@ def search(problem: Problem, solver: Solver, proceed: Callable[[], Solution]) ->
     columns, periods = _capacities(problem, undecided)
     has_others = undecided.sum() > len(columns)
     if algorithm == "auto" and has_others:
-        if solver.sources:
-            _anticipate_rows(solver)
-        return proceed()
+        return _in_two_stages(solver, proceed, columns, periods)
     if not columns.size:
         return proceed()
     relaxed = solver.copy() if has_others else solver.relaxed()
@@ -50,9 +50,33 @@ def search(problem: Problem, solver: Solver, proceed: Callable[[], Solution]) ->
     if not best.found or (algorithm == "auto" and best.status != "optimal" and solver.time_left):
         relaxed = relaxed.copy(lower=program.lower, upper=program.upper, integer=program.integer)
         relaxed.sources = solver.sources
-        best = _branched(relaxed, best, bound.bound)
+        best = _branched(relaxed, relaxed.solve, best, bound.bound)
     _take_rows(solver, relaxed)
     return best
+
+
+def _in_two_stages(
+    solver: Solver, proceed: Callable[[], Solution], columns: Indices, periods: Indices
+) -> Solution:
+    """Decides the other whole numbers, such as commitment, with fractions of a MW, and then rounds those."""
+    if solver.sources:
+        _anticipate_rows(solver)
+    if not (columns.size and (gap := solver.gap)):
+        return proceed()
+    solver.set_integer(columns, False)
+    solver.gap = _GAP_BEFORE_ROUNDING * gap
+    first = proceed()
+    relaxed = solver.fixed(first.values) if first.found else None
+    solver.set_integer(columns, True)
+    solver.gap = gap
+    if relaxed is None:
+        return proceed() if first.status == "unbounded" else first
+    relaxed.deadline = max(relaxed.deadline, time.monotonic() + _GRACE_SECONDS)
+    best = _judged(dive(relaxed, relaxed.solve(), columns, periods), first.bound, gap, solver.program.integer)
+    _take_rows(solver, relaxed)
+    if best.status == "optimal" or not solver.time_left:
+        return best
+    return _branched(solver, proceed, best, first.bound)
 
 
 def _anticipate_rows(solver: Solver) -> None:
@@ -90,10 +114,10 @@ def _plainly_rounded(relaxed: Solver, solution: Solution, columns: Indices) -> S
     return relaxed.solve()
 
 
-def _branched(solver: Solver, start: Solution, bound: float) -> Solution:
+def _branched(solver: Solver, solve: Callable[[], Solution], start: Solution, bound: float) -> Solution:
     if start.found:
         solver.set_start(start.values)
-    found, gain = solver.solve(), -1.0 if solver.program.sense == "minimize" else 1.0
+    found, gain = solve(), -1.0 if solver.program.sense == "minimize" else 1.0
     if found.status in ("optimal", "infeasible") and (found.found or not start.found):
         return found
     if not found.found or gain * start.objective > gain * found.objective:

@@ -29,3 +29,7 @@ constraints:
     expression: ceil(least_held) * gives_reserve <= reserve <= most_reserve * gives_reserve
     where: defined(gives_reserve)
     description: A unit holds no reserve, or at least its minimum load.
+  online_is_available:
+    expression: online <= gives_availability
+    where: defined(gives_availability)
+    description: A unit that runs is available. The other rules imply this, but it tightens the relaxation.
