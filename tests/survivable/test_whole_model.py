@@ -3,8 +3,9 @@ import pytest
 
 import clearwatt
 from clearwatt import VerificationError
-from clearwatt.api import verify
+from clearwatt.api import conclude, make_solver, search, verify
 from clearwatt.testing import column
+from clearwatt_survivable._unit_outages import explicit
 from network.plain import as_csv, least_cost, meshed_lines, random_tables
 
 WHOLE = """
@@ -64,6 +65,20 @@ def test_reserve_is_bought_where_it_can_be_delivered(market, name):
     assert column(result, "redispatch", "mw", lost_unit="Local", unit="DearReserve") == pytest.approx([30])
     assert column(result, "binding_outages", "line", outage="Local") == ["Tie"]
     assert column(result, "binding_outages", "line", outage="Hydro") == [None]
+
+
+@pytest.mark.parametrize(
+    ("seed", "price"),
+    [(0, "network.overload_price=9"), (2, "network.overload_price=9"), (0, "survivability.shortage_price=9")],
+)
+def test_writing_out_a_troublesome_outage_leaves_the_optimum_as_it_is(market, monkeypatch, seed, price):
+    loaded = market(UNITS_ONLY, [price], **as_csv(random_tables(seed, capacity_bids=True, tightness=0.5)))
+    monkeypatch.setattr(explicit, "TOO_MANY_BOTTLENECKS", 1)
+    problem = loaded.compile()
+    solver = make_solver(problem)
+    result = conclude(problem, solver, search(problem, solver))
+    assert len(solver.program.cost) > problem.width
+    assert result.objective == pytest.approx(loaded.with_settings(algorithm("full")).run().objective)
 
 
 def test_the_built_model_holds_the_unit_outages(market):

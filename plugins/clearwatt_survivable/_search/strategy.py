@@ -13,6 +13,7 @@ from clearwatt_survivable._line_outages.rows import LineOutageRows
 from clearwatt_survivable._search import cuts
 from clearwatt_survivable._search.rounding import dive, rounded_up
 from clearwatt_survivable._settings import SurvivabilitySettings
+from clearwatt_survivable._unit_outages.explicit import converged
 
 _GRACE_SECONDS = 10.0
 _GAP_BEFORE_ROUNDING = 0.7
@@ -35,7 +36,7 @@ def search(problem: Problem, solver: Solver, proceed: Callable[[], Solution]) ->
     relaxed.sources = [*cuts.paper_cuts(problem), *solver.sources]
     if algorithm == "auto" and (rows := cuts.step_cuts(problem)):
         relaxed.add_rows(rows)
-    bound = relaxed.solve()
+    bound, program = converged(relaxed, solver), solver.program
     progress.info("with fractions of a MW: %s", f"{bound.objective:,.2f}")
     if not bound.found:
         _take_rows(solver, relaxed)
@@ -82,7 +83,7 @@ def _in_two_stages(
 def _anticipate_rows(solver: Solver) -> None:
     """A broken row costs a whole new search, so those that the relaxation nearly needs go in first."""
     relaxed = solver.relaxed()
-    solution = relaxed.solve()
+    solution = converged(relaxed, solver)
     _take_rows(solver, relaxed)
     for source in solver.sources:
         if solution.found and isinstance(source, LineOutageRows):

@@ -6,6 +6,7 @@ outage and period, so those already known are tried before any LP is solved.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -32,6 +33,8 @@ class UnitOutageRows:
         """The last re-dispatch that the LP found for each lost unit, which often serves again."""
         self._troubles = np.zeros(len(plan.can_fail))
         """How often the loss of each unit has shown a bottleneck."""
+        self.bottleneck_counts = Counter[tuple[int, int]]()
+        """The same, by lost unit and period."""
 
     def violated(self, values: Floats, tolerance: float) -> Iterator[Rows]:
         situations = list(enumerate(self.plan.situations(values)))
@@ -60,6 +63,7 @@ class UnitOutageRows:
                 found.append(answer)
                 self._known.append(answer)
                 self._troubles[unit] += 1
+                self.bottleneck_counts[unit, period] += 1
                 if not answer.lines.size:
                     return found
                 redispatcher.ignore(answer.heaviest_line)
