@@ -60,6 +60,7 @@ class Market:
     ) -> None:
         self._files, self._root, self._overrides = files, root, overrides
         self._periods: tuple[str, ...] | None = earlier._periods if earlier else None
+        self._last: tuple[dict[str, Table], Inputs, Definition] | None = None
         mistakes = Mistakes()
         self.document = read_document(files, root, overrides, mistakes)
         mistakes.raise_if_any()
@@ -163,9 +164,20 @@ class Market:
         return method
 
     def _prepared(self) -> tuple[Inputs, Definition]:
-        inputs = prepare_inputs(self.document, self.schemas, self.tables.checked(), self._periods)
-        definition = define(inputs)
-        return inputs.with_altered_rules(definition.altered, definition.amended_by), definition
+        tables = self.tables.checked()
+        if self._last is None or self._last[0] != tables:
+            inputs = prepare_inputs(self.document, self.schemas, tables, self._periods)
+            definition = define(inputs)
+            self._last = (
+                tables,
+                inputs.with_altered_rules(definition.altered, definition.amended_by),
+                definition,
+            )
+        return self._last[1:]
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy, or a market sent to a worker, prepares its own inputs."""
+        return {**vars(self), "_last": None}
 
 
 def _as_text(overrides: Overrides) -> tuple[str, ...]:

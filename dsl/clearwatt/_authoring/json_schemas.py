@@ -143,7 +143,7 @@ def _result() -> Json:
     rows = {"type": "array", "items": {"type": "object", "additionalProperties": cell}}
     properties = {
         "format": {"const": FORMAT},
-        "status": {"enum": list(get_args(Status))},
+        "status": {"description": "Only the daemon gives `failed`.", "enum": [*get_args(Status), "failed"]},
         "objective": number,
         "sense": {"enum": list(get_args(Sense))},
         "gap": number,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import logging
 import os
 import sys
@@ -20,6 +21,9 @@ _QUIET_SECONDS = 3.0
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if arguments is None:
+        # Importing the numerical libraries makes a great many objects and no garbage.
+        gc.set_threshold(50_000)
     _show_progress()
     try:
         _app()(arguments, prog_name="clearwatt")

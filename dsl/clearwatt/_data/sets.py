@@ -11,6 +11,7 @@ from clearwatt._data.table import Table
 from clearwatt._errors import Mistake, Mistakes, suggest
 
 _SUGGESTIONS = 20
+_QUICKER_BY_HAND = 1000
 
 
 def make_sets(tables: Mapping[str, Table], fixed: Mapping[str, pd.Index]) -> dict[str, pd.Index]:
@@ -47,6 +48,9 @@ def positions_in(index: pd.Index, labels: object) -> np.typing.NDArray[np.intp]:
     cells = np.asarray(labels, dtype=object)
     if isinstance(index, pd.RangeIndex):
         index = pd.Index([str(number) for number in index], dtype=object)
+    if cells.size + len(index) < _QUICKER_BY_HAND:
+        known = {label: position for position, label in enumerate(index.tolist())}
+        return np.array([known.get(label, -1) for label in cells.flat], dtype=np.intp).reshape(cells.shape)
     return np.asarray(index.get_indexer(pd.Index(cells.ravel(), dtype=object))).reshape(cells.shape)
 
 

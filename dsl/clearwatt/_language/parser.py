@@ -39,6 +39,17 @@ _HINTS |= dict.fromkeys("\u2018\u2019\u201c\u201d", "use straight quotes")
 
 def parse(node: Node, builtin: bool = False) -> Expression:
     """The expression in a YAML value. Numbers and flags are expressions too."""
+    is_text = isinstance(node.value, str)
+    return _parsed_text(node, builtin) if is_text else _parsed(node, builtin)
+
+
+@lru_cache(maxsize=2048)
+def _parsed_text(node: Node, builtin: bool) -> Expression:
+    """The same rules are parsed for every gate and every variant."""
+    return _parsed(node, builtin)
+
+
+def _parsed(node: Node, builtin: bool) -> Expression:
     if isinstance(node.value, int | float):
         return syntax.Number(Span(node, 0, builtin), float(node.value))
     if not isinstance(node.value, str) or not node.value.strip():
@@ -52,7 +63,7 @@ def parse(node: Node, builtin: bool = False) -> Expression:
                 f"`{found[1]}` could be one number or two", node.position_at(found.start()), hint
             )
     try:
-        tree = _tree(node.value)
+        tree = _parser().parse(node.value)
     except UnexpectedInput as error:
         raise _syntax_error(node, error) from None
     if _depth(tree) > MAX_DEPTH:
@@ -67,11 +78,6 @@ def parse(node: Node, builtin: bool = False) -> Expression:
 @cache
 def _parser() -> Lark:
     return Lark((Path(__file__).parent / "grammar.lark").read_text("utf-8"), parser="lalr", lexer="basic")
-
-
-@lru_cache(maxsize=1024)
-def _tree(text: str) -> Tree[Token]:
-    return _parser().parse(text)
 
 
 def _depth(tree: Tree[Token]) -> int:
