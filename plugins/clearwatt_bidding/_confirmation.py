@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,7 @@ from clearwatt_bidding._operator import Operator, Response
 
 _EARNINGS = ("energy", "commitment_dual", "make_whole")
 _HALF_A_CENT = 0.005
+_CLOSING_SECONDS = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +24,7 @@ class Confirmed:
     favoured: Result
     """The market's result when ties go to the bidder."""
     ordinary: Result | None
-    """Its result when it is cleared as usual, or None if there was no time for that."""
+    """Its result when it is cleared as usual, or None if that did not reach the optimum in time."""
 
 
 def settled_profit(result: Result, bidder: Bidder, hours: float) -> float:
@@ -42,22 +44,32 @@ def confirm(game: Game, operator: Operator, response: Response, deadline: float)
     """It raises `VerificationError` unless the operator's cost and the bidder's profit are as expected."""
     problem = with_offers(game.market, game.periods, game.bidder, response.bids).compile()
     solver = make_solver(problem)
-    solver.gap, solver.deadline = 0.0, deadline
-    solution = search(problem, solver)
-    ordinary = conclude(problem, solver, solution) if solution.status == "optimal" else None
-    if solution.status in ("infeasible", "unbounded"):
-        raise VerificationError([f"at the best bids the market is {solution.status}"])
-    if ordinary:
-        _check_cost(game, response, ordinary)
-        if same_profit(game, response.profit, settled_profit(ordinary, game.bidder, game.hours)):
-            return Confirmed(ordinary, ordinary)
-    elif solution.objective / game.money < response.cost - _cost_tolerance(response):
-        raise VerificationError(["at the best bids the operator has a cheaper schedule than was expected"])
+    solver.deadline = deadline
+    ordinary = _cleared_at_cost(game, problem, solver, response)
+    if ordinary and same_profit(game, response.profit, settled_profit(ordinary, game.bidder, game.hours)):
+        return Confirmed(ordinary, ordinary)
     favoured = conclude(problem, solver, _pinned(problem, solver, operator, response), refine=False)
-    _check_cost(game, response, favoured)
+    if abs((cost := float(favoured.objective or 0.0) / game.money) - response.cost) > _tolerance(response):
+        raise _wrong_cost(cost, response)
     if not same_profit(game, response.profit, paid := settled_profit(favoured, game.bidder, game.hours)):
         raise VerificationError([f"the settlement leaves a profit of {paid:.2f}, not {response.profit:.2f}"])
     return Confirmed(favoured, ordinary)
+
+
+def _cleared_at_cost(game: Game, problem: Problem, solver: Solver, response: Response) -> Result | None:
+    """Clears to the market's own gap, and then with none if that stops short of the expected cost."""
+    for _ in range(2):
+        solution, tolerance = search(problem, solver), _tolerance(response)
+        if solution.status in ("infeasible", "unbounded"):
+            raise VerificationError([f"at the best bids the market is {solution.status}"])
+        result = conclude(problem, solver, solution)
+        cost = float(result.objective or 0.0) / game.money if result.solved else np.inf
+        if cost < response.cost - tolerance or solution.bound / game.money > response.cost + tolerance:
+            raise _wrong_cost(cost, response)
+        if cost <= response.cost + tolerance:
+            return result
+        solver.gap, solver.deadline = 0.0, time.monotonic() + min(solver.time_left / 2, _CLOSING_SECONDS)
+    return None
 
 
 def _pinned(problem: Problem, solver: Solver, operator: Operator, response: Response) -> Solution:
@@ -72,13 +84,9 @@ def _pinned(problem: Problem, solver: Solver, operator: Operator, response: Resp
     return Solution("optimal", found.values, found.objective, found.objective)
 
 
-def _check_cost(game: Game, response: Response, result: Result) -> None:
-    cost = float(result.objective or 0.0) / game.money
-    if abs(cost - response.cost) > _cost_tolerance(response):
-        raise VerificationError(
-            [f"at the best bids the operator's cost is {cost:.4f}, not {response.cost:.4f}"]
-        )
+def _wrong_cost(cost: float, response: Response) -> VerificationError:
+    return VerificationError([f"at the best bids the operator's cost is {cost:.4f}, not {response.cost:.4f}"])
 
 
-def _cost_tolerance(response: Response) -> float:
+def _tolerance(response: Response) -> float:
     return 1e-4 + 1e-9 * abs(response.cost)

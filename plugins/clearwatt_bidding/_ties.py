@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from clearwatt import Result
@@ -15,28 +17,25 @@ _ONE_CENT = 0.01
 
 def with_ties(result: Result, optimum: Optimum, confirmed: Confirmed) -> Result:
     game, best, operator = optimum.game, optimum.best, optimum.operator
+    pro_rata = settled_profit(confirmed.ordinary, game.bidder, game.hours) if confirmed.ordinary else math.nan
     if confirmed.ordinary is None:
-        note = "Time ran out as the market was cleared afresh. No cheaper schedule was found by then."
-        return result.adding(notes=[note])
-    pro_rata = settled_profit(confirmed.ordinary, game.bidder, game.hours)
+        note = "Clearing afresh found no cheaper schedule, but did not reach this one's cost in time."
+        result = result.adding(notes=[note])
     cut = game.bidder.step or _ONE_CENT
     lower = game.bidder.nearest_allowed(best.bids - cut * (best.mwh.sum(axis=1, keepdims=True) > 1e-9))
     try:
-        worst = min(operator.respond_worst(best.bids).profit, pro_rata)
+        worst = float(np.fmin(operator.respond_worst(best.bids).profit, pro_rata))
         if same_profit(game, best.profit, worst):
             return result.adding(values={"rests_on_tie": False})
         shaded = operator.respond_worst(lower).profit
     except OutOfTimeError:
-        return result.adding(
-            values={"profit_pro_rata": tidy(pro_rata, 2)},
-            notes=["Time ran out before all ties were checked."],
-        )
+        values = {"profit_pro_rata": tidy(pro_rata, 2)}
+        return result.adding(values=values, notes=["Time ran out before all ties were checked."])
     values = {"profit_pro_rata": pro_rata, "profit_if_ties_are_lost": worst, "profit_at_lower_bid": shaded}
-    note = (
-        f"The profit rests on winning a tie. Ordinary pro rata clearing gives {pro_rata:,.2f}, "
-        f"and losing every tie gives {worst:,.2f}."
-    )
+    sentences = [f"The profit rests on winning a tie. Losing every tie gives {worst:,.2f}."]
+    if confirmed.ordinary:
+        sentences.append(f"Ordinary pro rata clearing gives {pro_rata:,.2f}.")
     if not np.array_equal(lower, best.bids):
-        note += f" Bidding {cut:g} less wherever the unit sells gives at least {shaded:,.2f}."
+        sentences.append(f"Bidding {cut:g} less wherever the unit sells gives at least {shaded:,.2f}.")
     figures = {name: tidy(value, 2) for name, value in values.items()}
-    return result.adding(values={"rests_on_tie": True, **figures}, notes=[note])
+    return result.adding(values={"rests_on_tie": True, **figures}, notes=[" ".join(sentences)])

@@ -117,7 +117,7 @@ def test_parametric_agrees_with_enumeration_on_a_grid(market, seed):
 @pytest.mark.parametrize("seed", range(4))
 def test_counting_units_of_each_kind_agrees_with_enumeration(market, seed):
     small, rule = random_game(seed, 4, 1), RULES[seed]
-    small = replace(small, units=small.units + small.units[1:] + small.units[1:2])
+    small = replace(small, units=(*small.units, *small.units[1:], small.units[1]._replace(prices=(12,))))
     game = game_in(small.load(market, rule))
     operator = FleetOperator(game, plain_model(game), math.inf)
     for bid in game.bidder.levels:

@@ -43,7 +43,7 @@ class Box(NamedTuple):
 
 
 class Cuts:
-    """With `by_commitment` these are chapter 6's: merit order in the relaxed problem, and wider boxes."""
+    """With `by_commitment` these are chapter 6's: merit order in the relaxation, and free quantities."""
 
     def __init__(self, search: Search, operator: PathOperator, by_commitment: bool) -> None:
         self._search, self._operator, self._by_commitment = search, operator, by_commitment
@@ -103,7 +103,7 @@ class Cuts:
         return np.asarray((np.maximum(self._levels, dearest) - game.bidder.costs[0]) * most_mwh)
 
     def _widest(self, point: Indices, path: Indices, within: Box) -> Box:
-        """Moves all the bids down together, then up, and for chapter 6 then each alone."""
+        """Moves all the bids down together, then up, and then each alone."""
         if not self._by_commitment:
             same = [
                 np.flatnonzero(np.abs(table.mwh[:, at] - table.mwh[level, at]) < 1e-9)
@@ -112,10 +112,7 @@ class Cuts:
             low, high = np.array([(levels[0], levels[-1]) for levels in same]).T
             within = Box(np.maximum(within.low, low), np.minimum(within.high, high))
         box = Box(point, point)
-        for moving in [
-            np.ones_like(point),
-            *(np.eye(len(point), dtype=np.intp) if self._by_commitment else ()),
-        ]:
+        for moving in (np.ones_like(point), *np.eye(len(point), dtype=np.intp)):
             for down, up in ((moving, 0 * moving), (0 * moving, moving)):
                 box = self._stretched(box, down, up, path, within)
         return box

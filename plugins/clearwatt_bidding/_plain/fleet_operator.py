@@ -16,39 +16,48 @@ from clearwatt_bidding._plain.model import PlainModel
 
 
 class FleetOperator:
-    """Its program has the MW of each kind of unit, and the binary digits of each kind's count.
+    """Units of one kind have the same limits and fixed costs, so the cheapest of them run first.
 
-    So it is small, and swapping two identical units does not make another solution.
+    The only whole numbers are thus the binary digits of each kind's count. That keeps the search small, and
+    swapping two identical units does not make another solution.
     """
 
     def __init__(self, game: Game, model: PlainModel, deadline: float) -> None:
         self._game, self._merit_order = game, MeritOrder(game, model, 0)
         self._startup_cost = model.startup_cost * (1 - model.initially_on)
-        is_bidder = np.arange(len(model.price)) == game.position
-        traits = is_bidder, model.floor, model.ceiling, model.price, model.no_load_cost, self._startup_cost
-        kinds, self._kind, counts = np.unique(
-            np.column_stack(traits), axis=0, return_inverse=True, return_counts=True
+        price, fixed_cost = model.price[:, 0], model.no_load_cost[:, 0] + self._startup_cost
+        traits = np.column_stack(
+            [np.arange(len(price)) == game.position, model.floor, model.ceiling, fixed_cost]
         )
-        self._place = np.array([(self._kind[:unit] == kind).sum() for unit, kind in enumerate(self._kind)])
-        _, floor, ceiling, price, no_load_cost, startup_cost = kinds.T
-        digits = sparse.block_diag([[2.0 ** np.arange(int(count).bit_length())] for count in counts], "csr")
-        (size, width), own = digits.shape, sparse.eye_array(len(kinds))
+        _, self._kind, counts = np.unique(traits, axis=0, return_inverse=True, return_counts=True)
+        self._place = np.argsort(np.lexsort((price, self._kind))) - (counts.cumsum() - counts)[self._kind]
+        self._digits = sparse.block_diag([[2.0 ** np.arange(int(n).bit_length())] for n in counts], "csr")
+        # Units of one kind and price share two columns: their MW, and how many of them run.
+        _, first, lot, sizes = np.unique(
+            np.column_stack([self._kind, price]),
+            axis=0,
+            return_index=True,
+            return_inverse=True,
+            return_counts=True,
+        )
+        self._own_column, lots, width = lot[game.position], len(first), self._digits.shape[1]
+        floor, ceiling, own = model.floor[first, 0], model.ceiling[first, 0], sparse.eye_array(lots)
         matrix = [
-            [np.ones((1, size)), None],
-            [own, -sparse.diags_array(floor) @ digits],
-            [-own, sparse.diags_array(ceiling) @ digits],
-            [None, -digits],
+            [np.ones((1, lots)), None, None],
+            [None, sparse.csr_array((np.ones(lots), (self._kind[first], np.arange(lots)))), -self._digits],
+            [own, -sparse.diags_array(floor), None],
+            [-own, sparse.diags_array(ceiling), None],
         ]
         program = Program(
-            cost=np.concatenate([game.hours * price, (no_load_cost + startup_cost) @ digits]),
-            lower=np.zeros(size + width),
-            upper=np.concatenate([ceiling * counts, np.ones(width)]),
-            integer=np.arange(size + width) >= size,
+            cost=np.concatenate([game.hours * price[first], fixed_cost[first], np.zeros(width)]),
+            lower=np.zeros(2 * lots + width),
+            upper=np.concatenate([ceiling * sizes, sizes * (ceiling > 0), np.ones(width)]),
+            integer=np.arange(2 * lots + width) >= 2 * lots,
             matrix=sparse.csr_array(sparse.block_array(matrix)),
-            row_lower=np.concatenate([model.demand, np.zeros(2 * size), -counts * (ceiling > 0)]),
-            row_upper=np.concatenate([model.demand, np.full(3 * size, np.inf)]),
+            row_lower=np.concatenate([model.demand, np.zeros(len(counts) + 2 * lots)]),
+            row_upper=np.concatenate([model.demand, np.zeros(len(counts)), np.full(2 * lots, np.inf)]),
         )
-        self._digits, self.solver = digits, Solver(program, deadline=deadline)
+        self.solver = Solver(program, deadline=deadline)
 
     def restart(self, deadline: float) -> None:
         self.solver = self.solver.copy()
@@ -82,11 +91,11 @@ class FleetOperator:
         return replace(max(responses, key=lambda response: favour * response.profit), settled=complete)
 
     def _solve(self, solver: Solver, bids: Floats) -> Schedule:
-        solver.set_costs(self._kind[self._game.position], self._game.hours * bids[0, 0])
+        solver.set_costs(self._own_column, self._game.hours * bids[0, 0])
         return self._outcome(optimal(solver.solve()).values, bids, bids[0, 0])
 
     def _running(self, values: Floats) -> Floats:
-        counts = self._digits @ values[self._digits.shape[0] :]
+        counts = self._digits @ values[-self._digits.shape[1] :]
         return np.array([self._place < counts[self._kind]], dtype=float)
 
     def _outcome(self, values: Floats, bids: Floats, ranked_as: float) -> Response:
