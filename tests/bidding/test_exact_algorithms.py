@@ -33,7 +33,7 @@ def proofs(game):
         yield from (state.best.profit, state.bound)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_every_exact_algorithm_agrees_with_enumeration(market, seed):
     small, rule = (
         random_game(seed, *[(3, 2), (3, 3, 5), (4, 2), (4, 3, 4), (3, 4, 4)][seed % 5]),

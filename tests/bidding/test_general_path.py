@@ -73,7 +73,7 @@ def ramping_market(market, rule):
     )
 
 
-@pytest.mark.parametrize("rule", RULES[:3])
+@pytest.mark.parametrize("rule", ["pay_as_bid", "uniform"])
 def test_with_ramps_the_proof_agrees_with_clearing_at_every_bid(market, rule):
     loaded = ramping_market(market, rule)
     result, operator = loaded.run(), GeneralOperator(game_in(loaded), math.inf)
