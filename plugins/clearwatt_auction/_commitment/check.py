@@ -147,7 +147,7 @@ class _Audit:
             needed = np.bincount(self.inputs.codes(table.name, "period"), table.numbers("mw"), len(periods))
             held = self.spinning.sum(axis=0)
             yield from each(
-                _over(needed, held),
+                _over(needed.astype(float), held),
                 lambda t: (
                     f"period {periods[t]} has {held[t]:g} MW of spinning reserve, and needs {needed[t]:g}"
                 ),

@@ -24,11 +24,12 @@ class Schedule:
 
     @cached_property
     def online(self) -> Flags:
-        return self.published.grid("commitment", "online") != 0
+        return np.asarray(self.published.grid("commitment", "online") != 0)
 
     @cached_property
     def was_online(self) -> Flags:
-        return earlier(self.online + 0.0, self.published.inputs.tables["units"].numbers("initially_on")) != 0
+        initially_on = self.published.inputs.tables["units"].numbers("initially_on")
+        return np.asarray(earlier(self.online.astype(float), initially_on) != 0)
 
     @property
     def starts(self) -> Flags:

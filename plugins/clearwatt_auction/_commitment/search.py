@@ -15,6 +15,7 @@ import numpy as np
 
 from clearwatt.api import Floats, Indices, Problem, Solution, Solver, progress
 from clearwatt_auction._commitment.fleet import Flags
+from clearwatt_auction._commitment.relaxation import solve_relaxation
 
 FEWEST_DECISIONS = 1000
 """A market with fewer commitments to decide is quicker left to the general search."""
@@ -38,8 +39,7 @@ def from_the_relaxation(problem: Problem, solver: Solver, proceed: Callable[[], 
     if undecided.sum() < FEWEST_DECISIONS:
         return proceed()
     progress.info("solving the relaxation")
-    relaxation = _relaxation(solver)
-    if relaxation.status != "optimal":
+    if (relaxation := solve_relaxation(problem, solver)) is None:
         return proceed()
     search = _Search(solver, solver.copy(), relaxation, online, undecided)
     best = search.run()
@@ -48,16 +48,6 @@ def from_the_relaxation(problem: Problem, solver: Solver, proceed: Callable[[], 
     if best.found:
         solver.set_start(best.values)
     return search.better(proceed(), best)
-
-
-def _relaxation(solver: Solver) -> Solution:
-    """Solved in the solver itself, which so keeps the lazy rows that are found."""
-    whole = np.flatnonzero(solver.program.integer)
-    solver.set_integer(whole, False)
-    try:
-        return solver.solve()
-    finally:
-        solver.set_integer(whole, True)
 
 
 @dataclass(frozen=True)
