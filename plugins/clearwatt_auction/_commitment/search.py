@@ -73,8 +73,7 @@ class _Search:
             distance = np.abs(schedule - relaxed) * self.undecided
             window = _heaviest_window(distance.sum(axis=0) * 0.3**visits)
             visits += window
-            self.part.set_start(best.values)
-            found = self.better(self._solve(schedule, (distance > _WHOLE_WITHIN) | window), best)
+            found = self._improved(best, schedule, (distance > _WHOLE_WITHIN) | window)
             # Once the gains are small beside the gap that is left, it is the bound that has to move.
             gain, left = abs(found.objective - best.objective), abs(best.objective - best.bound)
             best, fruitless = found, fruitless + (gain < 0.1 * left)
@@ -96,23 +95,25 @@ class _Search:
         return 1.0 if self.solver.program.sense == "minimize" else -1.0
 
     def _first(self, relaxed: Floats) -> Solution:
-        """Rounds up, or else solves for the fractions. If that leaves no schedule, frees more units."""
+        """Rounds up, then solves for the fractions, then for all periods of the units that have any."""
         fractional = self.undecided & (np.abs(relaxed - np.round(relaxed)) > _WHOLE_WITHIN)
-        wider = fractional.any(axis=1, keepdims=True) | (fractional.any(axis=0) & (relaxed < 0.5))
-        rounded_up = self._solve(np.ceil(relaxed - _WHOLE_WITHIN), np.zeros_like(fractional))
-        best = self.better(rounded_up, Solution("no_solution"))
-        if best.status != "optimal":
-            best = self.better(self._solve(relaxed, fractional), best)
-        return best if best.found else self.better(self._solve(relaxed, wider), best)
+        units = np.broadcast_to(fractional.any(axis=1, keepdims=True), relaxed.shape)
+        rounded_up, best = np.ceil(relaxed - _WHOLE_WITHIN), Solution("no_solution")
+        for free in (np.zeros_like(fractional), fractional, units):
+            if best.status != "optimal":
+                best = self._improved(best, rounded_up, free)
+        return best if best.found else self._improved(best, rounded_up, units | fractional.any(axis=0))
 
-    def _solve(self, schedule: Floats, free: Flags) -> Solution:
-        """The best that is quickly found with all other commitments as in the schedule. It proves nothing."""
+    def _improved(self, best: Solution, schedule: Floats, free: Flags) -> Solution:
+        """Searches briefly with all other commitments as in the schedule. That search's bound proves nothing."""
         program, columns = self.solver.program, self.online[self.undecided]
         held, is_free = np.round(schedule[self.undecided]), free[self.undecided]
         lower, upper = (np.where(is_free, bound[columns], held) for bound in (program.lower, program.upper))
         self.part.set_bounds(columns, lower, upper)
+        if best.found:
+            self.part.set_start(best.values)
         found = self.part.solve(gap=self.solver.gap / 5)
-        return Solution("feasible", found.values, found.objective) if found.found else Solution("no_solution")
+        return self.better(Solution("feasible", found.values, found.objective), best) if found.found else best
 
 
 def _heaviest_window(weights: Floats) -> Flags:
