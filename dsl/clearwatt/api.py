@@ -19,7 +19,7 @@ from clearwatt._errors import Mistake, Mistakes, Position, suggest
 from clearwatt._language.declarations import Interval
 from clearwatt._parallel import map_tasks, worker_count, workers
 from clearwatt._registry import registry
-from clearwatt._results.conclusion import conclude, variable_tables, verify, warnings_of
+from clearwatt._results.conclusion import conclude, verify, warnings_of
 from clearwatt._results.csv_files import table_to_csv
 from clearwatt._results.outcome import Outcome, grid_table
 from clearwatt._results.result import tidy
@@ -83,7 +83,6 @@ __all__ = [
     "table_of_frame",
     "table_to_csv",
     "tidy",
-    "variable_tables",
     "verify",
     "warnings_of",
     "worker_count",
