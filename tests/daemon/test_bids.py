@@ -137,3 +137,23 @@ def test_check_applies_the_daemons_rules_to_a_file(hourly, tmp_path):
     assert run_command("check", hourly.market, tmp_path / "good.csv").code == 0
     refused = run_command("check", hourly.market, tmp_path / "bad.csv")
     assert (refused.code, "bad.csv:2:3: too late" in refused.err) == (2, True)
+
+
+def test_times_under_another_name_are_refused_but_other_columns_are_not(hourly):
+    for name, cell in (
+        ("hour", 14),
+        ("Date", "1/3/2027"),
+        ("SETTLEMENTDATE", "x"),
+        ("when", "2027-03-01T14:00"),
+    ):
+        assert "no `period`" in reasons(hourly.drop("bob", f"unit,mw,price,{name}\nB,100,99,{cell}\n"))[0][1]
+    hourly.accept("bob", "unit,mw,price,start_cost,min_up_time,submitted_at\nB,100,25,9,2,2027-03-01T11:00\n")
+    assert price(hourly.gate()) == 25
+
+
+def test_a_participants_bids_are_bids_whatever_the_file_is_called(hourly):
+    hourly.accept("bob", "unit,mw,price\nB,100,25\n", "blocks.csv")
+    hourly.accept("cat", "unit,side,mw,price\nC,buy,80,70\n", "demand-response.csv")
+    contract = hourly.drop("cat", "contract,unit,mw,price\nk,C,80,70\n", "contracts.csv")
+    assert "only the operator" in reasons(contract)[0][1]
+    assert price(hourly.gate()) == 70

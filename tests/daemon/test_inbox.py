@@ -1,5 +1,6 @@
 import os
 import sys
+import time
 
 import pytest
 
@@ -7,10 +8,51 @@ from clearwatt_daemon._intake import safe_files
 from daemon.rig import HOURLY, at, price, reasons
 
 BID = "unit,mw,price\nB,100,25\n"
+UNENDED = "unit,mw,price\nB,100,12"
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells what a file's writer does")
 
 
-def test_a_writer_that_pauses_in_a_number_is_not_cleared_until_it_finishes(hourly):
-    assert "cut short" in reasons(hourly.drop("bob", "unit,mw,price\nB,100,12"))[0][1]
+@on_linux
+def test_a_writer_that_closes_its_file_in_a_number_and_goes_on_is_not_cleared_and_holds_no_gate_up(hourly):
+    hourly.go_to("12:29:55")
+    path = hourly.put("bob", UNENDED)
+    hourly.wait()
+    assert price(hourly.gate()) == 20
+    hourly.wait(4)
+    with path.open("a") as file:
+        file.write("5\n")
+    hourly.wait()
+    assert [receipt["status"] for receipt in hourly.receipts("bob")] == ["accepted"] * 2
+    assert price(hourly.gate()) == 125
+
+
+@on_linux
+def test_a_file_with_no_final_line_break_counts_at_once_if_renamed_and_else_after_a_rest(hourly):
+    path = hourly.put("bob", UNENDED, "b.tmp")
+    os.utime(path, (2e9, 2e9))  # So that only the rename itself can tell.
+    path.rename(path.with_name("b.csv"))
+    hourly.put("ann", "unit,mw,price\nA,100,15")
+    hourly.wait()
+    assert "no line break" in hourly.receipts("bob")[1]["warnings"][0]["message"]
+    assert len(hourly.receipts("ann")) == 1
+    hourly.wait(10)
+    assert price(hourly.gate()) == 15
+
+
+@on_linux
+def test_a_resting_file_never_replaces_a_later_one(hourly):
+    hourly.put("bob", UNENDED, "first.csv")
+    hourly.wait()
+    time.sleep(0.02)  # The file system's clock is coarse.
+    hourly.accept("bob", BID)
+    hourly.wait(10)
+    assert "a later file" in reasons(hourly.receipts("bob")[-1])[0][1]
+    assert price(hourly.gate()) == 25
+
+
+def test_where_writers_cannot_be_seen_a_file_needs_its_final_line_break(hourly, monkeypatch):
+    monkeypatch.setattr(safe_files, "has_writer", lambda descriptor: None)
+    assert "cut short" in reasons(hourly.drop("bob", UNENDED))[0][1]
     assert price(hourly.gate()) == 20
     hourly.start()
     with (hourly.folder.inbox / "bob" / "bids.csv").open("a") as file:
@@ -20,15 +62,17 @@ def test_a_writer_that_pauses_in_a_number_is_not_cleared_until_it_finishes(hourl
     assert price(hourly.gate()) == 125
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells whether a file is open for writing")
-def test_a_file_that_is_still_open_is_not_read_and_holds_no_gate_up(hourly):
+@on_linux
+@pytest.mark.parametrize("cut", [22, 20], ids=["after a line", "in a number"])
+def test_a_file_that_is_still_open_is_not_read_and_holds_no_gate_up(hourly, cut):
+    text = "unit,mw,price\nB,10,11\nB,90,30\n"
     with (hourly.folder.inbox / "bob" / "slow.csv").open("w") as file:
-        print("unit,mw,price\nB,10,1", file=file, flush=True)
+        print(text[:cut], end="", file=file, flush=True)
         hourly.wait(60)
         hourly.go_to("12:30:01")
         hourly.wait()
         assert (len(hourly.receipts("bob")), price(hourly.result())) == (1, 20)
-        print("B,90,30", file=file)
+        file.write(text[cut:])
     hourly.wait()
     assert price(hourly.gate()) == 30
 

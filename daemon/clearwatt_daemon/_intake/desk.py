@@ -23,6 +23,7 @@ class Desk:
         self._inbox, self._ledger, self._clock = inbox, ledger, clock
         self._recent: dict[str, deque[float]] = {}
         self._last_accepted: dict[str, tuple[str, int]] = {}
+        self._last_change: dict[str, int] = {}
 
     def receive(self, arrival: Arrival, situation: Situation, applies_from: datetime) -> None:
         """The file leaves the inbox only once the ledger has it, so a full disk or a crash loses nothing."""
@@ -35,6 +36,7 @@ class Desk:
                 self._recent.setdefault(arrival.participant, deque()).append(arrival.quiet_since)
             if entry.record.status == "accepted":
                 self._last_accepted[arrival.participant] = entry.attachments["content"], entry.number
+                self._last_change[arrival.participant] = arrival.fingerprint.changed
         self._inbox.finish(arrival, leave=entry.record.left_in_inbox)
 
     def _decide(self, arrival: Arrival, situation: Situation, applies_from: datetime) -> Draft | None:
@@ -49,6 +51,11 @@ class Desk:
         if self._files_in_last_minute(arrival) >= limits.files_per_minute:
             message = f"you have sent the limit of {limits.files_per_minute:,} files in the last minute"
             return submission.refused([Mistake(message, hint="wait, and send it again")], content)
+        is_overtaken = self._last_change.get(arrival.participant, 0) > arrival.fingerprint.changed
+        if arrival.has_rested and is_overtaken:
+            message = "it has no final line break, and a later file of yours was accepted while it waited"
+            hint = "if it still holds, send it again with one"
+            return submission.refused([Mistake(message, hint=hint)], content, leave=True)
         last, number = self._last_accepted.get(arrival.participant, ("", 0))
         repeat = Mistake(
             f"a duplicate of your last file, entry {number}; it replaces those rows, and adds none"

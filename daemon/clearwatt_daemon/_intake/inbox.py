@@ -14,6 +14,7 @@ from itertools import islice
 from pathlib import Path
 
 from clearwatt_daemon._intake import safe_files
+from clearwatt_daemon._intake.renames import Renames
 from clearwatt_daemon._intake.safe_files import Fingerprint
 from clearwatt_daemon._ledger.ledger import digest
 from clearwatt_daemon._ledger.records import printable
@@ -22,6 +23,8 @@ from clearwatt_daemon._serving.logs import log
 
 _CLOSING_LOOK = timedelta(seconds=0.25)
 _FILES_PER_LOOK = 1000
+_REST_SECONDS = 10.0
+_UNENDED = "it does not end with a line break, so it may have been cut short; end its last line with one"
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,8 @@ class Arrival:
     quiet_since: float
     is_backlog: bool
     """Whether it was there when the daemon started."""
+    has_rested: bool = False
+    """Whether it lacked a final line break, and has been left unchanged for long enough to count as whole."""
 
     @property
     def token(self) -> str:
@@ -47,6 +52,8 @@ class Inbox:
         self._path, self._clock = path, clock
         self._lock = threading.Lock()
         self._waiting: dict[tuple[str, str], Arrival] = {}
+        self._resting: dict[tuple[str, str], Arrival] = {}
+        self._renames = Renames()
         self._left: dict[tuple[str, str], Fingerprint] = {}
         self._complaints: set[str] = set()
         self.last_look: datetime | None = None
@@ -63,10 +70,19 @@ class Inbox:
             found = self._files()
             self._left = {key: mark for key, mark in self._left.items() if found.get(key) == mark}
             self._waiting = {k: a for k, a in self._waiting.items() if found.get(k) == a.fingerprint}
-            new = found.keys() - self._left.keys() - self._waiting.keys()
+            self._resting = {k: a for k, a in self._resting.items() if found.get(k) == a.fingerprint}
+            for key, arrival in list(self._resting.items()):
+                if self._clock.elapsed() - arrival.quiet_since >= _REST_SECONDS:
+                    self._waiting[key] = replace(self._resting.pop(key), received=received, has_rested=True)
+            self._renames.update()
+            new = found.keys() - self._left.keys() - self._waiting.keys() - self._resting.keys()
             for key in sorted(new, key=lambda key: (found[key].changed, key)):
                 self._waiting[key] = Arrival(*key, found[key], received, self._clock.elapsed(), last is None)
             self.last_look = now
+
+    def close(self) -> None:
+        with self._lock:
+            self._renames.close()
 
     def oldest(self) -> Arrival | None:
         with self._lock:
@@ -84,6 +100,11 @@ class Inbox:
         try:
             with safe_files.opened_folder(self._path / arrival.participant) as folder:
                 content = safe_files.read_finished(folder, arrival.name, arrival.fingerprint, most_bytes)
+                if content and self._may_go_on(arrival, content):
+                    if not safe_files.is_known_closed(folder, arrival.name):
+                        return _UNENDED
+                    self._rest(arrival)
+                    return None
         except PermissionError:
             return "the daemon has no permission to read it"
         except OSError:
@@ -108,6 +129,21 @@ class Inbox:
             if leave:
                 self._left[arrival.participant, arrival.name] = arrival.fingerprint
 
+    def _may_go_on(self, arrival: Arrival, content: bytes) -> bool:
+        """Whether its writer may have paused in the last line, for all that can be seen so far."""
+        if arrival.has_rested or not safe_files.is_unended(safe_files.sent_name(arrival.name), content):
+            return False
+        with self._lock:
+            seen_renamed = (arrival.participant, arrival.name) in self._renames.update()
+        # A rename that no watch saw still moves the time of the last change past that of the last write.
+        return not (seen_renamed or arrival.fingerprint.changed > arrival.fingerprint.modified)
+
+    def _rest(self, arrival: Arrival) -> None:
+        """No gate waits for it meanwhile."""
+        with self._lock:
+            if self._release(arrival):
+                self._resting[arrival.participant, arrival.name] = arrival
+
     def _release(self, arrival: Arrival) -> bool:
         key = arrival.participant, arrival.name
         return self._waiting.get(key) is arrival and self._waiting.pop(key) is arrival
@@ -124,6 +160,7 @@ class Inbox:
                 continue
             try:
                 with safe_files.opened_folder(self._path / name) as folder:
+                    self._renames.watch(self._path / name)
                     found |= {(name, file): mark for file, mark in islice(_listed(folder), _FILES_PER_LOOK)}
                 participants.add(name)
             except OSError as error:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -17,7 +18,6 @@ from clearwatt.api import (
     State,
     Table,
     TableSchema,
-    parse_time,
     read_table,
 )
 from clearwatt_daemon._clearing.blocks import BLOCK_KEYS, with_block_keys
@@ -32,16 +32,13 @@ from clearwatt_daemon._clearing.rows import (
 )
 from clearwatt_daemon._clearing.rulebook import Rulebook
 from clearwatt_daemon._intake import bid_rules
-from clearwatt_daemon._intake.safe_files import LONGEST_NAME, is_cut_short
+from clearwatt_daemon._intake.safe_files import LONGEST_NAME, is_unended
+from clearwatt_daemon._intake.time_columns import holds_delivery_times
 from clearwatt_daemon._intake.trial import try_in_market
 from clearwatt_daemon._schedule.calendar import Gate
 from clearwatt_daemon._schedule.times import instant, label
 
 _ALSO_CALLED = {"unit_limits": "outages"}
-_TIME_WORDS = re.compile(
-    r"(?<![a-z])(date|datetime|day|delivery|hours?|interval|mtu|periods?|slot|start|time|timestamp)(?![a-z])",
-    re.IGNORECASE,
-)
 _LARGEST_OWN_NUMBER = 1e9
 
 
@@ -70,8 +67,8 @@ class Acceptance:
 def judge(participant: str | None, name: str, content: bytes, situation: Situation) -> Acceptance:
     """Raises `InputError` with every reason to refuse the file. With no participant, anyone may send it."""
     rules = situation.rules
-    schema = rules.market.schemas[table_for(name, rules)]
-    _refuse_unread(participant, name, content, schema, rules)
+    _refuse_unread(participant, name, content, rules)
+    schema = _schema_of(participant, name, content, rules)
     table = read_table(content, name, _with_declared_columns(schema, rules), _read_options(schema, rules))
     if not len(table):
         raise InputError("it has no rows", Position(name), "to withdraw a bid, send it with `mw` 0")
@@ -95,6 +92,9 @@ def judge(participant: str | None, name: str, content: bytes, situation: Situati
         bid_rules.refuse_too_many_steps(rows, situation.book.of(participant or ""), rules, situation.gate)
         warnings += bid_rules.doubts(table, rules)
     warnings += try_in_market(table, rows, rules, situation.gate, situation.book, situation.state)
+    if is_unended(name, content):
+        place = Position(name, content.count(b"\n") + 1)
+        warnings.append(Mistake("the last line has no line break, and is taken to be whole", place))
     return Acceptance(schema.name, keys, rows, claims, tuple(warnings))
 
 
@@ -108,23 +108,31 @@ def table_for(file: str, rules: Rulebook) -> str:
     return "bids"
 
 
-def _refuse_unread(
-    participant: str | None, name: str, content: bytes, schema: TableSchema, rules: Rulebook
-) -> None:
+def _refuse_unread(participant: str | None, name: str, content: bytes, rules: Rulebook) -> None:
     limits, place = rules.settings.limits, Position(name)
     if participant and (not name.isprintable() or len(name.encode()) > LONGEST_NAME):
         raise InputError(f"its name must be printable, and at most {LONGEST_NAME} bytes long", place)
     if len(content) > limits.file_bytes:
         raise InputError(f"it has {len(content):,} bytes, and the limit is {limits.file_bytes:,}", place)
-    if is_cut_short(name, content):
-        raise InputError(
-            "it does not end with a line break, so it may have been cut short",
-            Position(name, content.count(b"\n") + 1),
-            "end the last line with a line break, and the file is read again",
-        )
-    if schema.name not in ORDER_TABLES and participant not in (None, rules.settings.operator):
+
+
+def _schema_of(participant: str | None, name: str, content: bytes, rules: Rulebook) -> TableSchema:
+    """The name says which table it is, unless the columns are plainly those of bids."""
+    schema, bids = rules.market.schemas[table_for(name, rules)], rules.market.schemas["bids"]
+    if schema is bids or participant == rules.settings.operator:
+        return schema
+    with contextlib.suppress(InputError):
+        table = read_table(content, name, bids, _read_options(bids, rules))
+        if not any(table.find(column.name) for column in schema.columns if _sets_apart(column, bids)):
+            return bids
+    if participant and schema.name not in ORDER_TABLES:
         message = f"its name says that it holds `{schema.name}`, which only the operator may send"
-        raise InputError(message, place, "if it holds bids, give it another name")
+        raise InputError(message, Position(name), "bids need the columns `unit`, `mw` and `price`")
+    return schema
+
+
+def _sets_apart(column: Column, bids: TableSchema) -> bool:
+    return column.required and not bids.column(column.name)
 
 
 def _with_declared_columns(schema: TableSchema, rules: Rulebook) -> TableSchema:
@@ -151,8 +159,7 @@ def _without_strange_columns(table: Table, rules: Rulebook) -> tuple[Table, list
     own = {found: name for name in rules.columns_of(table.name) if (found := table.find(name))}
     strange = [name for name in table.frame if name not in own and not table.schema.column(name)]
     for name in strange:
-        is_time = _TIME_WORDS.search(name) or all(map(parse_time, table.labels(name)[:10]))
-        if is_time and not table.given("period"):
+        if not table.given("period") and holds_delivery_times(name, table.labels(name)):
             raise InputError(
                 f"`{name}` seems to hold times, but there is no `period`, so these rows would stand for ever",
                 table.position(None, name),

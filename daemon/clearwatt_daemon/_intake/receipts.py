@@ -17,7 +17,7 @@ from clearwatt.api import Mistake
 from clearwatt_daemon._clearing.book import stored_rows
 from clearwatt_daemon._folder import Folder
 from clearwatt_daemon._intake.judging import Situation, judge
-from clearwatt_daemon._intake.safe_files import is_cut_short
+from clearwatt_daemon._intake.safe_files import is_unended
 from clearwatt_daemon._ledger.ledger import Ledger
 from clearwatt_daemon._ledger.records import FOR_EVER, Draft, Entry, FileRecord, Reason, printable
 from clearwatt_daemon._schedule.times import label
@@ -44,7 +44,7 @@ class Submission:
         try:
             accepted = judge(self.participant, self.name, content, situation)
         except InputError as error:
-            return self.refused(error.mistakes, content, leave=is_cut_short(self.name, content))
+            return self.refused(error.mistakes, content, leave=is_unended(self.name, content))
         except Exception:
             log("file_check_crashed", logging.ERROR, file=printable(self.name), error=traceback.format_exc())
             return self.refused([Mistake("the daemon could not check it; please tell the operator")], content)

@@ -20,6 +20,7 @@ _TEMPORARY = re.compile(
 )
 _SET_ASIDE = re.compile(r"\.taken\.(\d+)\.(\d+)\.(-?\d+)\.(.+)", re.DOTALL)
 _SELF_CLOSING = (".json", ".xlsx", ".xlsm", ".parquet")
+_READING = os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK | os.O_NOCTTY
 _LINE_BREAKS = (b"\n", b"\r", b"\n\0", b"\r\0")
 
 
@@ -63,34 +64,38 @@ def sent_name(name: str) -> str:
     return match[4] if (match := _SET_ASIDE.fullmatch(name)) else name
 
 
-def is_cut_short(name: str, content: bytes) -> bool:
-    """Text must end with a line break. The other formats cannot be read at all until they are whole."""
+def is_unended(name: str, content: bytes) -> bool:
+    """Whether it is text with no final line break. Other formats cannot be read until they are whole."""
     return not content or not (name.lower().endswith(_SELF_CLOSING) or content.endswith(_LINE_BREAKS))
 
 
 def read_finished(folder: int, name: str, expected: Fingerprint, most_bytes: int) -> bytes | None:
     """Up to one byte more than `most_bytes`, or None if the file has changed or is open for writing."""
-    flags = os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK | os.O_NOCTTY
-    with os.fdopen(os.open(name, flags, dir_fd=folder), "rb") as file:
+    with os.fdopen(os.open(name, _READING, dir_fd=folder), "rb") as file:
         if Fingerprint.of(os.fstat(file.fileno())) != expected or has_writer(file.fileno()):
             return None
         content = file.read(min(most_bytes, expected.size) + 1)
         return content if Fingerprint.of(os.fstat(file.fileno())) == expected else None
 
 
-def has_writer(descriptor: int) -> bool:
-    """Linux refuses a read lease on a file that is open for writing. Where it cannot say, this is false."""
+def is_known_closed(folder: int, name: str) -> bool:
+    with os.fdopen(os.open(name, _READING, dir_fd=folder), "rb") as file:
+        return has_writer(file.fileno()) is False
+
+
+def has_writer(descriptor: int) -> bool | None:
+    """Linux refuses a read lease on a file that is open for writing. Where it cannot say, this is None."""
     if not hasattr(fcntl, "F_SETLEASE"):
-        return False
+        return None
     try:
         # A writer who comes during the lease sends a signal. SIGURG is ignored, but the usual SIGIO kills.
         fcntl.fcntl(descriptor, fcntl.F_SETSIG, signal.SIGURG)
         fcntl.fcntl(descriptor, fcntl.F_SETLEASE, fcntl.F_RDLCK)
         fcntl.fcntl(descriptor, fcntl.F_SETLEASE, fcntl.F_UNLCK)
     except BlockingIOError:
-        return _leases_mean_writers(descriptor)
+        return _leases_mean_writers(descriptor) or None
     except OSError:
-        return False
+        return None
     return False
 
 

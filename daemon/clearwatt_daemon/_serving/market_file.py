@@ -78,5 +78,5 @@ def _is_open(path: Path) -> bool:
     with contextlib.suppress(OSError):
         if path.is_file():
             with path.open("rb") as file:
-                return has_writer(file.fileno())
+                return bool(has_writer(file.fileno()))
     return False

@@ -133,6 +133,8 @@ def open_service(
             yield service
         finally:
             announcer.close()
+            if service:
+                service.engine.inbox.close()
             with contextlib.suppress(OperationalError):
                 if service:
                     service.engine.outbox.note_progress()
