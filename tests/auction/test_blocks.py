@@ -63,6 +63,17 @@ def test_a_block_may_lose_in_one_period_if_it_gains_in_another(market):
     assert (statuses(result), prices(result)) == ({"big": "accepted"}, [10, 50])
 
 
+@pytest.mark.parametrize("night_mw", [0.001, 10])
+def test_a_blocks_gain_in_one_period_does_not_sink_the_price_of_another(market, night_mw):
+    result = market(
+        "auction:",
+        bids="unit,mw,price\nA,2000,130",
+        blocks=f"block,unit,period,mw,price\nk,B,1,{night_mw},30\nk,B,2,1000,30",
+        demand=f"period,mw\n1,{night_mw}\n2,1500",
+    ).run()
+    assert prices(result) == [30, 130]
+
+
 def test_a_child_may_carry_its_parent_but_not_the_other_way_round(market):
     def shares(parent_price, child_price):
         blocks = f"block,unit,mw,price,parent\nparent,K,10,{parent_price},\nchild,K,10,{child_price},parent"

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from clearwatt.api import Floats, OptimalDuals, Problem, Program, Solver
+from clearwatt.api import Floats, Problem, Program, Solver
+from clearwatt_auction._blocks.floors import least_prices, price_floors
 from clearwatt_auction._clearing import Clearing
 from clearwatt_auction._pricing.fallback import fallback_prices
 
@@ -51,5 +52,5 @@ def marginal_prices(clearing: Clearing, solver: Solver, values: Floats) -> tuple
     weights = sparse.csr_array(
         (per_mwh, (periods, rows)), shape=(len(clearing.periods), len(program.row_lower))
     )
-    prices, duals = OptimalDuals(program, values).least(weights)
+    prices, duals = least_prices(program, values, weights, price_floors(clearing))
     return np.where(np.isnan(prices), fallback_prices(clearing), prices), duals
