@@ -59,6 +59,19 @@ def make_tables(case: Path, seed: int = 0) -> dict[str, pd.DataFrame]:
     return tables | {"lines": _survivable_lines(tables)}
 
 
+def write_one_bus(folder: Path, seed: int) -> Path:
+    """Eight suppliers of about 100 MW in all, where one MW matters and spreading the load saves reserve."""
+    random, names = np.random.default_rng(seed), [f"G{number + 1}" for number in range(8)]
+    offers = [
+        *((name, "energy", 60, random.uniform(20, 22)) for name in names),
+        *((name, "availability", 60, random.uniform(3, 5)) for name in names),
+        ("R", "reserve", 60, 12),
+    ]
+    bids = pd.DataFrame(offers, columns=["unit", "product", "mw", "price"]).round(2).to_csv(index=False)
+    text = "auction: {pricing: highest_accepted}\nsurvivability: {unit_outages: all, reserve_margin: 0.05}\n"
+    return write_market(folder, text, bids=bids, demand=f"mw\n{random.integers(80, 120)}")
+
+
 def write(folder: Path, tables: dict[str, pd.DataFrame], whole: bool) -> Path:
     """The market with line outages alone, or the whole model."""
     text = "auction:\nnetwork:\nsurvivability:\n  line_outages: all\n"

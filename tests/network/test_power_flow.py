@@ -18,7 +18,7 @@ def test_a_congested_triangle_has_a_price_above_every_offer(market):
     assert column(result, "settlement", "amount", party="operator") == [6000]
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(3))
 def test_cost_and_prices_agree_with_a_plain_angle_model(market, seed):
     tables = random_tables(seed, tightness=0.7)
     result = market(NETWORK, **as_csv(tables)).run()

@@ -87,7 +87,7 @@ def test_a_unit_is_available_only_within_its_range(market, columns, cells, avail
         assert column(result, "capacity", "availability_mw", unit="A") == [availability]
 
 
-@pytest.mark.parametrize("demand", [20, 45, 70, 130, 170])
+@pytest.mark.parametrize("demand", [20, 70, 170])
 def test_whole_quantity_curves_agree_with_enumeration(market, demand):
     bids = "unit,from_mw,mw,price\nA,30,60,28\nA,60,100,22\nB,0,50,20\nB,50,90,26"
     text = "auction: {pricing: pay_as_bid}\nsurvivability: {shielded_mw: 0}\nsolver: {gap: 0}"

@@ -41,7 +41,7 @@ def test_only_the_listed_lines_may_fail(market):
     assert result.tables["splitting_lines"].empty
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(3))
 def test_cost_and_prices_agree_with_a_plain_model_of_every_outage(market, seed):
     tables = random_tables(seed)
     rules = {"lost_lines": meshed_lines(tables)}

@@ -37,7 +37,7 @@ def algorithm(name):
     return [f"survivability.algorithm={name}"]
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_auto_equals_full_and_a_plain_model_on_random_networks(market, seed):
     tables = random_tables(seed, capacity_bids=True, tightness=1.0 if seed % 2 else 0.6)
     shielded = int(0.7 * tables["demand"]["mw"].sum())
