@@ -71,7 +71,8 @@ def _less_guessed_prices(problem: Problem, solver: Solver) -> Program:
     equal = program.row_lower[rows] == program.row_upper[rows]
     rows, period = rows[equal], np.unravel_index(cells[equal], balance.shape)[balance.dims.index("period")]
     demand = program.row_lower[rows]
-    prices = _merit_order_prices(problem, program, np.bincount(period, demand, len(problem.labels("period"))))
+    total = np.bincount(period, demand, len(problem.labels("period"))).astype(float)
+    prices = _merit_order_prices(problem, program, total)
     cost = program.cost - program.matrix[rows].T @ prices[period]
     return replace(program, cost=cost, offset=program.offset + float(prices[period] @ demand))
 

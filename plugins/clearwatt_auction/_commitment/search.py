@@ -105,7 +105,7 @@ class _Search:
         return best if best.found else self._improved(best, rounded_up, units | fractional.any(axis=0))
 
     def _improved(self, best: Solution, schedule: Floats, free: Flags) -> Solution:
-        """Searches briefly with all other commitments as in the schedule. That search's bound proves nothing."""
+        """Searches briefly with all other commitments as in the schedule, so its bound proves nothing."""
         program, columns = self.solver.program, self.online[self.undecided]
         held, is_free = np.round(schedule[self.undecided]), free[self.undecided]
         lower, upper = (np.where(is_free, bound[columns], held) for bound in (program.lower, program.upper))
