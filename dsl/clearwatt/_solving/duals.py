@@ -41,16 +41,19 @@ class OptimalDuals:
             row_upper=np.where(high[free], np.inf, cost),
         )
 
-    def least(self, prices: sparse.csr_array) -> tuple[Floats, Floats]:
+    def least(self, prices: sparse.csr_array, ties: Floats | None = None) -> tuple[Floats, Floats]:
         """The values of `prices @ duals` that have the least sum, and duals of all rows that give them.
 
         A price that nothing bounds below is made as high as it can be, and one with no bound at all is NaN.
+        Of several sets with the least sum, the one with the least `ties @ prices` is taken.
         """
         weights = sparse.csr_array(prices[:, self._rows])
         solver, unset = Solver(self._face), np.arange(prices.shape[0])
         duals = np.zeros(len(self._rows))
         for direction in (1.0, -1.0):
             duals, bounded = self._extreme(solver, weights * direction, unset)
+            if ties is not None and bounded.size:
+                duals = _untied(solver, duals, (ties[bounded] * direction) @ weights[bounded])
             unset = np.setdiff1d(unset, bounded)
             if not unset.size:
                 break
@@ -94,6 +97,17 @@ class OptimalDuals:
         return (
             np.asarray(weights @ ray.values < -1e-6) if ray.found else np.zeros(weights.shape[0], dtype=bool)
         )
+
+
+def _untied(solver: Solver, optimum: Floats, cost: Floats) -> Floats:
+    """Of the solutions that are as good as this one, the one of least `cost`, if there is such a one."""
+    aim = solver.program.cost
+    reached = np.array([aim @ optimum])
+    row = solver.add_rows(Rows("least", sparse.csr_array(aim[None, :]), np.full(1, -np.inf), reached))
+    solver.set_objective(cost, "minimize")
+    solution = solver.solve()
+    solver.set_row_bounds(row, -np.inf, np.inf)
+    return solution.values if solution.found else optimum
 
 
 def _at_limits(
