@@ -1,7 +1,6 @@
 import io
 
 import pandas as pd
-import pytest
 
 from clearwatt.testing import run_command
 from daemon.rig import HOURLY, UNITS, price, reasons, sold
@@ -43,32 +42,32 @@ def test_a_bad_file_is_refused_whole_with_every_reason_and_is_kept(simulate):
     )
     daemon.accept("ann", "unit,mw,price\nA,10,500\n")
     rows = "A,,1,1\nA,,1,501\nA,,1,-51\nB,,1,1\nZ,,1,1\nA,2027-03-01T12:00Z,1,1\n"
-    rows += "A,,1e7,1\nA,,1e-7,1\nA,2099-01-01T00:00Z,1,1\n"
+    rows += "A,,1e7,1\nA,2099-01-01T00:00Z,1,1\n"
     found = reasons(daemon.drop("ann", DATED + rows))
-    causes = ["cap", "floor", "not belong", "not in the market", "too late", "limit", "smallest", "far ahead"]
-    assert [line for line, _ in found] == list(range(3, 11))
+    causes = ["cap", "floor", "not belong", "not in the market", "too late", "limit", "far ahead"]
+    assert [line for line, _ in found] == list(range(3, 10))
     assert all(cause in message for cause, (_, message) in zip(causes, found, strict=True))
     assert [path.read_text() for path in daemon.folder.refused.glob("ann/*")] == [DATED + rows]
     assert price(daemon.gate()) == 500
 
 
-@pytest.mark.parametrize(
-    "content",
-    [
-        b"\x00\xff\xfe\x89PNG\n",
-        b"unit,mw,price\n",
-        b"unit,mw,price\nB,nan,1\n",
-        b"unit,mw,price\nB,1,inf\n",
-        b"unit,mw,price\nB,-1,1\n",
-        b"unit,mw\nB,1\n",
-        b"unit,perod,mw,price\nB,2027-03-01T13:00Z,1,1\n",
-        b"unit,from,mw,price\nB,2027-03-01T13:00Z,1,1\n",
-        b"unit,Hour ending,mw,price\nB,5,1,1\nB,6,1,1\n",
-        b"unit,period,mw,price\nB,0001-01-01T00:00+05:00,1,1\n",
-    ],
-)
-def test_nonsense_is_refused_with_a_cause_and_changes_no_bid(hourly, content):
-    assert "could not check" not in reasons(hourly.drop("bob", content))[0][1]
+NONSENSE = [
+    b"\x00\xff\xfe\x89PNG\n",
+    b"unit,mw,price\n",
+    b"unit,mw,price\nB,nan,1\n",
+    b"unit,mw,price\nB,1,inf\n",
+    b"unit,mw,price\nB,-1,1\n",
+    b"unit,mw\nB,1\n",
+    b"unit,perod,mw,price\nB,2027-03-01T13:00Z,1,1\n",
+    b"unit,from,mw,price\nB,2027-03-01T13:00Z,1,1\n",
+    b"unit,Hour ending,mw,price\nB,5,1,1\nB,6,1,1\n",
+    b"unit,period,mw,price\nB,0001-01-01T00:00+05:00,1,1\n",
+]
+
+
+def test_nonsense_is_refused_with_a_cause_and_changes_no_bid(hourly):
+    for content in NONSENSE:
+        assert "could not check" not in reasons(hourly.drop("bob", content))[0][1], content
     assert price(hourly.gate()) == 20
 
 
@@ -157,3 +156,21 @@ def test_a_participants_bids_are_bids_whatever_the_file_is_called(hourly):
     contract = hourly.drop("cat", "contract,unit,mw,price\nk,C,80,70\n", "contracts.csv")
     assert "only the operator" in reasons(contract)[0][1]
     assert price(hourly.gate()) == 70
+
+
+def test_a_step_left_by_rounding_counts_as_zero_and_the_rest_of_its_file_stands(hourly):
+    receipt = hourly.accept("bob", "unit,mw,price\nB,1.4e-14,21\nB,100,25\n")
+    assert [(warning["line"], "counts as 0" in warning["message"]) for warning in receipt["warnings"]] == [
+        (2, True)
+    ]
+    assert price(hourly.gate()) == 25
+
+
+def test_the_operators_files_are_known_under_usual_names_and_none_is_taken_to_no_effect(hourly):
+    assert "limit nothing" in reasons(hourly.drop("operator", "unit,mw\nA,0\n", "outage.csv"))[0][1]
+    hourly.accept("operator", "unit,max_mw\nA,30\n", "20270301T1200Z_outages.csv")
+    assert "which table" in reasons(hourly.drop("operator", "mw\n9\n", "wind.csv"))[0][1]
+    assert not hourly.accept("operator", "mw\n60\n", "forecast.csv")["warnings"]
+    added = hourly.accept("operator", "bus,mw\nnorth,5\n", "2027-03-01-demand.csv")
+    assert "added to the earlier demand at no bus" in added["warnings"][0]["message"]
+    assert sold(hourly.gate()) == {"A": 30, "B": 35}

@@ -14,7 +14,7 @@ on_linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells 
 
 @on_linux
 def test_a_writer_that_closes_its_file_in_a_number_and_goes_on_is_not_cleared_and_holds_no_gate_up(hourly):
-    hourly.go_to("12:29:55")
+    hourly.go_to("12:29:57")
     path = hourly.put("bob", UNENDED)
     hourly.wait()
     assert price(hourly.gate()) == 20

@@ -7,7 +7,7 @@ import math
 from typing import Any
 
 import numpy as np
-import pandas as pd
+from numpy.typing import NDArray
 
 from clearwatt import Result
 from clearwatt.api import tidy
@@ -18,9 +18,9 @@ _BANDS = 12
 
 def summarize(result: Result) -> tuple[PeriodSummary, ...]:
     prices, dispatch = _standard(result, "prices", "product", "price"), _standard(result, "dispatch", "mw")
-    periods, price = prices["period"].to_numpy(), prices["price"].to_numpy(dtype=float)
-    known = (prices["product"].to_numpy() == "energy") & ~np.isnan(price)
-    sold_in, sold = dispatch["period"].to_numpy(), dispatch["mw"].to_numpy(dtype=float).clip(min=0)
+    periods, price = prices["period"], prices["price"].astype(float)
+    known = (prices["product"] == "energy") & ~np.isnan(price)
+    sold_in, sold = dispatch["period"], dispatch["mw"].astype(float).clip(min=0)
     summaries = []
     for period in dict.fromkeys(periods):
         found = price[known & (periods == period)]
@@ -31,14 +31,16 @@ def summarize(result: Result) -> tuple[PeriodSummary, ...]:
 
 
 def public_view(result: Result, summary: tuple[PeriodSummary, ...]) -> bytes:
-    awards = _standard(result, "awards", "side", "product", "mw", "price", "accepted_mw")
-    steps = {name: awards[name].to_numpy() for name in awards}
+    steps = _standard(result, "awards", "side", "product", "mw", "price", "accepted_mw")
     curves = [
         _curves(row, steps, (steps["period"] == row.period) & (steps["product"] == "energy"))
         for row in summary
     ]
-    dispatch = _standard(result, "dispatch", "unit", "mw").to_dict("records")
-    return json.dumps({"dispatch": dispatch, "curves": curves}).encode()
+    dispatch = _standard(result, "dispatch", "unit", "mw")
+    rows = zip(*(cells.tolist() for cells in dispatch.values()), strict=True)
+    return json.dumps(
+        {"dispatch": [dict(zip(dispatch, row, strict=True)) for row in rows], "curves": curves}
+    ).encode()
 
 
 def _curves(row: PeriodSummary, steps: dict[str, Any], in_period: Any) -> dict[str, Any]:
@@ -63,7 +65,8 @@ def _round_prices(price: float) -> list[float]:
     return [tidy(width * number) for number in range(first, first + _BANDS + 1)]
 
 
-def _standard(result: Result, table: str, *columns: str) -> pd.DataFrame:
+def _standard(result: Result, table: str, *columns: str) -> dict[str, NDArray[Any]]:
     """A standard table, or no rows if a user's variable has taken its name."""
     names, frame = ["period", *columns], result.tables[table]
-    return frame[names] if set(names) <= set(frame) else pd.DataFrame(columns=names)
+    is_standard = set(names) <= set(frame)
+    return {name: frame[name].to_numpy() if is_standard else np.zeros(0, dtype=object) for name in names}

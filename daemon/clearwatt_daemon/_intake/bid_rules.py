@@ -31,9 +31,17 @@ def broken_by_steps(bids: Table, rules: Rulebook) -> Iterator[Mistake]:
             "mw",
             f"above the limit of {settings.limits.step_mw:,.10g} for a step",
         ),
-        (mw < SMALLEST_STEP_MW, "mw", f"below the smallest step, {SMALLEST_STEP_MW:g}"),
     ):
         yield from bids.mistakes(wrong & (mw > 0), column, f"`{column}` is {limit}")
+
+
+def without_dust(bids: Table) -> tuple[Table, list[Mistake]]:
+    """A step near the solver's tolerance could fail a gate. It is usually left by a subtraction."""
+    mw = bids.numbers("mw")
+    if not (dust := (mw > 0) & (mw < SMALLEST_STEP_MW)).any():
+        return bids, []
+    message = f"`mw` is below the smallest step, {SMALLEST_STEP_MW:g}, so it counts as 0"
+    return bids.with_frame(bids.frame.assign(mw=np.where(dust, 0.0, mw))), bids.mistakes(dust, "mw", message)
 
 
 def new_claims(

@@ -23,7 +23,7 @@ from clearwatt_daemon._serving.logs import log
 
 _CLOSING_LOOK = timedelta(seconds=0.25)
 _FILES_PER_LOOK = 1000
-_REST_SECONDS = 10.0
+_REST_SECONDS = 8.0
 _UNENDED = "it does not end with a line break, so it may have been cut short; end its last line with one"
 
 

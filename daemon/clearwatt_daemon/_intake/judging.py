@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -14,7 +12,6 @@ from clearwatt.api import (
     Mistake,
     Mistakes,
     Position,
-    ReadOptions,
     State,
     Table,
     TableSchema,
@@ -27,18 +24,17 @@ from clearwatt_daemon._clearing.rows import (
     Row,
     key_columns,
     rows_of,
-    varies_by_period,
     with_utc_periods,
 )
 from clearwatt_daemon._clearing.rulebook import Rulebook
-from clearwatt_daemon._intake import bid_rules
+from clearwatt_daemon._intake import bid_rules, input_rules
 from clearwatt_daemon._intake.safe_files import LONGEST_NAME, is_unended
 from clearwatt_daemon._intake.time_columns import holds_delivery_times
 from clearwatt_daemon._intake.trial import try_in_market
+from clearwatt_daemon._intake.which_table import read_options, table_of
 from clearwatt_daemon._schedule.calendar import Gate
 from clearwatt_daemon._schedule.times import instant, label
 
-_ALSO_CALLED = {"unit_limits": "outages"}
 _LARGEST_OWN_NUMBER = 1e9
 
 
@@ -68,8 +64,8 @@ def judge(participant: str | None, name: str, content: bytes, situation: Situati
     """Raises `InputError` with every reason to refuse the file. With no participant, anyone may send it."""
     rules = situation.rules
     _refuse_unread(participant, name, content, rules)
-    schema = _schema_of(participant, name, content, rules)
-    table = read_table(content, name, _with_declared_columns(schema, rules), _read_options(schema, rules))
+    schema = table_of(participant, name, content, rules)
+    table = read_table(content, name, _with_declared_columns(schema, rules), read_options(schema, rules))
     if not len(table):
         raise InputError("it has no rows", Position(name), "to withdraw a bid, send it with `mw` 0")
     mistakes, warnings = Mistakes(), list[Mistake]()
@@ -83,7 +79,12 @@ def judge(participant: str | None, name: str, content: bytes, situation: Situati
         mistakes.extend(bid_rules.broken_by_steps(table, rules))
         with mistakes.gathering():
             claims = bid_rules.new_claims(participant, table, rules, situation.claims)
+    mistakes.extend(input_rules.missing_limits(table))
     mistakes.raise_if_any()
+    if schema.name in ORDER_TABLES:
+        table, dust = bid_rules.without_dust(table)
+        warnings += dust
+    warnings += input_rules.added_demand(table, rules, situation.book)
     rows, keys = rows_of(table), key_columns(schema)
     if schema.name == "blocks":
         bid_rules.refuse_unfit_blocks(table, rules)
@@ -98,41 +99,12 @@ def judge(participant: str | None, name: str, content: bytes, situation: Situati
     return Acceptance(schema.name, keys, rows, claims, tuple(warnings))
 
 
-def table_for(file: str, rules: Rulebook) -> str:
-    """The table that a file's name begins with, as in `demand-week-12.csv`. Any other file holds bids."""
-    stem = re.split(r"[/\\]", file)[-1].lower()
-    names = (name for name, schema in rules.market.schemas.items() if varies_by_period(schema))
-    for name in sorted(names, key=len, reverse=True):
-        if re.match(rf"({re.escape(name.lower())}|{re.escape(_ALSO_CALLED.get(name, name))})(?![a-z])", stem):
-            return name
-    return "bids"
-
-
 def _refuse_unread(participant: str | None, name: str, content: bytes, rules: Rulebook) -> None:
     limits, place = rules.settings.limits, Position(name)
     if participant and (not name.isprintable() or len(name.encode()) > LONGEST_NAME):
         raise InputError(f"its name must be printable, and at most {LONGEST_NAME} bytes long", place)
     if len(content) > limits.file_bytes:
         raise InputError(f"it has {len(content):,} bytes, and the limit is {limits.file_bytes:,}", place)
-
-
-def _schema_of(participant: str | None, name: str, content: bytes, rules: Rulebook) -> TableSchema:
-    """The name says which table it is, unless the columns are plainly those of bids."""
-    schema, bids = rules.market.schemas[table_for(name, rules)], rules.market.schemas["bids"]
-    if schema is bids or participant == rules.settings.operator:
-        return schema
-    with contextlib.suppress(InputError):
-        table = read_table(content, name, bids, _read_options(bids, rules))
-        if not any(table.find(column.name) for column in schema.columns if _sets_apart(column, bids)):
-            return bids
-    if participant and schema.name not in ORDER_TABLES:
-        message = f"its name says that it holds `{schema.name}`, which only the operator may send"
-        raise InputError(message, Position(name), "bids need the columns `unit`, `mw` and `price`")
-    return schema
-
-
-def _sets_apart(column: Column, bids: TableSchema) -> bool:
-    return column.required and not bids.column(column.name)
 
 
 def _with_declared_columns(schema: TableSchema, rules: Rulebook) -> TableSchema:
@@ -143,14 +115,6 @@ def _with_declared_columns(schema: TableSchema, rules: Rulebook) -> TableSchema:
             for name, default in declared.items()
             if not isinstance(default, str)
         )
-    )
-
-
-def _read_options(schema: TableSchema, rules: Rulebook) -> ReadOptions:
-    options = rules.settings.files
-    own = (*options.own_columns, *rules.columns_of(schema.name))
-    return options.model_copy(
-        update={"max_rows": min(options.max_rows, rules.settings.limits.rows), "own_columns": own}
     )
 
 

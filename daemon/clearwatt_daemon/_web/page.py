@@ -36,9 +36,9 @@ def page(service: Service, name: str | None, period: str | None) -> str | None:
     ]
     dispatch = [row for row in gate["dispatch"] if row["period"] == shown["period"]] if gate and shown else []
     charts = [_curves(gate, shown), _dispatch(dispatch)] if gate and shown else []
-    prices = Steps(
-        "Price", [local(row["period"])[5:] for row in history], [row.get("price") for row in history]
-    )
+    times = [datetime.fromisoformat(row["period"]).astimezone(zone) for row in history]
+    form = "%H:%M:%S %Z" if any(time.second for time in times) else "%m-%d %H:%M %Z"
+    prices = Steps("Price", [f"{time:{form}}" for time in times], [row.get("price") for row in history])
     return _template().render(
         status=status,
         gates=gates,
@@ -57,13 +57,18 @@ def page(service: Service, name: str | None, period: str | None) -> str | None:
 def _curves(gate: dict[str, Any], shown: dict[str, Any]) -> Chart:
     curves = next(row for row in gate["curves"] if row["period"] == shown["period"])
     marks: list[Line | Points | Reference] = [
-        Line("Supply", curves["supply_mw"], curves["price"]),
-        Line("Demand", curves["demand_mw"], curves["price"]),
+        _staircase("Supply", curves["supply_mw"], curves["price"]),
+        _staircase("Demand", curves["demand_mw"][::-1], curves["price"][::-1]),
     ]
     if shown["price"] is not None:
         marks.append(Points("Cleared", [shown["sold_mw"]], [shown["price"]]))
-    caption = "Totals at round prices only, so that no unit's bid can be read off."
+    caption = "Offers are rounded up to these prices and bids down, to hide each unit's own."
     return Chart("Supply and demand", marks, "MW", "Price per MWh", caption)
+
+
+def _staircase(name: str, mw: list[float], prices: list[float]) -> Line:
+    """A slope between the totals would cross the other curve at a price that does not clear."""
+    return Line(name, [x for x in mw for _ in range(2)][:-1], [y for y in prices for _ in range(2)][1:])
 
 
 def _dispatch(rows: list[dict[str, Any]]) -> Chart:

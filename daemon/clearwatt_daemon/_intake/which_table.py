@@ -1,0 +1,59 @@
+"""Tells which table a dropped file holds, from its name and its columns."""
+
+from __future__ import annotations
+
+import re
+
+from clearwatt import InputError
+from clearwatt.api import Position, ReadOptions, Table, TableSchema, read_table
+from clearwatt_daemon._clearing.rows import ORDER_TABLES, varies_by_period
+from clearwatt_daemon._clearing.rulebook import Rulebook
+
+_OUTAGES = {"unit_limits": "outages?"}
+_ALSO_CALLED = {"contracts": "contract", "demand": "load|forecast"}
+
+
+def table_of(participant: str | None, name: str, content: bytes, rules: Rulebook) -> TableSchema:
+    """The name decides, but bids may have any name."""
+    also_called = _OUTAGES | (_ALSO_CALLED if participant in (None, rules.settings.operator) else {})
+    named, bids = rules.market.schemas[_named(name, also_called, rules)], rules.market.schemas["bids"]
+    if named is bids:
+        is_unsure = participant == rules.settings.operator and not name.lower().startswith("bids")
+        if is_unsure and _read(name, content, bids, rules) is None:
+            hint = "begin it with `demand`, `contracts`, `outages`, `bids` or another table's name"
+            raise InputError("its name does not say which table it holds", Position(name), hint)
+        return bids
+    if participant != rules.settings.operator and (table := _read(name, content, bids, rules)) is not None:
+        telling = (c.name for c in named.columns if c.required and not bids.column(c.name))
+        if not any(map(table.find, telling)):
+            return bids
+    if named.name not in ORDER_TABLES and participant not in (None, rules.settings.operator):
+        message = f"its name says that it holds `{named.name}`, which only the operator may send"
+        raise InputError(message, Position(name), "bids need the columns `unit`, `mw` and `price`")
+    return named
+
+
+def read_options(schema: TableSchema, rules: Rulebook) -> ReadOptions:
+    options = rules.settings.files
+    own = (*options.own_columns, *rules.columns_of(schema.name))
+    return options.model_copy(
+        update={"max_rows": min(options.max_rows, rules.settings.limits.rows), "own_columns": own}
+    )
+
+
+def _named(file: str, also_called: dict[str, str], rules: Rulebook) -> str:
+    """The table that the first word of a name says, as in `2027-03-01-demand.csv`, or else `bids`."""
+    stem = re.split(r"[/\\]", file)[-1].lower()
+    names = (name for name, schema in rules.market.schemas.items() if varies_by_period(schema))
+    for name in sorted(names, key=len, reverse=True):
+        word = re.escape(name.lower())
+        if re.match(rf"(\d[\dtz]*[\W_]+)*({word}|{also_called.get(name, word)})(?![a-z])", stem):
+            return name
+    return "bids"
+
+
+def _read(name: str, content: bytes, schema: TableSchema, rules: Rulebook) -> Table | None:
+    try:
+        return read_table(content, name, schema, read_options(schema, rules))
+    except InputError:
+        return None
