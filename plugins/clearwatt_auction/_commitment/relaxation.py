@@ -1,7 +1,7 @@
-"""Solves the relaxation in a form that takes the dual simplex method about a third of the time.
+"""Solves the relaxation in a form that is quicker for the dual simplex method.
 
-Each unit's MW are measured as shares of its ceiling, and a guess at the prices is taken out of the costs
-through the balance rows. Neither changes the optimum, however poor the guess.
+A guess at the prices is taken out of the costs through the balance rows and, where the units are of like
+sizes, each one's MW are measured as shares of its ceiling. Neither changes the optimum.
 """
 
 from __future__ import annotations
@@ -16,17 +16,21 @@ from clearwatt import SolverError
 from clearwatt.api import Floats, Problem, Program, Rows, Solution, Solver
 
 _LAZY_ROUNDS = 100
+_LIKE_SIZES = 100
+"""With units further apart than this factor, shares unbalance the balance rows, and HiGHS scales better."""
 
 
 def solve_relaxation(problem: Problem, solver: Solver) -> Solution | None:
     """Its optimum, if it has one. The solver keeps the lazy rows that are found on the way."""
     program = _less_guessed_prices(problem, solver)
-    sizes = _column_sizes(problem, program)
-    rows = _scaled_rows(program, sizes, 0)
+    in_shares = _are_of_like_sizes(problem)
+    sizes = _column_sizes(problem, program) if in_shares else np.ones(len(program.cost))
+    rows = _scaled_rows(program, sizes, 0, in_shares)
     lower, upper, none = program.lower / sizes, program.upper / sizes, np.zeros_like(program.integer)
     scaled = Program(program.cost * sizes, lower, upper, none, rows.matrix, rows.lower, rows.upper)
     relaxed = Solver(replace(scaled, offset=program.offset, sense=program.sense), deadline=solver.deadline)
-    relaxed.set_options(simplex_scale_strategy=0)
+    if in_shares:
+        relaxed.set_options(simplex_scale_strategy=0)
     solution = None
     # Rows that defeat this scaling are left to the general search, which does its own.
     with contextlib.suppress(SolverError):
@@ -36,12 +40,18 @@ def solve_relaxation(problem: Problem, solver: Solver) -> Solution | None:
             solution = Solution("optimal", found.values * sizes, found.objective, found.objective)
             if not solver.add_violated(solution.values, 1e-3):
                 break
-            relaxed.add_rows(_scaled_rows(solver.program, sizes, len(relaxed.program.row_lower)))
+            relaxed.add_rows(_scaled_rows(solver.program, sizes, len(relaxed.program.row_lower), in_shares))
     return solution
 
 
 def _ceiling(problem: Problem) -> Floats:
     return problem.inputs.tables["operating"].numbers("ceiling").reshape(len(problem.labels("unit")), -1)
+
+
+def _are_of_like_sizes(problem: Problem) -> bool:
+    sizes = _ceiling(problem).max(axis=1)
+    sizes = sizes[(sizes > 0) & (problem.inputs.tables["units"].numbers("min_mw") > 0)]
+    return bool(sizes.max(initial=0) <= _LIKE_SIZES * sizes.min(initial=np.inf))
 
 
 def _column_sizes(problem: Problem, program: Program) -> Floats:
@@ -54,11 +64,11 @@ def _column_sizes(problem: Problem, program: Program) -> Floats:
     return np.asarray(sizes)
 
 
-def _scaled_rows(program: Program, sizes: Floats, first: int) -> Rows:
-    """The rows from the `first` on, each with a largest coefficient of one."""
+def _scaled_rows(program: Program, sizes: Floats, first: int, in_shares: bool) -> Rows:
+    """The rows from the `first` on. In shares, each has a largest coefficient of one."""
     matrix = program.matrix[first:] @ sparse.diags_array(sizes)
     largest = abs(matrix).max(axis=1).toarray().ravel()
-    factors = 1 / np.where(largest > 0, largest, 1.0)
+    factors = 1 / np.where(in_shares & (largest > 0), largest, 1.0)
     lower, upper = program.row_lower[first:] * factors, program.row_upper[first:] * factors
     return Rows("scaled", sparse.csr_array(sparse.diags_array(factors) @ matrix), lower, upper)
 
