@@ -12,6 +12,7 @@ from clearwatt import Result
 from clearwatt.api import Inputs
 from clearwatt_report.api import Bars, Chart, Points, Ranges, Reference
 
+_FRONT = "Pareto front"
 _PAIRS = 6
 _POINTS = 2000
 _WIDEST = 100.0
@@ -20,7 +21,7 @@ _WIDEST = 100.0
 def charts(inputs: Inputs, result: Result) -> Iterator[Chart]:
     method = inputs.document.method
     if method in ("feasible", "pareto") and "solution" in result.tables.get("solutions", ()):
-        yield from _trade_offs(result, "Pareto front" if method == "pareto" else "Feasible selections")
+        yield from _trade_offs(result, _FRONT if method == "pareto" else "Feasible selections")
         yield from _frequencies(result)
     if method == "sensitivity" and "objective_below" in result.tables.get("sensitivity", ()):
         yield from _firmness(result.tables["sensitivity"])
@@ -39,9 +40,13 @@ def _trade_offs(result: Result, title: str) -> Iterator[Chart]:
         reached = solutions["reached_by_weights"].astype(bool)
         groups = {"best for some weights": solutions[reached], "reached by no weights": solutions[~reached]}
     caption = f"The first {_POINTS:,} solutions." if len(result.tables["solutions"]) > _POINTS else ""
+    if title == _FRONT and (result.tables["criteria"]["weight"] > 0).sum() > 2:
+        caption = f"A point that looks beaten here is better on another criterion. {caption}".strip()
+    senses = result.tables["criteria"].set_index("criterion")["sense"]
+    axes = {name: f"{name} ({'more' if senses[name] == 'maximize' else 'less'} is better)" for name in names}
     for x, y in itertools.islice(itertools.combinations(names, 2), _PAIRS):
         marks = [Points(name, rows[x], rows[y]) for name, rows in groups.items() if len(rows)]
-        yield Chart(f"{title}: {y} against {x}", marks, x, y, caption)
+        yield Chart(f"{title}: {y} against {x}", marks, axes[x], axes[y], caption)
 
 
 def _frequencies(result: Result) -> Iterator[Chart]:

@@ -13,6 +13,7 @@ from clearwatt.api import Floats, Indices, Problem, grid_table
 _OF_THE_AUCTION = ("online", "output", "purchase")
 _NAMED_TOGETHER = 10
 _CHANGES_TOLD = 12
+_SLIGHT = 2e-3
 NOTHING = 1e-7
 """A value this small is the solver's rounding of zero."""
 
@@ -75,17 +76,20 @@ class Decisions:
         return np.array([text[1:] or "nothing" for text in words], dtype=object)
 
     def change(self, before: Floats, after: Floats) -> str:
-        """What differs between two solutions, as in `+R8 -R2` or `A: 50 -> 20`."""
+        """What differs between two solutions, as in `+R8 -R2`, `A=20`, or `B>0` for a slight move."""
         old, new = before[self.columns], after[self.columns]
         moved = np.flatnonzero(np.abs(new - old) > 1e-6 * (1 + np.abs(old)))
-        words = [
-            f"{'+' if new[i] else '-'}{self.names[i]}"
-            if self.is_whole[i] and {round(old[i]), round(new[i])} == {0, 1}
-            else f"{self.names[i]}={_figure(new[i])}"
-            for i in moved[:_CHANGES_TOLD]
-        ]
+        words = [self._move(i, old[i], new[i]) for i in moved[:_CHANGES_TOLD]]
         more = [f"and {len(moved) - len(words)} more"] if len(moved) > len(words) else []
         return " ".join([*sorted(words, key=lambda word: word[0] != "+"), *more])
+
+    def _move(self, position: int, old: float, new: float) -> str:
+        name, is_whole = self.names[position], self.is_whole[position]
+        if is_whole and {round(old), round(new)} == {0, 1}:
+            return f"{'+' if new > old else '-'}{name}"
+        if not is_whole and abs(new - old) < _SLIGHT * (1 + abs(old)):
+            return f"{name}{'>' if new > old else '<'}{_figure(old)}"
+        return f"{name}={_figure(new)}"
 
     def _word(self, position: int, value: float) -> str:
         if abs(value) <= NOTHING:

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 from clearwatt import Market, Result
 from clearwatt.api import Outcome, Problem
 from clearwatt_multicriteria._ratios.formulation import formulate
-from clearwatt_multicriteria._ratios.limits import add_ratio_limits
+from clearwatt_multicriteria._ratios.limits import add_ratio_limits, vanishing_notes
 from clearwatt_multicriteria._scaling import Weighting
 from clearwatt_multicriteria._ties import tie_notes
 from clearwatt_multicriteria._weights import declare_weights, orientation
@@ -44,6 +44,8 @@ def extend(problem: Problem) -> None:
 
 def report(outcome: Outcome, result: Result) -> Result:
     if result.status == "optimal" and outcome.inputs.document.method in ("optimize", "sensitivity"):
-        result = result.adding(notes=tie_notes(outcome))
+        result = result.adding(
+            notes=[*tie_notes(outcome), *vanishing_notes(outcome.problem, outcome.solution.values)]
+        )
     weighting = _WEIGHTINGS.get(outcome.problem)
     return weighting.shown_in(result) if weighting else result

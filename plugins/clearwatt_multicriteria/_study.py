@@ -65,6 +65,10 @@ class Study:
             w * criteria[name].direction * criteria[name].at(values) for name, w in weights.items() if w
         )
 
+    def is_exact(self, weights: Weights) -> bool:
+        """Whether an exact method can optimise these criteria together."""
+        return self._form.is_exact(self.gain(weights), self.problem.width)
+
     def refuse_inexact(self, weights: Weights) -> None:
         """Raises `InputError` if no exact method can optimise these criteria together."""
         self._form.refuse_inexact(self.gain(weights), self.problem.width)

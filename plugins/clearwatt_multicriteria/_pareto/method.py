@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from clearwatt import InputError, Market, Result
-from clearwatt.api import Problem, Solution
+from clearwatt.api import Floats, Problem, Solution
 from clearwatt_multicriteria._extension import compile_open
 from clearwatt_multicriteria._listing import OUT_OF_TIME, Listing, listed
 from clearwatt_multicriteria._pareto.dominance import reached_by_weights, undominated
@@ -19,7 +19,7 @@ from clearwatt_multicriteria._scaling import Weighting
 from clearwatt_multicriteria._settings import ParetoSettings
 from clearwatt_multicriteria._study import Study
 from clearwatt_multicriteria._terms import columns_of, written_program
-from clearwatt_multicriteria._weights import require_weights, weights_of
+from clearwatt_multicriteria._weights import Weights, require_weights, weights_of
 
 _MOST_TESTED = 2000
 
@@ -43,7 +43,7 @@ def run(market: Market) -> Result:
         listing = enumerated_front(problem, lattice, names, study.deadline)
         last = Solution("infeasible" if listing.is_complete else "no_solution")
     else:
-        listing, last = _solved(study, names, front)
+        listing, last = _solved(study, weights, front)
     if not len(listing) or last.status == "unbounded":
         return study.result({}, last)
     if front == "complete" and listing.is_complete and len(listing) <= _MOST_TESTED:
@@ -57,7 +57,9 @@ def run(market: Market) -> Result:
         listing = listing.cut_short(
             f"The list stops at {min(limit, len(listing)):,} points. Raise `pareto.limit` for more."
         )
-    return weighting.shown_in(listed(problem, listing.keeping(ranks[:limit]), weights))
+    result = weighting.shown_in(listed(problem, listing.keeping(ranks[:limit]), weights))
+    # The best point of a grid is no optimum.
+    return replace(result, objective=None) if front == "grid" and not study.is_exact(weights) else result
 
 
 def _front(problem: Problem) -> str:
@@ -87,13 +89,19 @@ def _front(problem: Problem) -> str:
     return "grid" if settings.front == "auto" else settings.front
 
 
-def _solved(study: Study, names: list[str], front: str) -> tuple[Listing, Solution]:
-    settings, notes = study.problem.inputs.settings(ParetoSettings), []
+def _solved(study: Study, weights: Weights, front: str) -> tuple[Listing, Solution]:
+    settings, names, notes = study.problem.inputs.settings(ParetoSettings), list(weights), []
     if front == "grid":
         levels = settings.points or usual_levels(len(names))
         found, last = front_on_grid(study, names, levels, settings.limit)
         held = ", ".join(f"`{name}`" for name in names[1:])
         notes.append(f"These points of the front come from a grid of {levels} levels of {held}.")
+        if found and last.status == "infeasible" and study.is_exact(weights):
+            best = study.best(weights)
+            last = last if best.status == "optimal" else best
+            if best.found and _beats(study, weights, best.values, found):
+                found.append(best.values)
+                notes.append("The first is the optimum for the weights, which lies between the levels.")
     else:
         found, last = front_by_zones(study, names, settings.limit)
     if study.solver.gap and study.solver.program.integer.any():
@@ -101,3 +109,8 @@ def _solved(study: Study, names: list[str], front: str) -> tuple[Listing, Soluti
     listing = replace(Listing.of_values(study.problem, found), notes=tuple(notes))
     listing = listing.keeping(undominated(listing.gains_of(study.problem, names), 1e-9)[0])
     return listing.cut_short(OUT_OF_TIME) if last.status in ("feasible", "no_solution") else listing, last
+
+
+def _beats(study: Study, weights: Weights, values: Floats, others: list[Floats]) -> bool:
+    gain = study.gain_at(weights, values)
+    return all(study.gain_at(weights, other) < gain - 1e-7 * max(1.0, abs(gain)) for other in others)

@@ -63,9 +63,12 @@ class Formulation:
     def is_used_by(self, cost: Floats) -> bool:
         return bool(cost[list(self.columns.values())].any())
 
-    def refuse_inexact(self, objective: Linear, width: int) -> None:
+    def is_exact(self, objective: Linear, width: int) -> bool:
         cost = objective.coefficients(width)
-        if self.obstacle and self.is_used_by(cost) and not self.lone_family(cost):
+        return not (self.obstacle and self.is_used_by(cost) and not self.lone_family(cost))
+
+    def refuse_inexact(self, objective: Linear, width: int) -> None:
+        if self.obstacle and not self.is_exact(objective, width):
             raise InputError([self.obstacle])
 
     def filled(self, values: Floats) -> Floats:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Literal, TypeAlias
 
 import numpy as np
 
 from clearwatt import InputError
-from clearwatt.api import Criterion, Linear, Problem
-from clearwatt_multicriteria._terms import Extents, columns_of, size_of, terms_of
+from clearwatt.api import Criterion, Floats, Linear, Problem
+from clearwatt_multicriteria._terms import Extents, columns_of, size_of, terms_of, written_program
 
 LimitKey: TypeAlias = Literal["at_least", "at_most"]
 LIMIT_KEYS: tuple[LimitKey, ...] = ("at_least", "at_most")
@@ -78,6 +79,19 @@ def keep_positive(problem: Problem, name: str, extents: Extents, weighted: bool)
     floor, row = _least_positive(bottom, extents)
     problem.add_constraint(floor_name(name), row, ">=", position=position, builtin=False)
     return floor
+
+
+def vanishing_notes(problem: Problem, values: Floats) -> Iterator[str]:
+    """Says where a solution is next to nothing, only because a ratio's denominator may not be zero."""
+    for name, criterion in problem.criteria.items():
+        if (bottom := criterion.denominator) is None or floor_name(name) not in problem.constraints:
+            continue
+        is_least = float(bottom.at(values)) <= 1.01 * _LEAST_SHARE * size_of(bottom)
+        if is_least and not written_program(problem).integer[columns_of(bottom)].all():
+            yield (
+                f"The denominator of `{name}` is next to zero, and less would be no worse. "
+                "Set a least amount, such as `at_least` on a quantity."
+            )
 
 
 def _least_positive(bottom: Linear, extents: Extents) -> tuple[float, Linear]:
