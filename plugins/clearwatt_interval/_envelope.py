@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -23,6 +23,14 @@ class Gain:
 
     numbers: Floats
     ratios: Mapping[str, float]
+    losses: Mapping[str, float] = field(default_factory=dict)
+    """For a ratio that can be a gain or a loss, its weight when it is a loss."""
+
+    def branches(self) -> Iterator[tuple[list[bool], Gain]]:
+        """For each way in which those ratios can be losses or not, the objective that then holds."""
+        for is_loss in itertools.product((False, True), repeat=len(self.losses)):
+            losing = dict(itertools.compress(self.losses.items(), is_loss))
+            yield list(is_loss), Gain(self.numbers, {**self.ratios, **losing})
 
     def terms(self, study: Study) -> Linear:
         return as_terms(self.numbers) + study.gain(self.ratios)
@@ -71,15 +79,24 @@ class Envelope:
         """Each variable's best or worst coefficient, after the criteria are combined."""
         low, high = self.coefficients(self.weights)
         numbers = self._signs.end(Span(as_row(low), as_row(high)), favourable, "the objective").toarray()[0]
-        ratios = {}
-        for name in self.ratios:
-            ends, criterion = self.weights[name], self.middle.criteria[name]
-            is_gain = (
-                ends.low == ends.high
-                or self._signs.of_numerator(name, self._tops[name]) * criterion.direction > 0
-            )
-            ratios[name] = ends.high if is_gain == favourable else ends.low
-        return Gain(numbers, ratios)
+        ratios, losses = {}, {}
+        for name, sign in self._ratio_signs.items():
+            ends = self.weights[name]
+            for_gain, for_loss = (ends.high, ends.low) if favourable else (ends.low, ends.high)
+            ratios[name] = for_loss if sign < 0 else for_gain
+            if not sign:
+                losses[name] = for_loss
+        return Gain(numbers, ratios, losses)
+
+    @cached_property
+    def _ratio_signs(self) -> dict[str, float]:
+        """1 for a gain or a certain weight, -1 for a loss, and 0 for a ratio that can be either."""
+        return {
+            name: 1.0
+            if self.weights[name].low == self.weights[name].high
+            else self._signs.of_numerator(name, self._tops[name]) * self.middle.criteria[name].direction
+            for name in self.ratios
+        }
 
     def coefficients(self, weights: Mapping[str, Interval]) -> tuple[Floats, Floats]:
         """The least and the greatest weighted sum of the linear criteria's coefficients."""
@@ -101,7 +118,9 @@ class Envelope:
         ]
         gains = self._gains(self.middle, names)
         gains = gains * self._signs.of_columns(np.flatnonzero(gains.any(axis=0)), "the objective")
-        return bool(((gains > 0).any(axis=1) & (gains < 0).any(axis=1)).any())
+        return (
+            bool(((gains > 0).any(axis=1) & (gains < 0).any(axis=1)).any()) or 0 in self._ratio_signs.values()
+        )
 
     def weight_corners(self) -> Iterator[dict[str, float]]:
         for ends in itertools.product(*(dict.fromkeys(interval) for interval in self.weights.values())):

@@ -30,23 +30,25 @@ class Signs:
             lower = np.min([corner.variables[key].lower for corner in self._corners.problems], axis=0)
             self._signs[variable.columns[wanted & (lower >= 0)]] = 1.0
             for column in variable.columns[wanted & (lower < 0)]:
-                self._signs[column] = self._shared([np.eye(1, len(self._signs), column)[0]], key, what)
+                self._signs[column] = self._shared([np.eye(1, len(self._signs), column)[0]])
+                if not self._signs[column]:
+                    raise InputError(
+                        f"`{key}` can be positive or negative, "
+                        f"so neither end of an interval in {what} is the better",
+                        getattr(self._corners.middle.definition.symbols.get(key), "position", None),
+                        "keep it above zero, or split it into a positive and a negative part",
+                    )
         return self._signs
 
     def of_numerator(self, name: str, top: Span) -> float:
-        ends = [self.end(top, greatest, f"`{name}`").toarray()[0] for greatest in (False, True)]
-        return self._shared(ends, name, "its weight")
+        """1 or -1, or 0 if it can be either."""
+        return self._shared([self.end(top, greatest, f"`{name}`").toarray()[0] for greatest in (False, True)])
 
-    def _shared(self, expressions: list[Floats], name: str, what: str) -> float:
+    def _shared(self, expressions: list[Floats]) -> float:
         for sign in (1.0, -1.0):
             if all(self._is_never_negative(numbers * sign) for numbers in expressions):
                 return sign
-        definition = self._corners.middle.definition
-        raise InputError(
-            f"`{name}` can be positive or negative, so neither end of an interval in {what} is the better",
-            (definition.symbols.get(name) or definition.criteria[name]).position,
-            "keep it above zero, or split it into a positive and a negative part",
-        )
+        return 0.0
 
     def _is_never_negative(self, numbers: Floats) -> bool:
         self._certain_rules.set_objective(as_terms(numbers), "minimize")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -23,8 +23,33 @@ class Case:
 
     @classmethod
     def solved(cls, study: Study, gain: Gain) -> Case:
+        if gain.losses:
+            return _best_branch(study, gain)
         solution = study.best(gain.terms(study))
         return cls(solution, gain.at(study, solution.values) if solution.found else None)
+
+
+def _best_branch(study: Study, gain: Gain) -> Case:
+    """Solves once for each sign of each ratio whose weight depends on its sign."""
+    solver, criteria = study.solver, study.problem.criteria
+    tops = np.array(
+        [extended(criteria[n].numerator, study.problem.width) * criteria[n].direction for n in gain.losses]
+    )
+    zero, free = -tops[:, -1], np.full(len(tops), np.inf)
+    rows, found = solver.add_rows(Rows("signs", sparse.csr_array(tops[:, :-1]), -free, free)), []
+    for is_loss, branch in gain.branches():
+        solver.set_row_bounds(rows, np.where(is_loss, -free, zero), np.where(is_loss, zero, free))
+        found.append((Case.solved(study, branch), branch))
+    solver.set_row_bounds(rows, -free, free)
+    best, branch = max(found, key=lambda pair: -np.inf if pair[0].gain is None else pair[0].gain)
+    study.aim_at(branch.terms(study))
+    statuses = {case.solution.status for case, _ in found}
+    if "unbounded" in statuses:
+        return Case(Solution("unbounded"))
+    if statuses & {"feasible", "no_solution"}:
+        unproved = replace(best.solution, status="feasible" if best.solution.found else "no_solution")
+        return replace(best, solution=unproved)
+    return best
 
 
 def second_step(envelope: Envelope, tight: Study, loose: Study, first: Floats) -> tuple[Case, Result | None]:
@@ -49,7 +74,13 @@ def _slopes(study: Study, gain: Gain, values: Floats) -> Floats:
         ratio = study.problem.criteria[name]
         assert ratio.denominator is not None
         change = extended(ratio.numerator - ratio.denominator * ratio.at(values), width)
-        slopes += weight * ratio.direction * change / ratio.denominator.at(values)
+        is_loss = ratio.direction * ratio.at(values) < 0
+        slopes += (
+            (gain.losses.get(name, weight) if is_loss else weight)
+            * ratio.direction
+            * change
+            / ratio.denominator.at(values)
+        )
     return np.where(np.abs(slopes) > 1e-12 * np.abs(slopes[:-1]).max(initial=0.0), slopes, 0.0)[:-1]
 
 
