@@ -3,6 +3,8 @@
 import itertools
 import math
 import os
+import random
+import zlib
 from dataclasses import replace
 
 import pytest
@@ -10,10 +12,14 @@ import pytest
 from clearwatt.testing import column
 from criteria.tables import CRITERIA, LINEAR, RATIOS, Choice, direction
 
-SEEDS = range(int(os.environ.get("CLEARWATT_SEEDS", 1)))
-"""Set the variable for a longer trial."""
 SHAPES = [(6, 1), (3, 4)]
 AIMS = [["reliability"], ["saturation"], RATIOS[:2], RATIOS, ["cost", "saturation"], list(CRITERIA)]
+
+
+@pytest.fixture(params=range(int(os.environ.get("CLEARWATT_SEEDS", 1))))
+def seed(request):
+    """Another for each case of each test, so that no two try the same table. The variable adds rounds."""
+    return zlib.crc32(request.node.name.encode())
 
 
 def selection(text, count):
@@ -21,7 +27,6 @@ def selection(text, count):
     return tuple(amounts.get(f"R{i}", 0) for i in range(count))
 
 
-@pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("weighted", AIMS, ids="+".join)
 def test_the_optimum_with_ratios_is_exact(market, seed, shape, weighted):
@@ -36,7 +41,6 @@ def test_the_optimum_with_ratios_is_exact(market, seed, shape, weighted):
     assert choice.gain(x) == pytest.approx(best)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
 def test_scaling_divides_each_weight_by_the_range_of_its_criterion(market, seed):
     choice = Choice.random(seed, weighted=["cost", "social", "reliability"])
     values = [choice.values(x) for x in choice.feasible()]
@@ -48,7 +52,6 @@ def test_scaling_divides_each_weight_by_the_range_of_its_criterion(market, seed)
         assert column(result, "scales", "range") == pytest.approx(list(ranges.values()))
 
 
-@pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("shape", [(6, 1), (3, 2)])
 @pytest.mark.parametrize("rank_by", ["cost", "saturation"])
 def test_feasible_lists_every_selection_in_order(market, route, seed, shape, rank_by):
@@ -69,7 +72,6 @@ def test_feasible_lists_every_selection_in_order(market, route, seed, shape, ran
         ]
 
 
-@pytest.mark.parametrize("seed", SEEDS)
 def test_feasible_keeps_those_near_the_best_and_says_when_it_is_capped(market, route, seed):
     choice = Choice.random(seed, 7, weighted=["quantity", "reliability"])
     gains = sorted(map(choice.gain, choice.feasible()), reverse=True)
@@ -86,7 +88,6 @@ def front_of(result, names):
     return sorted(zip(*([round(direction(n) * v, 6) for v in rows[n]] for n in names), strict=True))
 
 
-@pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("weighted", [LINEAR, RATIOS[1:], ["cost", "social", "reliability"]], ids="+".join)
 def test_pareto_finds_the_whole_front(market, route, seed, shape, weighted):
@@ -96,7 +97,6 @@ def test_pareto_finds_the_whole_front(market, route, seed, shape, weighted):
     assert not expected or front_of(result, weighted) == expected
 
 
-@pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("weighted", [LINEAR, ["cost", "saturation"]], ids="+".join)
 def test_thinning_the_halves_loses_no_point_of_the_front(market, monkeypatch, seed, weighted):
     monkeypatch.setattr("clearwatt_multicriteria._pareto.enumerated._HELD", 0)
@@ -105,7 +105,6 @@ def test_thinning_the_halves_loses_no_point_of_the_front(market, monkeypatch, se
     assert front_of(choice.load(market, method="pareto").run(), weighted) == choice.front()
 
 
-@pytest.mark.parametrize("seed", SEEDS)
 def test_a_sweep_gives_the_optimum_of_each_policy(market, seed):
     choice = Choice.random(seed, weighted=["cost", "social", "saturation"])
     result = choice.load(market, method="pareto", pareto={"front": "sweep"}).run()
@@ -113,6 +112,22 @@ def test_a_sweep_gives_the_optimum_of_each_policy(market, seed):
     assert column(result, "sweep", "objective") == pytest.approx(
         [replace(choice, weights=w).best_gain() for w in policies]
     )
+
+
+@pytest.mark.parametrize("shape", [(4, 1), (2, 3)])
+@pytest.mark.parametrize("table", range(6))
+def test_ties_zeros_and_negative_marks(market, seed, shape, table):
+    rng, (count, most) = random.Random(seed), shape
+    marks = {name: rng.choices([-2, 0, 0, 1, 3, 3], k=count) for name in ("price", "social", *RATIOS)}
+    marks["capacity"] = [10, *rng.choices([0, 10, 20], k=count - 1)]
+    weights = {name: rng.choice([0.5, 1]) for name in sorted(rng.sample(list(CRITERIA), 3))}
+    choice = Choice(marks, most, weights, {("quantity", "at_most"): rng.choice([10, 20, 30])})
+    best, feasible, pareto = (choice.load(market, method=m).run() for m in ("optimize", "feasible", "pareto"))
+    gains = sorted(map(choice.gain, choice.feasible()), reverse=True)
+    assert choice.sign * best.objective == pytest.approx(gains[0])
+    assert bool(best.notes) == (gains[1:2] == pytest.approx(gains[:1]))
+    assert list(choice.sign * feasible.tables["solutions"]["objective"]) == pytest.approx(gains)
+    assert front_of(pareto, weights) == choice.front()
 
 
 def moved(choice, row, value):
@@ -128,7 +143,6 @@ def stands(choice, x):
     return choice.allows(x) and choice.gain(x) >= choice.best_gain() - 1e-9
 
 
-@pytest.mark.parametrize("seed", SEEDS)
 def test_the_choice_stands_up_to_each_threshold_and_no_further(market, route, seed):
     choice = Choice.random(seed, 5, weighted=["cost", "social", "flexibility"])
     marks = {"marks": ["r.price"]} if route == "solved" else {}
@@ -188,7 +202,6 @@ def assert_ranges_and_regret(result, corners, tight):
     assert regret(chosen) == pytest.approx(result.values["regret"], abs=1e-5)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("weighted", [LINEAR, ["cost", "reliability", "saturation"]], ids="+".join)
 def test_interval_weights_and_limits(market, seed, shape, weighted):
@@ -197,7 +210,6 @@ def test_interval_weights_and_limits(market, seed, shape, weighted):
     assert_ranges_and_regret(result, corners, replace(corners[0], limits=tight))
 
 
-@pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("shape", [(5, 1), (3, 3)])
 def test_interval_marks(market, seed, shape):
     given, corners, tight = uncertain(seed, shape, ["cost", "social"])
@@ -207,7 +219,22 @@ def test_interval_marks(market, seed, shape):
     assert_ranges_and_regret(result, corners, replace(corners[0], limits=tight))
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("shift", [60, 95])
+def test_an_interval_weight_on_a_ratio_that_can_be_negative(market, seed, shift):
+    given, corners, tight = uncertain(seed, (5, 1), ["social", "flexibility"])
+    marks = given.marks | {"flexibility": [mark - shift for mark in given.marks["flexibility"][:-1]] + [5]}
+    result = replace(given, marks=marks).load(market, method="interval").run()
+    corners = [replace(corner, marks=marks) for corner in corners]
+    if safe := replace(corners[0], limits=tight).feasible():
+        bests = [corner.best_gain() for corner in corners]
+        regrets = [max(best - c.gain(x) for c, best in zip(corners, bests, strict=True)) for x in safe]
+        assert result.values["objective_high"] == pytest.approx(max(bests))
+        assert result.values["regret"] == pytest.approx(min(regrets), abs=1e-5)
+        assured = max(min(corner.gain(x) for corner in corners) for x in safe)
+        assert assured - 1e-6 <= result.values["worst_case_optimum"]
+        assert result.values["worst_case_optimum"] <= min(max(map(c.gain, safe)) for c in corners) + 1e-6
+
+
 def test_interval_marks_in_ratios_and_limits(market, seed):
     choice = Choice.random(seed, weighted=["social", "reliability"])
     ends = {"price": (0.9, 1.1), "reliability": (0.95, 1.2)}
@@ -221,7 +248,6 @@ def test_interval_marks_in_ratios_and_limits(market, seed):
         assert result.values[key] == pytest.approx(replace(choice, marks=choice.marks | corner).best_gain())
 
 
-@pytest.mark.parametrize("seed", SEEDS)
 def test_step_two_is_the_best_worst_case_within_step_one(market, seed):
     given, corners, tight = uncertain(seed, (7, 1), LINEAR)
     result, units = (
