@@ -12,6 +12,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from clearwatt._compiler.indexing import set_named
 from clearwatt._compiler.problem import Problem
 from clearwatt._compiler.values import Floats, Indices, Labels, Linear, spread
 from clearwatt._data.inputs import Inputs
@@ -135,7 +136,7 @@ class _Reader:
 
     def _over(self, dims: Iterable[str]) -> Reach:
         """A set that is made of a column's labels may hold others when the periods are others."""
-        dims = list(dims)
+        dims = [set_named(self._inputs, name) for name in dims]
         timed_tables = [table for table in self._inputs.tables.values() if period_columns(table)]
         for name in dims:
             if name not in self._inputs.sets and any(table.find(name) for table in timed_tables):
@@ -165,7 +166,7 @@ class _Reader:
         if node.name in self._inputs.parameters:
             return self._over(self._inputs.parameters[node.name].dims)
         # Rows are numbered from the first period on.
-        if node.name in self._timed and node.name != PERIOD:
+        if set_named(self._inputs, node.name) in self._timed.keys() - {PERIOD}:
             raise _LinkError
         return self._over([node.name])
 
@@ -199,7 +200,7 @@ class _Reader:
         target = _joint([self._reach(node.target)])
         keys = _joint(self._reach(key) for _, key in node.keys)
         for name, key in node.keys if target else ():
-            if (name or self._set_of(key) or target) == target:
+            if (set_named(self._inputs, name) if name else self._set_of(key) or target) == target:
                 if target != PERIOD or not self._is_period_column(key):
                     raise _LinkError
                 return keys
