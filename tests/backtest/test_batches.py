@@ -40,6 +40,8 @@ LINKED = [
     "criteria: {c: {minimize: 'sum(units.co2 * output) / sum(output)'}}",
     "criteria: {c: {minimize: 'sum(units.co2 * output) / sum(demand.mw)'}}",
     "variables: {c: {min: 0, max: 1}}",
+    "constraints: {c: 'output <= sum(demand.mw, by=demand.period)[Period=\"2\"]'}",
+    "constraints: {c: 'output <= max(demand.MW)'}",
 ]
 
 
@@ -97,6 +99,14 @@ def test_a_random_network_with_outages_and_shortages_equals_each_period_alone(tm
     )
     assert_equals_each_alone(path, tmp_path / "out")
     assert models[1] == 4
+
+
+def test_a_period_in_which_steps_of_different_prices_tie_is_cleared_alone(tmp_path, models):
+    # At 20 a tonne, A at 10 and B at 20 both cost 28.
+    text = "auction:\ncriteria: {co2: {minimize: sum(units.co2 * output), weight: 20}}"
+    path = write_market(tmp_path, text, units=UNITS, bids=BIDS, demand=demand(250, 120, 200))
+    assert_equals_each_alone(path, tmp_path / "out")
+    assert models == [1, 3, 1, 1, 1, 1]
 
 
 def test_a_batch_with_an_infeasible_period_is_halved_until_that_is_alone(tmp_path, models):

@@ -1,6 +1,7 @@
 import pandas as pd
 import pytest
 
+import clearwatt
 from backtest.running import BIDS, UNITS, backtest, demand, figures, refusal
 from clearwatt import VerificationError
 from clearwatt.hooks import Check, hookimpl
@@ -177,3 +178,26 @@ def test_bad_options_are_refused_before_any_work(path, tmp_path, options, messag
 
 def test_a_market_with_no_periods_is_refused(tmp_path):
     assert "name no period" in refusal(write_market(tmp_path, "auction:", bids=BIDS, demand="mw\n5"))
+
+
+def test_overloads_are_added_up_in_the_variants_that_have_them(tmp_path):
+    path = write_market(
+        tmp_path,
+        "auction: {period_length: 30min}\nnetwork: {overload_price: 5}",
+        units="unit,bus\nA,x\nB,y\nC,y",
+        bids=BIDS,
+        demand="period,bus,mw\n1,y,30\n2,y,70\n3,y,90",
+        lines="line,from_bus,to_bus,reactance,limit_mw\n1,x,y,1,50",
+    )
+    found = backtest(path, "--variant", "strict:network.overload_price=100")
+    assert found["periods"]["overload_mwh"].tolist() == [0, 10, 20, 0, 0, 0]
+    assert (figures(found)["overload_mwh"], figures(found, "strict")["overload_mwh"]) == (30, 0)
+    assert "shortfall_cost" not in figures(found)
+
+
+def test_reserve_and_its_shortfall_equal_the_values_of_each_clearing(tmp_path):
+    text = "auction: {shortage_price: 500}\nsurvivability: {reserve_margin: 0.5, shortage_price: 100}"
+    path = write_market(tmp_path, text, bids=BIDS, demand=demand(100, 250))
+    found, values = figures(backtest(path)), clearwatt.load(path).run().values
+    assert found["reserved_mwh"] == values["reserved_mw"] > 0
+    assert found["shortfall_cost"] == values["shortfall_cost"] == 75 * 100

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,7 @@ from clearwatt.api import (
     tidy,
 )
 from clearwatt_backtest._clearing.figures import has_local_days
+from clearwatt_backtest._clearing.ties import undecided_periods
 
 # The plugins' Python cannot be read for links as their mathematics can. These have none.
 _SEPARATE_SECTIONS = {"auction", "network", "schedule", "survivability"}
@@ -35,6 +36,8 @@ class Batch:
     result: Result
     criteria: pd.DataFrame
     """Each criterion's value in each period: `period`, `criterion` and `value`."""
+    left_out: set[str]
+    """The periods that must be cleared alone, to get the awards that they would get from the daemon."""
 
 
 def linking_rule(problem: Problem) -> Mistake | None:
@@ -66,6 +69,7 @@ def clear_together(problem: Problem) -> Batch | None:
     solution = search(problem, solver)
     if solution.status != "optimal":
         return None
+    left_out = undecided_periods(problem, solver, solution)
     result = conclude(problem, solver, solution)
     if not all("period" in table for table in result.tables.values() if len(table)):
         raise InseparableError
@@ -73,7 +77,12 @@ def clear_together(problem: Problem) -> Batch | None:
     totals = criteria.groupby("criterion")["value"].sum()
     if not np.allclose(totals, [result.values[name] for name in totals.index], rtol=1e-9, atol=1e-3):
         raise InseparableError
-    return Batch(result, criteria)
+
+    def kept(table: pd.DataFrame) -> pd.DataFrame:
+        return table[~table["period"].isin(left_out)] if left_out and len(table) else table
+
+    tables = {name: kept(table) for name, table in result.tables.items()}
+    return Batch(replace(result, tables=tables), kept(criteria), left_out)
 
 
 def _criteria(problem: Problem, result: Result) -> pd.DataFrame:

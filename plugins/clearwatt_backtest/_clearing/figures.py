@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from datetime import timedelta
 
+import numpy as np
 import pandas as pd
 
 from clearwatt import Result
-from clearwatt.api import Inputs, tidy
+from clearwatt.api import Floats, Inputs, tidy
 
 FIGURES = ("price", "lowest_price", "highest_price", "sold_mwh", "unserved_mwh")
+SECURITY_FIGURES = ("reserved_mwh", "shortfall_cost", "overload_mwh", "outage_overload_mwh")
+"""These are shown only where some variant has them."""
 
 
 def period_figures(result: Result, periods: Sequence[str], hours: float) -> pd.DataFrame:
@@ -24,10 +27,22 @@ def period_figures(result: Result, periods: Sequence[str], hours: float) -> pd.D
     figures = pd.DataFrame(index=pd.Index(periods, name="period"))
     figures["price"] = (sums["money"] / sums["accepted_mw"]).combine_first(prices.mean())
     figures["lowest_price"], figures["highest_price"] = prices.min(), prices.max()
-    for name, table in (("sold_mwh", "dispatch"), ("unserved_mwh", "unserved")):
-        rows = standard_table(result, table, "mw")
-        mw = rows["mw"].astype(float).clip(lower=0).groupby(rows["period"]).sum()
-        figures[name] = hours * mw.reindex(figures.index, fill_value=0.0)
+
+    def total(table: str, *columns: str) -> Floats:
+        if not len(result.tables.get(table, ())):
+            return np.zeros(len(periods))
+        rows = standard_table(result, table, *columns)
+        amounts = pd.Series(rows[list(columns)].to_numpy(float).clip(min=0).sum(axis=1), rows["period"])
+        return np.asarray(amounts.groupby(level=0).sum().reindex(figures.index, fill_value=0.0))
+
+    figures = figures.assign(
+        sold_mwh=hours * total("dispatch", "mw"),
+        unserved_mwh=hours * total("unserved", "mw"),
+        reserved_mwh=hours * total("capacity", "availability_mw", "reserve_mw"),
+        shortfall_cost=total("unmet_requirements", "cost"),
+        overload_mwh=hours * total("overloads", "excess_mw"),
+        outage_overload_mwh=hours * total("outage_overloads", "excess_mw"),
+    )
     return pd.DataFrame(tidy(figures, 6), figures.index, figures.columns).reset_index()
 
 

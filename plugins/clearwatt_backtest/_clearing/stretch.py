@@ -76,8 +76,10 @@ class _Run:
         except Exception as error:
             size = 1 if isinstance(error, InseparableError) else size
         if batch:
-            periods = [period for gate in gates for period in gate.periods]
-            self._keep(batch.result, periods, self._hours(gates[0]), batch.criteria)
+            if periods := [p for gate in gates for p in gate.periods if p not in batch.left_out]:
+                self._keep(batch.result, periods, self._hours(gates[0]), batch.criteria)
+            for gate in (gate for gate in gates if gate.periods[0] in batch.left_out):
+                self.clear(gate)
             return
         for start in range(0, len(gates), size):
             self.clear_many(gates[start : start + size])

@@ -9,13 +9,13 @@ from pathlib import Path
 import pandas as pd
 
 from clearwatt.api import tidy
-from clearwatt_backtest._clearing.figures import FIGURES
+from clearwatt_backtest._clearing.figures import FIGURES, SECURITY_FIGURES
 from clearwatt_backtest._clearing.trial import Trial
 from clearwatt_backtest._output.folder import TABLES
 from clearwatt_backtest._output.part import read_arrow
 
 _OPERATOR = "operator"
-_PERIOD_COLUMNS = ["variant", "period", "status", *FIGURES, "reason"]
+_PERIOD_COLUMNS = ["variant", "period", "status", *FIGURES, *SECURITY_FIGURES, "reason"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,9 @@ class Comparison:
 
 def compare(parts: Mapping[str, Sequence[Path]], trials: Mapping[str, Trial]) -> Comparison:
     """A variant that cleared nothing is left blank, so that the others can still be compared."""
-    periods = _stacked(parts, "periods", _PERIOD_COLUMNS).astype(dict.fromkeys(FIGURES, float))
+    periods = _stacked(parts, "periods", _PERIOD_COLUMNS)
+    periods = periods.astype(dict.fromkeys((*FIGURES, *SECURITY_FIGURES), float))
+    periods = periods.drop(columns=[name for name in SECURITY_FIGURES if not periods[name].any()])
     criteria = _stacked(parts, "criteria", ["variant", "period", "criterion", "value"])
     cleared = periods[periods["reason"].isna()]
     counts = cleared.groupby("period", sort=False).size()
@@ -96,6 +98,7 @@ def _money_and_energy(periods: pd.DataFrame, income: pd.Series) -> dict[str, flo
         "highest_price": periods["highest_price"].max(),
         "sold_mwh": periods["sold_mwh"].sum(),
         "unserved_mwh": periods["unserved_mwh"].sum(),
+        **{name: periods[name].sum() for name in SECURITY_FIGURES if name in periods},
         "paid_to_parties": round(traders[traders > 0].sum(), 2),
         "paid_by_parties": round(-traders[traders < 0].sum(), 2),
         "operator_balance": income.get(_OPERATOR, 0.0),
