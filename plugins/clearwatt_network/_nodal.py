@@ -44,7 +44,10 @@ def _least_prices(clearing: Clearing) -> Floats:
     weights = sparse.csr_array(
         (per_mwh, (cells, rows)), (int(np.prod(balance.shape)), len(program.row_lower))
     )
-    prices = OptimalDuals(program, values).least(weights)[0].reshape(balance.shape)
+    # Ties go by the buses' names, so neither the order of rows nor the other periods move a price.
+    ranks = problem.labels("bus").astype(str).argsort().argsort()
+    ties = np.exp(-ranks / len(ranks))[np.indices(balance.shape)[balance.dims.index("bus")]].ravel()
+    prices = OptimalDuals(program, values).least(weights, ties)[0].reshape(balance.shape)
     return prices if balance.dims[0] == "bus" else prices.T
 
 
