@@ -18,13 +18,14 @@ lint: .venv/installed-dev
 
 generated: .venv/installed
 	$(BIN)/python scripts/generate.py
+	$(BIN)/python scripts/interface.py
 
 wheel-check: .venv/installed-dev
 	$(BIN)/python scripts/check_wheel.py
 
 benchmarks: .venv/installed-dev
 	$(BIN)/python -m pip install -q -c constraints.txt -e '.[benchmarks]'
-	@for script in $(filter-out %/measuring.py,$(wildcard benchmarks/*.py)); do \
+	@for script in $$(grep -l __main__ benchmarks/*.py); do \
 		echo "## $$script"; $(BIN)/python $$script $(FLAGS) || exit 1; done
 
 clean:
