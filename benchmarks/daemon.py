@@ -5,8 +5,8 @@ latency  A real daemon holds 1,000 standing steps from 20 participants, with a g
 receipt  Files are dropped one at a time into an idle daemon, with the default quiet time.
 crowd    500 participants each drop a file at a random moment from 10 s to 10 ms before one gate.
 kills    A daemon with a gate every second is killed 200 times with SIGKILL: one time in five as it starts,
-         and otherwise within 0.5 s of publishing, as files come in. Each file must have one receipt, each
-         gate one result that is whole and never changes, and the ledger must verify.
+         two in its first 0.5 s of work and two within 0.5 s of publishing, as files come in. Each file must
+         have one receipt, each gate one result that is whole and never changes, and the ledger must verify.
 year     8,760 hourly gates on a simulated clock, with a new bid before each. It is the daemon's own engine,
          ledger and disk, with the solver in the same process. The first and last months are compared by CPU
          time and resident memory.

@@ -155,6 +155,7 @@ def test_a_participants_bids_are_bids_whatever_the_file_is_called(hourly):
     hourly.accept("cat", "unit,side,mw,price\nC,buy,80,70\n", "demand-response.csv")
     contract = hourly.drop("cat", "contract,unit,mw,price\nk,C,80,70\n", "contracts.csv")
     assert "only the operator" in reasons(contract)[0][1]
+    assert "block orders" in reasons(hourly.drop("cat", "block,unit,mw,price,min_share\nk,C,80,1,1\n"))[0][1]
     assert price(hourly.gate()) == 70
 
 

@@ -6,6 +6,7 @@ This module imports little, so that the worker can start up while the daemon is 
 from __future__ import annotations
 
 import contextlib
+import gc
 import logging
 import multiprocessing
 import os
@@ -125,10 +126,13 @@ def _work(pipe: Connection) -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)  # These reach the whole group. The daemon ends its worker.
     threading.Thread(target=_end_with_parent, daemon=True).start()
+    gc.disable()  # What is loaded now lives for good, so looking through it only delays gates.
     from clearwatt_daemon._clearing.outcome import clear
     from clearwatt_daemon._clearing.warm_up import warm_up
 
     warm_up()
+    gc.freeze()
+    gc.enable()
     with contextlib.suppress(EOFError, ConnectionError):
         pipe.send("ready")
         while True:

@@ -129,6 +129,10 @@ def _without_strange_columns(table: Table, rules: Rulebook) -> tuple[Table, list
                 table.position(None, name),
                 "call it `period`; or, for standing rows, add an empty `period` column",
             )
+    if table.name == "bids" and table.find("block") in strange:
+        for name in filter(strange.__contains__, map(table.find, ("min_share", "parent", "exclusive_group"))):
+            message = f"`{name}` is a column of block orders, but these rows would clear as divisible steps"
+            raise InputError(message, table.position(None, name), "begin the file's name with `blocks`")
     noted = {warning.position for warning in table.warnings}
     unused = [
         Mistake(f"the market has no use for the column `{name}`", table.position(None, name))

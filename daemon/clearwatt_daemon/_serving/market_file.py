@@ -40,12 +40,20 @@ class MarketFile:
     def __init__(self, path: Path, overrides: Sequence[str], clock: Clock) -> None:
         self._path, self._overrides, self._clock = path, overrides, clock
         self._watched = {path / "market.yaml" if path.is_dir() else path}
+        with contextlib.suppress(
+            Exception
+        ):  # `load` reports it. Watched from now, no table is checked twice.
+            self._watched |= set(clearwatt.load(path, overrides).paths)
         self._loaded: object = None
+        self._rules: Rulebook | None = None
         self._seen: tuple[object, float] = None, 0.0
         self._retry_at: float | None = None
 
     def load(self) -> Rulebook | InputError:
-        self._loaded, self._retry_at = self._fingerprints(), None
+        found, self._retry_at = self._fingerprints(), None
+        if self._rules and found == self._loaded:
+            return self._rules
+        self._loaded, self._rules = found, None
         try:
             rules = load_rules(self._path, self._overrides, self._clock.now())
         except Exception as error:
@@ -53,6 +61,7 @@ class MarketFile:
             self._retry_at = self._clock.elapsed() + _RETRY_SECONDS
             return error if isinstance(error, InputError) else InputError(traceback.format_exc())
         self._watched |= set(rules.market.paths)
+        self._rules = rules
         return rules
 
     def load_again_soon(self) -> None:

@@ -24,7 +24,7 @@ from clearwatt_daemon._serving.engine import Engine
 from clearwatt_daemon._serving.events import Announcer
 from clearwatt_daemon._serving.lock import sole_daemon
 from clearwatt_daemon._serving.logs import log
-from clearwatt_daemon._serving.market_file import MarketFile, load_rules
+from clearwatt_daemon._serving.market_file import MarketFile
 from clearwatt_daemon._serving.watcher import watch_inbox
 
 _SCAN_SECONDS = 0.5
@@ -112,11 +112,11 @@ class Service:
 def open_service(
     market: Path, overrides: Sequence[str], folder: Folder, clock: Clock, clearer: Clearer
 ) -> Iterator[Service]:
-    if not folder.ledger.exists():
-        load_rules(market, overrides, clock.now())  # A market that is refused leaves nothing behind.
+    file = MarketFile(market, overrides, clock)
+    if not folder.ledger.exists() and isinstance(loaded := file.load(), InputError):
+        raise loaded  # A market that is refused leaves nothing behind.
     with sole_daemon(folder), Ledger(folder.ledger, create=True) as ledger:
         announcer, service = Announcer(registry().items("clearwatt_listeners")), None
-        file = MarketFile(market, overrides, clock)
         try:
             try:
                 folder.prepare()
