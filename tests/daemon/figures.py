@@ -69,7 +69,7 @@ def kills(root, number, seed, every=1):
                 served.until(lambda: served.events("started"))
                 starting_seconds = time.monotonic() - began
                 _send(served, asked, chance, 0)
-                if life % 5 not in (1, 3):
+                if life % 5 not in (2, 3):
                     served.until(lambda: len(served.names()) > len(published), pause=0.002)
                 _send(served, asked, chance, chance.uniform(0, 0.4))
         for name in served.names():
