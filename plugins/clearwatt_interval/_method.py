@@ -13,7 +13,7 @@ from clearwatt.api import Floats, Problem, Solution, tidy, warnings_of
 from clearwatt_interval._envelope import Envelope
 from clearwatt_interval._regret import RegretSearch, obstacle
 from clearwatt_interval._settings import IntervalSettings
-from clearwatt_interval._two_step import Case, second_step, worst_case
+from clearwatt_interval._two_step import Case, first_step, second_step, worst_case
 from clearwatt_multicriteria.api import Decisions, Study
 
 _NOTHING = 1e-7
@@ -28,7 +28,7 @@ def run(market: Market) -> Result:
     envelope, loose_problem, tight_problem = _checked(market)
     middle, settings = envelope.study, envelope.middle.inputs.settings(IntervalSettings)
     loose, tight = (Study(problem, deadline=middle.deadline) for problem in (loose_problem, tight_problem))
-    first = Case.solved(loose, envelope.gain(True))
+    first = first_step(envelope, loose)
     if not first.solution.found:
         return loose.result({}, first.solution).adding(notes=["This is so at the loose end of every limit."])
     decisions, notes = Decisions(envelope.middle), []

@@ -52,6 +52,22 @@ def _best_branch(study: Study, gain: Gain) -> Case:
     return best
 
 
+def first_step(envelope: Envelope, loose: Study) -> Case:
+    """The best case. What counts for nothing in it, as at a weight of zero, is chosen for the worst case."""
+    high, low = envelope.gain(True), envelope.gain(False)
+    case, is_idle = Case.solved(loose, high), high.numbers[:-1] == 0
+    is_open = not any(high.ratios.values()) and (low.numbers[:-1][is_idle].any() or any(low.ratios.values()))
+    if case.solution.status != "optimal" or high.losses or not is_open:
+        return case
+    solver, held = loose.solver, np.flatnonzero(~is_idle)
+    lower, upper, reached = solver.program.lower[held], solver.program.upper[held], case.solution.values[held]
+    solver.set_bounds(held, reached, reached)
+    settled = Case.solved(loose, low).solution
+    solver.set_bounds(held, lower, upper)
+    loose.aim_at(high.terms(loose))
+    return replace(case, solution=settled) if settled.status == "optimal" else case
+
+
 def second_step(envelope: Envelope, tight: Study, loose: Study, first: Floats) -> tuple[Case, Result | None]:
     """The worst case, in which no variable does more good than in step one. Also why there is none."""
     slopes, program = _slopes(loose, envelope.gain(True), first), tight.solver.program

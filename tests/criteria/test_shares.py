@@ -48,3 +48,10 @@ def test_a_ratio_takes_the_end_of_its_weight_that_its_sign_calls_for(market, bud
     limits = f"criteria.cost.at_most={budget}", "criteria.mean.weight=[1, 3]"
     values = run(market, "method=interval", "variables.x.type=integer", *limits).values
     assert (values["objective_low"], values["objective_high"]) == pytest.approx((low, high))
+
+
+def test_a_weight_that_may_be_zero_does_not_leave_step_one_to_chance(market):
+    limits = "criteria.cost.weight=[0, 1]", "criteria.quantity.at_least=10"
+    result = run(market, "method=interval", "variables.x.type=integer", *limits)
+    assert (result.values["objective_low"], result.values["objective_high"]) == (0, 10)
+    assert column(result, "x", "choice") == ["always", "never", "never"]
