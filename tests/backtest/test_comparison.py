@@ -201,3 +201,10 @@ def test_reserve_and_its_shortfall_equal_the_values_of_each_clearing(tmp_path):
     found, values = figures(backtest(path)), clearwatt.load(path).run().values
     assert found["reserved_mwh"] == values["reserved_mw"] > 0
     assert found["shortfall_cost"] == values["shortfall_cost"] == 75 * 100
+
+
+def test_the_decision_of_least_regret_can_be_a_variant(path):
+    changes = ["method=interval", "interval.publish=true", "criteria.emissions.weight=[90, 110]"]
+    found = backtest(path, *(word for change in changes for word in ("--variant", f"regret:{change}")))
+    # At each of these weights the order is C, B, A.
+    assert (figures(found)["emissions"], figures(found, "regret")["emissions"]) == (285, 0 + 20 + 85)

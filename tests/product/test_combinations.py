@@ -44,7 +44,6 @@ TABLE_OF = {
 }
 REASONS = {
     ("intervals", "bidding"): "is an interval, but `bid` needs a number",
-    ("intervals", "backtest"): "optimize",
     ("bidding", "daemon"): "optimize",
     ("bidding", "backtest"): "optimize",
 }

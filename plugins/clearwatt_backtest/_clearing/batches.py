@@ -52,7 +52,8 @@ def can_batch(problem: Problem) -> bool:
     """With whole numbers, a gap on the total would allow any one period a larger gap of its own."""
     document = problem.inputs.document
     return (
-        document.settings.keys() <= _SEPARATE_SECTIONS
+        document.method == "optimize"
+        and document.settings.keys() <= _SEPARATE_SECTIONS
         and not _has_foreign_plugins()
         and not has_local_days(problem.inputs)
         and any(criterion.declaration.weight.high for criterion in problem.criteria.values())

@@ -62,11 +62,14 @@ def _first_problem(source: Source, variant: str, gates: Sequence[Gate]) -> Probl
     for gate in gates[:: max(len(gates) // _GATES_TRIED, 1)]:
         try:
             market = source.market(variant, [gate], None)
-            if (method := market.document.method) != "optimize":
+            method, interval = market.document.method, market.document.settings.get("interval")
+            if method != "optimize" and not (method == "interval" and getattr(interval, "publish", False)):
                 raise InputError(
                     f"a backtest compares what was cleared, and `method: {method}` is a study of a market",
                     market.document.position("method"),
-                    "use --set method=optimize, with a --variant for each case to compare",
+                    "set `interval.publish` to clear at the least regret, or use `method: optimize`"
+                    if method == "interval"
+                    else "use --set method=optimize, with a --variant for each case to compare",
                 )
             return market.check()
         except InputError as error:
