@@ -53,6 +53,26 @@ def test_shielding_from_reserves_trades_balance_against_reserve(market):
     assert column(result, "capacity", "reserve_mw", unit="R") == [500]
 
 
+@pytest.mark.parametrize(("settings", "objective"), [([], 1000 + 100), ([ANY_UNIT], 1000 + 100 + 500)])
+def test_a_suppliers_own_reserve_lowers_the_shielded_demand_but_does_not_cover_its_loss(
+    market, settings, objective
+):
+    result = market(
+        MARGIN,
+        ["survivability.shielded_mw=from_reserves", *settings],
+        units="unit,max_mw\nA,200\nB,200",
+        bids="""
+            unit,product,mw,price
+            A,energy,100,10
+            A,reserve,100,1
+            B,energy,100,50
+            B,availability,100,5
+        """,
+        demand="mw\n100",
+    ).run()
+    assert result.objective == pytest.approx(objective)
+
+
 def test_shielding_alone_buys_no_capacity(market):
     result = market("auction:\nsurvivability: {shielded_mw: 600}", **ONE_BUS).run()
     assert result.objective == pytest.approx(800 * 20 + 200 * 25)

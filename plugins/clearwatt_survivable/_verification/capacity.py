@@ -57,7 +57,7 @@ def _requirements(inputs: Inputs, result: Result) -> Iterator[Rule]:
     dispatch = on_grid(inputs, result.tables["dispatch"], "unit")
     yield "", dispatch - output, "the dispatch exceeds the output that is reported with the capacity"
     if settings.shielded_mw is not None:
-        shielded = demand - (reserve.sum(axis=0) - reserve)
+        shielded = demand - reserve.sum(axis=0)
         shielded = shielded if isinstance(settings.shielded_mw, str) else settings.shielded_mw
         lack = shielded - (demand - output) - excused("shielding")
         yield "shielding", lack, "losing a unit leaves less than the shielded demand"
