@@ -48,6 +48,11 @@ class RegretSearch:
         """`start` is any solution that meets the tight limits."""
         study, best = self._study, Decision(Solution("no_solution"))
         values, floor, rounds = start, -math.inf, 0
+        if self._adversary.has_one_aim:
+            # The start may be an optimum for a weight of zero, which ranks nothing.
+            if (solution := study.best(self._envelope.weighting.weights)).status != "optimal":
+                return best
+            values = solution.values
         try:
             while True:
                 scenarios = self._adversary.against(values)
