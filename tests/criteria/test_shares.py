@@ -55,3 +55,17 @@ def test_a_weight_that_may_be_zero_does_not_leave_step_one_to_chance(market):
     result = run(market, "method=interval", "variables.x.type=integer", *limits)
     assert (result.values["objective_low"], result.values["objective_high"]) == (0, 10)
     assert column(result, "x", "choice") == ["always", "never", "never"]
+
+
+def test_the_least_regret_follows_a_lone_weight_that_may_be_zero(market):
+    weights = "criteria.cost.weight=0", "criteria.quantity.weight=[0, 2]"
+    result = run(market, "method=interval", "variables.x.type=integer", *weights)
+    assert (result.values["regret"], column(result, "x", "least_regret")) == (0, [1, 1, 1])
+
+
+def test_a_mark_may_improve_where_all_are_just_at_their_limit(market):
+    settings = ["method=sensitivity", "variables.x.type=integer", "sensitivity={marks: [r.mark], limit: 1}"]
+    settings += ["criteria.mean.at_least=6", "criteria.z={maximize: sum(r.price * x) / sum(x), weight: 1}"]
+    rows = market(SHARES, settings, r="resource,price,capacity,mark\nA,1,10,6\nB,2,10,6").run().to_dict()
+    row = rows["tables"]["sensitivity"][-1]
+    assert (row["at"], row["low"], row["high"]) == ("A", 6, None)

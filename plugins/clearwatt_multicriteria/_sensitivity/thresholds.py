@@ -136,6 +136,13 @@ class Thresholds:
     def _program(self) -> Program:
         return written_program(self._baseline.problem)
 
+    @cached_property
+    def _declared_width(self) -> int:
+        """The columns after these are helpers, which come and go as a mark empties a rule or fills it."""
+        problem = self._baseline.problem
+        declared = (v for key, v in problem.variables.items() if key in problem.definition.symbols)
+        return max((int(variable.columns.max(initial=-1)) + 1 for variable in declared), default=0)
+
     def _solve(self, problem: Problem, weights: Weights) -> tuple[Study, Solution]:
         kept = self._studies if problem is self._baseline.problem else {}
         if (key := frozenset(weights)) not in kept:
@@ -150,15 +157,14 @@ class Thresholds:
 
         Unless `exactly`, a continuous value that was between its limits may move with the input.
         """
-        solver, chosen, own = study.solver, self._chosen, self._program
-        columns, program = np.arange(len(chosen)), solver.program
+        solver, own, columns = study.solver, self._program, np.arange(self._declared_width)
+        chosen, program = self._chosen[columns], solver.program
         if len(program.cost) < len(chosen):
             return False
         lower, upper = program.lower[columns], program.upper[columns]
-        held = np.where(
-            chosen <= own.lower + NOTHING, lower, np.where(chosen >= own.upper - NOTHING, upper, np.nan)
-        )
-        held = np.where(own.integer | exactly, chosen, held)
+        is_low, is_high = chosen <= own.lower[columns] + NOTHING, chosen >= own.upper[columns] - NOTHING
+        held = np.where(is_low, lower, np.where(is_high, upper, np.nan))
+        held = np.where(own.integer[columns] | exactly, chosen, held)
         if ((held < lower - NOTHING) | (held > upper + NOTHING)).any():
             return False
         at = np.flatnonzero(np.isfinite(held))
