@@ -1,5 +1,6 @@
 import json
 from datetime import timedelta
+from itertools import pairwise
 
 import pandas as pd
 import pytest
@@ -58,8 +59,9 @@ def test_kills_at_random_moments_lose_repeat_and_half_publish_nothing(tmp_path):
 
 
 def test_many_gates_miss_none_and_leave_nothing_behind_in_memory(tmp_path):
-    objects = [count for _, _, count in figures.long_run(tmp_path, 24, seed=2, samples=3)]
-    assert objects[2] - objects[1] < 8 * 10
+    objects = [count for _, _, count in figures.long_run(tmp_path, 24, seed=2, samples=4)]
+    # A cache may fill in one span of six gates, but a leak shows in all of them.
+    assert min(later - earlier for earlier, later in pairwise(objects)) < 6 * 10
 
 
 def test_a_crowd_in_the_last_ten_seconds_all_gets_into_the_gate(simulate):
