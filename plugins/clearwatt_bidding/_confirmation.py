@@ -13,10 +13,17 @@ from clearwatt_bidding._bidder import Bidder
 from clearwatt_bidding._game import Game
 from clearwatt_bidding._offers import with_offers
 from clearwatt_bidding._operator import Operator, Response
+from clearwatt_bidding._plain.path_operator import PathOperator
 
 _EARNINGS = ("energy", "commitment_dual", "make_whole")
 _HALF_A_CENT = 0.005
 _CLOSING_SECONDS = 10.0
+_FOR_FEW_UNITS = {
+    "mip_allow_restart": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+"""On a small model these take more time than they save. The search proves just as much without them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +52,8 @@ def confirm(game: Game, operator: Operator, response: Response, deadline: float)
     problem = with_offers(game.market, game.periods, game.bidder, response.bids).compile()
     solver = make_solver(problem)
     solver.deadline = deadline
+    if isinstance(operator, PathOperator):
+        solver.set_options(**_FOR_FEW_UNITS)
     ordinary = _cleared_at_cost(game, problem, solver, response)
     if ordinary and same_profit(game, response.profit, settled_profit(ordinary, game.bidder, game.hours)):
         return Confirmed(ordinary, ordinary)
