@@ -58,7 +58,7 @@ def operator_of(game: Game, deadline: float) -> Operator:
     model = plain_model(game)
     if isinstance(model, PlainModel) and model.has_few_units:
         return PathOperator(game, model)
-    if isinstance(model, PlainModel) and len(game.periods) == 1:
+    if isinstance(model, PlainModel) and len(game.periods) == 1 and model.shortage_price is None:
         return FleetOperator(game, model, deadline)
     return GeneralOperator(game, deadline)
 

@@ -36,6 +36,7 @@ class SmallGame:
     demand: tuple
     cost: int
     cap: int
+    shortage_price: int | None = None
 
     def load(self, market, rule, overrides=None, step=1):
         units = [
@@ -47,7 +48,7 @@ class SmallGame:
         ]
         return market(
             f"""
-            auction: {{pricing: {rule}}}
+            auction: {{pricing: {rule}, shortage_price: {self.shortage_price or "null"}}}
             commitment:
             bidding: {{unit: U1, cost: {self.cost}, price_cap: {self.cap}, price_step: {step or "null"}}}
             method: bid
@@ -123,7 +124,8 @@ def _commitments(game):
 
     def can_meet(running, mw):
         chosen = list(itertools.compress(game.units, running))
-        return sum(unit.low for unit in chosen) <= mw <= sum(unit.high for unit in chosen)
+        most = math.inf if game.shortage_price else sum(unit.high for unit in chosen)
+        return sum(unit.low for unit in chosen) <= mw <= most
 
     found = []
     for sets in itertools.product(*([s for s in every_set if can_meet(s, mw)] for mw in game.demand)):
@@ -145,12 +147,16 @@ def _period(game, rule, period, running, bid):
     at_low = [prices[i] for i in mw if mw[i] == game.units[i].low]
     at_high = [prices[i] for i in mw if mw[i] == game.units[i].high]
     between = [prices[i] for i in mw if game.units[i].low < mw[i] < game.units[i].high]
-    if rule in ("pay_as_bid", "commitment_duals"):
+    short = game.demand[period] - sum(mw.values())
+    if rule in ("pay_as_bid", "commitment_duals") or not mw:
         price = bid
+    elif short and rule == "uniform":
+        price = game.shortage_price
     elif between:
         price = between[0]
     elif rule == "marginal_unit":
         price = min(at_low) if at_low else max(at_high)
     else:
         price = max(at_high) if at_high else min(at_low)
-    return sum(prices[i] * mw[i] for i in mw), (price - game.cost) * mw.get(0, 0)
+    cost = sum(prices[i] * mw[i] for i in mw) + short * (game.shortage_price or 0)
+    return cost, (price - game.cost) * mw.get(0, 0)

@@ -9,6 +9,7 @@ from clearwatt_bidding._algorithms.choice import algorithm_of
 from clearwatt_bidding._optimum import operator_of
 from clearwatt_bidding._plain.boxes import Box, Cuts
 from clearwatt_bidding._plain.fleet_operator import FleetOperator
+from clearwatt_bidding._plain.likeness import bids_by_likeness
 from clearwatt_bidding._plain.model import plain_model
 from clearwatt_bidding._plain.path_operator import PathOperator
 from clearwatt_bidding._plain.sweeps import prove_by_sweeps
@@ -40,6 +41,24 @@ def test_every_exact_algorithm_agrees_with_enumeration(market, seed):
         RULES[seed % 4],
     )
     assert list(proofs(game_in(small.load(market, rule)))) == pytest.approx([small.best_profit(rule)] * 8)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_shortage_price_keeps_the_proofs_and_their_confirmation(market, seed):
+    small, rule = random_game(seed, 3, 3, 4), RULES[(seed + 1) % 4]
+    too_much = sum(unit.high for unit in small.units) + 10
+    small = replace(small, demand=(*small.demand[:2], too_much), shortage_price=(18, 100)[seed % 2])
+    loaded, profit = small.load(market, rule), small.best_profit(rule)
+    assert list(proofs(game_in(loaded))) == pytest.approx([profit] * 8)
+    assert loaded.run().objective == pytest.approx(profit)
+
+
+@pytest.mark.parametrize("step", [0.01, None])
+def test_fine_prices_start_from_the_best_bids_of_a_coarse_grid(market, step):
+    state = search_from_nothing(game_in(STUDY.load(market, "marginal_unit", step=step)))
+    bids = bids_by_likeness(state).ravel().tolist()
+    assert STUDY.clear("marginal_unit", bids)[1] >= 0.98 * 22180
+    assert all(bid % 2 == 0 for bid in bids)
 
 
 @pytest.mark.parametrize(("rule", "profit"), [("pay_as_bid", 1300), ("marginal_unit", 1500)])

@@ -163,7 +163,7 @@ def test_many_identical_rivals_do_not_stop_the_proof(market):
         IDLE_RULE,
         {"constraints.min_output": "output >= 0.5 * operating.floor * online"},
         {"criteria.wear": {"minimize": "sum(output)", "weight": 1}},
-        {"auction.shortage_price": 500},
+        {"auction.shortage_price": 25},
         {"auction.pricing": "highest_accepted"},
         {"bidding.blocks": [60, 40]},
     ],

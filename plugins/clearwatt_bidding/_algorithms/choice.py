@@ -15,7 +15,7 @@ from clearwatt_bidding._general.operator import GeneralOperator
 from clearwatt_bidding._general.structure import MARGINAL, NAMES_AN_OFFER, linked_periods, price_ceilings
 from clearwatt_bidding._offers import baseline_bids
 from clearwatt_bidding._plain.boxes import Cuts
-from clearwatt_bidding._plain.likeness import bids_by_likeness
+from clearwatt_bidding._plain.likeness import bids_by_likeness, has_fine_prices
 from clearwatt_bidding._plain.model import PlainModel, plain_model
 from clearwatt_bidding._plain.path_operator import PathOperator
 from clearwatt_bidding._plain.sweeps import prove_by_sweeps
@@ -100,7 +100,8 @@ def _auto(search: Search) -> None:
     if (baseline := baseline_bids(game.market.inputs(), game.bidder)) is not None:
         starts.append(search.respond(baseline).bids)
     if isinstance(operator, PathOperator):
-        climb(search, starts.pop(0))
+        likely = bids_by_likeness(search) if has_fine_prices(game.bidder) else None
+        climb(search, starts.pop(0) if likely is None else likely)
         prove_by_sweeps(search, operator)
     elif (likely := bids_by_likeness(search)) is not None:
         search.respond(likely)

@@ -98,8 +98,10 @@ class Cuts:
         table, game = self._tables[period], self._search.game
         if self._by_commitment:
             return np.asarray(table.profit.max(axis=1))
-        dearest = -np.inf if game.paid_as_bid else game.rival_prices[period].max(initial=-np.inf)
-        most_mwh = self._operator.periods[period].outcomes(0.0, -np.inf).mwh.max()
+        order = self._operator.periods[period]
+        dearest = game.rival_prices[period].max(initial=order.shortage_price or -np.inf)
+        dearest = -np.inf if game.paid_as_bid else dearest
+        most_mwh = order.outcomes(0.0, -np.inf).mwh.max()
         return np.asarray((np.maximum(self._levels, dearest) - game.bidder.costs[0]) * most_mwh)
 
     def _widest(self, point: Indices, path: Indices, within: Box) -> Box:

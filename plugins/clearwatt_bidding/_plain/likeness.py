@@ -1,12 +1,15 @@
-"""Good bids to start from in a market with more rules: the best ones of the plain game most like it."""
+"""Good bids to start from where sweeps are slow or do not apply: those of a like game that suits them."""
 
 from __future__ import annotations
 
 import contextlib
+import math
 import time
+from dataclasses import replace
 
 from clearwatt.api import Floats
 from clearwatt_bidding._algorithms.heuristic import climb, starts_of
+from clearwatt_bidding._bidder import Bidder
 from clearwatt_bidding._operator import OutOfTimeError, UnclearableError
 from clearwatt_bidding._plain.model import plain_part
 from clearwatt_bidding._plain.path_operator import PathOperator
@@ -15,11 +18,27 @@ from clearwatt_bidding._search import Search
 
 _SHARE_OF_TIME, _MOST_SECONDS = 0.25, 20.0
 _CLOSE_ENOUGH = 0.01
+_COARSE_LEVELS, _MOST_LEVELS = 40, 120
+
+
+def has_fine_prices(bidder: Bidder) -> bool:
+    return bidder.level_count > _MOST_LEVELS and bidder.cap > bidder.costs[0]
+
+
+def _coarser(bidder: Bidder) -> Bidder:
+    """With some of the same prices, in round steps."""
+    if not has_fine_prices(bidder):
+        return bidder
+    unit = bidder.step or 1.0
+    least = (bidder.cap - bidder.costs[0]) / _COARSE_LEVELS / unit
+    power = 10.0 ** math.floor(math.log10(least))
+    step = unit * next(power * digit for digit in (1, 2, 5, 10) if power * digit >= least)
+    return replace(bidder, step=step, start=None)
 
 
 def bids_by_likeness(search: Search) -> Floats | None:
     """They prove nothing about the market itself. None if it is too large or too unlike the plain model."""
-    game = search.game
+    game = replace(search.game, bidder=_coarser(search.game.bidder))
     if (
         not game.inputs.has("commitment")
         or game.shape[1] > 1

@@ -9,10 +9,11 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from clearwatt.api import Floats, Indices
 from clearwatt_bidding._game import Game
-from clearwatt_bidding._plain.model import PlainModel
+from clearwatt_bidding._plain.model import CLEARLY_ABOVE, PlainModel
 
 _RESIDUE_MW = 1e-7
 _SAME_PRICE = 1e-9
@@ -39,6 +40,7 @@ class MeritOrder:
         self._game, self._demand = game, model.demand[period]
         self._floor, self._ceiling = model.floor[:, period], model.ceiling[:, period]
         self._no_load_cost = model.no_load_cost[:, period]
+        self.shortage_price = model.shortage_price
         rivals = np.delete(np.arange(len(model.price)), game.position)
         self._rivals = rivals[np.argsort(model.price[rivals, period], kind="stable")]
         self._prices = model.price[self._rivals, period]
@@ -70,7 +72,17 @@ class MeritOrder:
         by_next_mw = can_rise.any(axis=1) if self._game.rule == "marginal_unit" else ~can_fall.any(axis=1)
         low = np.where(by_next_mw, np.where(can_rise[:, bidder], -np.inf, following), last)
         high = np.where(by_next_mw, following, np.where(can_fall[:, bidder], np.inf, last))
-        return np.where(running.any(axis=1), [costs, hours * output[:, bidder], low, high], 0.0)
+        limits = np.where(running.any(axis=1), [low, high], 0.0)
+        if self.shortage_price is not None:
+            unserved = self._unserved(running)
+            costs = costs + hours * self.shortage_price * unserved
+            names_an_offer = running.any(axis=1) & (self._game.rule == "marginal_unit")
+            limits[:, (unserved > 0) & ~names_an_offer] = self.shortage_price
+        return np.array([costs, hours * output[:, bidder], *limits])
+
+    def _unserved(self, running: Floats) -> Floats:
+        short = self._demand - running @ self._ceiling
+        return np.where(short > _RESIDUE_MW, short, 0.0)
 
     def outcomes_of(self, terms: Floats, bid: Floats | float) -> Outcomes:
         (other_costs, mwh, low, high), bids = terms, np.asarray(bid)[..., None]
@@ -80,7 +92,7 @@ class MeritOrder:
 
 
 class EverySet(MeritOrder):
-    """The merit order, worked out for every rank and every set of units that can meet the demand."""
+    """The merit order, worked out for every rank and every set of units that could run."""
 
     def __init__(self, game: Game, model: PlainModel, period: int) -> None:
         super().__init__(game, model, period)
@@ -88,10 +100,23 @@ class EverySet(MeritOrder):
         running = members(np.arange(2**units), units)
         self.sets: Indices = np.flatnonzero(
             (running @ self._floor <= self._demand + _RESIDUE_MW)
-            & (running @ self._ceiling >= self._demand - _RESIDUE_MW)
+            & ~self._too_short(running, model, period)
             & (running @ (self._ceiling == 0) == 0)
         )
         self._terms = np.stack([self.terms(running[self.sets], rank) for rank in range(units)], axis=1)
+
+    def _too_short(self, running: Floats, model: PlainModel, period: int) -> NDArray[np.bool_]:
+        """The sets whose shortage is forbidden, or costs more than starting one more unit would."""
+        unserved, game = self._unserved(running), self._game
+        if self.shortage_price is None:
+            return unserved > 0
+        prices = model.price[:, period].copy()
+        prices[game.position] = game.bidder.cap + CLEARLY_ABOVE
+        saving = game.hours * (self.shortage_price - prices) * np.minimum(unserved[:, None], self._ceiling)
+        could_start = (running == 0) & (self._ceiling > 0) & (unserved[:, None] >= self._floor)
+        # The margin keeps every set that could be tied with the cheapest.
+        pays = saving > 1.01 * np.abs(model.startup_cost + self._no_load_cost) + 1.0
+        return np.asarray((could_start & pays).any(axis=1))
 
     def outcomes(self, bid: Floats | float, ranked_as: Floats | float) -> Outcomes:
         """For one bid, or for an array of them. The bidder has the place in line of the bid `ranked_as`."""

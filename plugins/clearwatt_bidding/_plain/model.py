@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from clearwatt.api import Floats, as_data
+from clearwatt_auction.api import AuctionSettings
 from clearwatt_bidding._game import Game
 from clearwatt_bidding._offers import energy_offers
 
@@ -17,6 +18,8 @@ _CONSTRAINTS = {
     "output_is_sold", "balance", "switching", "starts_online", "stops_offline", "min_output", "max_output",
 }  # fmt: skip
 _MOST_UNITS, _MOST_CELLS = 14, 3_000_000
+CLEARLY_ABOVE = 0.1
+"""The searches look a little past the cap."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +34,8 @@ class PlainModel:
     """By unit."""
     initially_on: Floats
     demand: Floats
+    shortage_price: float | None = None
+    """It is above every offer, so demand goes unserved only when all running units are at their ceilings."""
 
     @property
     def has_few_units(self) -> bool:
@@ -60,6 +65,17 @@ def plain_model(game: Game) -> PlainModel | str:
     ):
         return "a variable has limits of its own"
     expected = np.zeros(problem.width)
+    if (unserved := variables.get("unserved")) and (may_be_short := unserved.columns >= 0).any():
+        if model.shortage_price is None:
+            return "`shortage_price` is not above every offer and the cap"
+        mw = game.inputs.tables["demand"].numbers("mw")
+        if (
+            unserved.type != "continuous"
+            or unserved.lower[may_be_short].any()
+            or not np.array_equal(np.where(may_be_short, unserved.upper, 0.0), np.maximum(mw, 0.0))
+        ):
+            return "a variable has limits of its own"
+        expected[unserved.columns[may_be_short]] = model.shortage_price * game.hours
     expected[variables["accepted"].columns] = model.price[cell] * game.hours
     expected[variables["online"].columns] = model.no_load_cost
     expected[variables["startup"].columns] = model.startup_cost[:, None]
@@ -78,6 +94,9 @@ def plain_part(game: Game) -> PlainModel:
     np.add.at(offered, cell, mw)
     share = np.divide(mw, offered[cell], out=np.ones(len(mw)), where=offered[cell] > 0)
     np.add.at(price, cell, share * bids.numbers("price")[offers])
+    shortage_price = inputs.settings(AuctionSettings).shortage_price
+    dearest = max(np.delete(price, game.position, axis=0).max(initial=-np.inf), game.bidder.cap)
+    is_last_resort = shortage_price is not None and shortage_price > dearest + CLEARLY_ABOVE
     return PlainModel(
         floor=_grid(game, "operating.floor") * runs,
         ceiling=_grid(game, "operating.ceiling") * runs,
@@ -86,6 +105,7 @@ def plain_part(game: Game) -> PlainModel:
         startup_cost=np.maximum(_grid(game, "cold_start_cost")[:, 0], 0.0),
         initially_on=_grid(game, "units.initially_on")[:, 0],
         demand=_grid(game, "sum(demand.mw, by=demand.period)")[0],
+        shortage_price=shortage_price if is_last_resort else None,
     )
 
 
@@ -102,7 +122,7 @@ def _extra_rule(game: Game) -> str | None:
     extras = [
         *(name for name in inputs.document.settings if name not in _SECTIONS),
         *sorted(constraints - _CONSTRAINTS),
-        *sorted(variables - _VARIABLES),
+        *sorted(variables - _VARIABLES - {"unserved"}),
         *(["unit_limits"] if len(inputs.tables["unit_limits"]) else []),
         *([game.rule] if game.rule not in _RULES else []),
         *(["make_whole"] if game.made_whole else []),
