@@ -22,11 +22,12 @@ def charts(inputs: Inputs, result: Result) -> Iterator[Chart]:
     if len(limited):
         loading = (100 * limited["mw"].abs() / limited["limit_mw"]).groupby(limited["line"], sort=False).max()
         busiest = loading.sort_values(ascending=False, kind="stable").head(_LINES_SHOWN)
+        count = len(inputs.sets["line"])
         yield Chart(
             "Line loading",
             [Bars("highest loading", list(busiest.index), busiest), Reference("limit", y=100)],
             y_label="% of limit",
-            caption=f"The {len(busiest)} most loaded of {len(inputs.sets['line']):,} lines.",
+            caption=f"The {len(busiest)} most loaded of {count:,} lines." if len(busiest) < count else "",
             horizontal=True,
         )
     prices = result.tables["prices"]
