@@ -4,7 +4,7 @@ from clearwatt_auction._clearing import Clearing, Steps
 from clearwatt_auction._prepare import period_hours
 from clearwatt_auction._pricing.choice import pricing_rule
 from clearwatt_auction._pricing.fallback import fallback_prices
-from clearwatt_auction._pricing.marginal import money_weight, needs_money, supporting_program
+from clearwatt_auction._pricing.marginal import least_prices, money_weight, needs_money
 from clearwatt_auction._pricing.prices import PRICE_DECIMALS, Prices
 from clearwatt_auction._report import priced
 from clearwatt_auction._settings import AuctionSettings
@@ -21,12 +21,12 @@ __all__ = [
     "decimal",
     "fallback_prices",
     "in_every_period",
+    "least_prices",
     "money_weight",
     "needs_money",
     "period_hours",
     "priced",
     "pricing_rule",
-    "supporting_program",
     "to_cents",
     "worth",
 ]

@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import sparse
 
-from clearwatt.api import Floats, OptimalDuals, Problem, grid_table, tidy
+from clearwatt.api import Floats, Problem, grid_table, tidy
 from clearwatt_auction.api import (
     PRICE_DECIMALS,
     Clearing,
     Prices,
     fallback_prices,
-    money_weight,
+    least_prices,
     needs_money,
-    supporting_program,
 )
 from clearwatt_auction.hooks import PricingRule
 from clearwatt_network._grid import grid_of
@@ -35,20 +33,14 @@ def _least_prices(clearing: Clearing) -> Floats:
     """The clearing prices of least sum, by bus and period. Rows for outages that are just met count too."""
     outcome = clearing.outcome
     problem, values = outcome.problem, outcome.solution.values
-    program, balance = supporting_program(outcome.fixed, values), problem.constraints["balance"]
-    rows, cells = outcome.fixed.rows("balance")
-    # A user's own `balance` may have supply on either side.
-    supply = problem.variables["output"].terms.coefficients(program.matrix.shape[1])
-    side = -1.0 if (program.matrix[rows] @ supply).sum() < 0 else 1.0
-    per_mwh = np.full(len(rows), side / (clearing.hours * money_weight(problem)))
-    weights = sparse.csr_array(
-        (per_mwh, (cells, rows)), (int(np.prod(balance.shape)), len(program.row_lower))
-    )
+    balance = problem.constraints["balance"]
     # Ties go by the buses' names, so neither the order of rows nor the other periods move a price.
     ranks = problem.labels("bus").astype(str).argsort().argsort()
     ties = np.exp(-ranks / len(ranks))[np.indices(balance.shape)[balance.dims.index("bus")]].ravel()
-    prices = OptimalDuals(program, values).least(weights, ties)[0].reshape(balance.shape)
-    return prices if balance.dims[0] == "bus" else prices.T
+    cells = np.arange(ties.size).reshape(balance.shape)
+    cells = cells if balance.dims[0] == "bus" else cells.T
+    price_of = cells[clearing.inputs.codes("units", "bus")]
+    return np.asarray(least_prices(clearing, outcome.fixed, values, price_of, ties)[0][cells])
 
 
 def _with_fallbacks(clearing: Clearing, prices: Floats) -> Floats:

@@ -74,6 +74,18 @@ def test_a_blocks_gain_in_one_period_does_not_sink_the_price_of_another(market, 
     assert prices(result) == [30, 130]
 
 
+def test_nor_does_it_sink_a_nodal_price(market):
+    result = market(
+        "auction:\nnetwork:",
+        units="unit,bus\nA,x\nB,y",
+        lines="line,from_bus,to_bus,reactance,limit_mw\nL,x,y,1,5000",
+        bids="unit,mw,price\nA,2000,130",
+        blocks="block,unit,period,mw,price\nk,B,1,0.001,30\nk,B,2,1000,30",
+        demand="period,bus,mw\n1,x,0.001\n2,x,1500",
+    ).run()
+    assert prices(result) == [30, 30, 130, 130]
+
+
 def test_a_child_may_carry_its_parent_but_not_the_other_way_round(market):
     def shares(parent_price, child_price):
         blocks = f"block,unit,mw,price,parent\nparent,K,10,{parent_price},\nchild,K,10,{child_price},parent"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
@@ -43,7 +44,13 @@ def _column(inputs: Inputs, table: Table, name: str, written: str) -> Value:
     column, dims = table.schema.column(name), table.schema.dims
 
     def numbers() -> Floats:
-        return _on_grid(inputs, table, table.numbers(name), math.nan)
+        try:
+            return _on_grid(inputs, table, table.numbers(name), math.nan)
+        except InputError as error:
+            if any(cell.startswith("[") for cell in table.labels(name)):
+                hint = "a cell such as [low, high] needs `method: interval`"
+                raise InputError(replace(mistake, hint=hint) for mistake in error.mistakes) from None
+            raise
 
     if column and column.kind != "text":
         return Array(dims, numbers())

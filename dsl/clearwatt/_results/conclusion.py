@@ -17,7 +17,8 @@ from clearwatt._registry import registry
 from clearwatt._results.outcome import Outcome, grid_table
 from clearwatt._results.result import Result, tidy
 from clearwatt._solving.conflicts import explain_infeasible
-from clearwatt._solving.program import Solution
+from clearwatt._solving.duals import RESIDUE
+from clearwatt._solving.program import Program, Solution
 from clearwatt._solving.solver import Solver
 
 _FEASIBLE_WITHIN = 1e-6
@@ -105,7 +106,15 @@ def _settled(problem: Problem, solver: Solver, solution: Solution, refine: bool)
     for section in problem.inputs.document.sections if refine else ():
         if section.refine:
             outcome = replace(outcome, solution=section.refine(outcome))
-    return outcome
+    values = _without_residue(outcome.solution.values, fixed.program)
+    return replace(outcome, solution=replace(outcome.solution, values=values))
+
+
+def _without_residue(values: Floats, program: Program) -> Floats:
+    """Moves each value that is a hair from a bound onto it, so that no residue counts as a quantity."""
+    nearest = np.where(values - program.lower <= program.upper - values, program.lower, program.upper)
+    snapped = np.where(np.abs(values - nearest) <= RESIDUE, nearest, values)
+    return snapped if program.violation(snapped) <= _FEASIBLE_WITHIN else values
 
 
 def _unsolved(problem: Problem, solver: Solver, solution: Solution) -> Result:

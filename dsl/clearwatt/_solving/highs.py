@@ -8,7 +8,7 @@ import signal
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from typing import Any
 
 import highspy
@@ -116,7 +116,7 @@ class Highs:
         # An LP's limit counts all earlier runs of the object, and a MIP's does not.
         spent = 0.0 if integers else self._highs.getRunTime()
         self.set_options(time_limit=max(deadline - time.monotonic(), 0.0) + spent)
-        with _deferred_interrupt() if integers else nullcontext([]) as interrupts:
+        with _deferred_interrupt() as interrupts:
             self._highs.cbMipInterrupt.subscribe(self._report, interrupts)
             try:
                 self._highs.run()

@@ -13,26 +13,28 @@ import numpy as np
 from scipy import sparse
 
 from clearwatt import SolverError
-from clearwatt.api import Floats, OptimalDuals, Program
+from clearwatt.api import Floats, Indices, OptimalDuals, Program
 from clearwatt_auction._clearing import Clearing, joined
 
 
-def price_floors(clearing: Clearing) -> Floats:
-    """The lowest price that any order names in each period in which a block trades, and NaN elsewhere."""
-    blocks, count = clearing.blocks, len(clearing.periods)
-    trades = np.bincount(blocks.period, blocks.accepted_mw, count) > 0
-    if not trades.any():
-        return np.full(count, np.nan)
-    orders = joined(clearing.steps, blocks)
-    lowest = orders.extreme(orders.is_energy & (orders.mw > 0), count, dearest=False)
-    return np.where(trades, lowest, np.nan)
+def price_floors(clearing: Clearing, price_of: Indices, count: int) -> Floats:
+    """For each price at which a block trades, the lowest that any order names in its period. Others are NaN.
+
+    `price_of` says which of the `count` prices applies to each unit in each period.
+    """
+    blocks, floors = clearing.blocks, np.full(count, np.nan)
+    if (trades := blocks.accepted_mw > 0).any():
+        orders = joined(clearing.steps, blocks)
+        lowest = orders.extreme(orders.is_energy & (orders.mw > 0), len(clearing.periods), dearest=False)
+        floors[price_of[blocks.unit[trades], blocks.period[trades]]] = lowest[blocks.period[trades]]
+    return floors
 
 
-def least_prices(
-    program: Program, values: Floats, weights: sparse.csr_array, floors: Floats
+def least_above_floors(
+    program: Program, values: Floats, weights: sparse.csr_array, floors: Floats, ties: Floats | None
 ) -> tuple[Floats, Floats]:
     """`OptimalDuals.least`, but above each floor that some clearing prices allow, the earliest first."""
-    found = OptimalDuals(program, values).least(weights)
+    found = OptimalDuals(program, values).least(weights, ties)
     kept: list[int] = []
     tried = np.zeros(len(floors), dtype=bool)
     while (below := (found[0] < floors - 1e-6) & ~tried).any():
@@ -40,7 +42,7 @@ def least_prices(
         tried[period], periods = True, [*kept, period]
         floored = _with_floors(program, weights[periods], floors[periods])
         with contextlib.suppress(SolverError):  # No clearing prices are above this floor.
-            found = OptimalDuals(floored, np.append(values, np.zeros(len(periods)))).least(weights)
+            found = OptimalDuals(floored, np.append(values, np.zeros(len(periods)))).least(weights, ties)
             kept = periods
     return found
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from clearwatt.api import Floats, Problem, Program, Solver
-from clearwatt_auction._blocks.floors import least_prices, price_floors
+from clearwatt.api import Floats, Indices, Problem, Solver
+from clearwatt_auction._blocks.floors import least_above_floors, price_floors
 from clearwatt_auction._clearing import Clearing
 from clearwatt_auction._pricing.fallback import fallback_prices
 
@@ -35,22 +35,29 @@ def needs_one_balance(problem: Problem) -> str | None:
     return needs_money(problem)
 
 
-def supporting_program(solver: Solver, values: Floats) -> Program:
-    """The solver's LP with the lazy rows that are just met, since those may bear on prices too."""
+def least_prices(
+    clearing: Clearing, solver: Solver, values: Floats, price_of: Indices, ties: Floats | None = None
+) -> tuple[Floats, Floats]:
+    """The clearing prices of least sum, one for each cell of `balance`, and the rows' duals behind them.
+
+    `values` is an optimal solution of the solver's LP, and `price_of` gives the cell at which each unit
+    trades in each period. `ties` is as in `OptimalDuals.least`.
+    """
+    # Lazy rows that are just met may bear on prices too.
     solver.add_violated(values, _JUST_MET)
-    return solver.program
-
-
-def marginal_prices(clearing: Clearing, solver: Solver, values: Floats) -> tuple[Floats, Floats]:
-    """The clearing prices of least sum for an optimal solution of an LP, and the rows' duals behind them."""
-    problem, program = clearing.outcome.problem, supporting_program(solver, values)
-    rows, periods = solver.rows("balance")
+    problem, program = clearing.outcome.problem, solver.program
+    rows, cells = solver.rows("balance")
     # A user's own `balance` may have supply on either side.
     supply = problem.variables["output"].terms.coefficients(program.matrix.shape[1])
     side = -1.0 if (program.matrix[rows] @ supply).sum() < 0 else 1.0
     per_mwh = np.full(len(rows), side / (clearing.hours * money_weight(problem)))
-    weights = sparse.csr_array(
-        (per_mwh, (periods, rows)), shape=(len(clearing.periods), len(program.row_lower))
-    )
-    prices, duals = least_prices(program, values, weights, price_floors(clearing))
+    shape = int(np.prod(problem.constraints["balance"].shape)), len(program.row_lower)
+    weights = sparse.csr_array((per_mwh, (cells, rows)), shape=shape)
+    return least_above_floors(program, values, weights, price_floors(clearing, price_of, shape[0]), ties)
+
+
+def marginal_prices(clearing: Clearing, solver: Solver, values: Floats) -> tuple[Floats, Floats]:
+    """One price in each period for an optimal solution of an LP, and the rows' duals behind them."""
+    own_period = np.indices((len(clearing.units), len(clearing.periods)))[1]
+    prices, duals = least_prices(clearing, solver, values, own_period)
     return np.where(np.isnan(prices), fallback_prices(clearing), prices), duals
