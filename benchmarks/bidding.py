@@ -58,6 +58,10 @@ class Bench:
 
         least = between([unit[0] for unit in rivals])
         most = least + between([unit[1] - unit[0] for unit in rivals])
+        if periods == 1:
+            spans = [unit[1] - unit[0] for unit in rivals]
+            least = between([mw for unit in rivals for mw in unit[:2]])
+            most = least + draw.randint(0, max(spans) - min(spans))
         units = [(least, most, between([unit[2] for unit in rivals])), *rivals]
         floors = [unit[0] for unit in units]
         if periods == 1:

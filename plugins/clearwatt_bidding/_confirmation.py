@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,19 +11,21 @@ from clearwatt import Result, VerificationError
 from clearwatt.api import Problem, Solution, Solver, conclude, make_solver, search
 from clearwatt_bidding._bidder import Bidder
 from clearwatt_bidding._game import Game
+from clearwatt_bidding._general.symmetry import ordering_rows
 from clearwatt_bidding._offers import with_offers
 from clearwatt_bidding._operator import Operator, Response
+from clearwatt_bidding._plain.fleet_operator import FleetOperator
 from clearwatt_bidding._plain.path_operator import PathOperator
 
 _EARNINGS = ("energy", "commitment_dual", "make_whole")
 _HALF_A_CENT = 0.005
 _CLOSING_SECONDS = 10.0
-_FOR_FEW_UNITS = {
+_FOR_THE_PLAIN_MODEL = {
     "mip_allow_restart": False,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_root_reduced_cost": False,
 }
-"""On a small model these take more time than they save. The search proves just as much without them."""
+"""There these take more time than they save. The search proves just as much without them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +54,7 @@ def confirm(game: Game, operator: Operator, response: Response, deadline: float)
     problem = with_offers(game.market, game.periods, game.bidder, response.bids).compile()
     solver = make_solver(problem)
     solver.deadline = deadline
-    if isinstance(operator, PathOperator):
-        solver.set_options(**_FOR_FEW_UNITS)
-    ordinary = _cleared_at_cost(game, problem, solver, response)
+    ordinary = _cleared_at_cost(game, problem, _tuned(game, problem, solver, operator), response)
     if ordinary and same_profit(game, response.profit, settled_profit(ordinary, game.bidder, game.hours)):
         return Confirmed(ordinary, ordinary)
     favoured = conclude(problem, solver, _pinned(problem, solver, operator, response), refine=False)
@@ -63,6 +63,20 @@ def confirm(game: Game, operator: Operator, response: Response, deadline: float)
     if not same_profit(game, response.profit, paid := settled_profit(favoured, game.bidder, game.hours)):
         raise VerificationError([f"the settlement leaves a profit of {paid:.2f}, not {response.profit:.2f}"])
     return Confirmed(favoured, ordinary)
+
+
+def _tuned(game: Game, problem: Problem, solver: Solver, operator: Operator) -> Solver:
+    """A solver for the same optimum that is quicker on the plain model."""
+    if not isinstance(operator, PathOperator | FleetOperator):
+        return solver
+    tuned = solver.copy()
+    tuned.set_options(**_FOR_THE_PLAIN_MODEL)
+    # With hundreds of identical units, a search ends only if it need not try every way to swap them.
+    if isinstance(operator, FleetOperator) and (
+        rows := ordering_rows(replace(game, problem=problem), tuned.program)
+    ):
+        tuned.add_rows(rows)
+    return tuned
 
 
 def _cleared_at_cost(game: Game, problem: Problem, solver: Solver, response: Response) -> Result | None:
