@@ -68,7 +68,7 @@ def readings(rows):
         ("CSV in UTF-16, with decimal commas and dotted dates", "bids.csv", as_german_csv, "1 s"),
         ("JSON", "bids.json", lambda frame: frame.to_json(orient="records").encode(), "1 s"),
         ("Parquet", "bids.parquet", pd.DataFrame.to_parquet, "1 s"),
-        ("XLSX", "bids.xlsx", as_xlsx, "none"),
+        ("XLSX", "bids.xlsx", as_xlsx, "1 s"),
     ]
     for name, file, write, target in formats:
         times = seconds_to_read(write(bids), file, bids, 1 if name == "XLSX" else 3)
