@@ -31,6 +31,6 @@ def init(
     place = shlex.quote(str(folder))
     print(f"Wrote {', '.join(files)} to {folder}. Next:")
     if template == "daemon":
-        print(f"  clearwatt serve {place} --dir {shlex.quote(str(folder / 'live'))}")
+        print(f"  clearwatt serve {place} --dir {shlex.quote(str(folder / 'run'))}")
     else:
         print(f"  clearwatt run {place} --out {shlex.quote(str(folder / 'results'))}")

@@ -1,7 +1,7 @@
 # A market that clears by itself at every gate.
-#   clearwatt serve . --dir live
-# Participants drop bid files in live/inbox/OWNER/, and results appear in live/results/. Try:
-#   cp sample_bids.csv live/inbox/northpower/
+#   clearwatt serve . --dir run
+# Participants drop bid files in run/inbox/OWNER/, and results appear in run/results/. Try:
+#   mkdir -p run/inbox/northpower && cp sample_bids.csv run/inbox/northpower/
 data:
   units: units.csv      # `owner` is the inbox folder that may bid for the unit
   demand: demand.csv
