@@ -13,7 +13,9 @@ from clearwatt.api import map_tasks, worker_count, workers
 from parallel import tasks
 
 LINGER = """
-import sys
+import signal, sys
+# A background job inherits an ignored SIGINT.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 from parallel.tasks import linger
 from clearwatt._parallel import map_tasks, workers
 try:
@@ -75,7 +77,10 @@ def test_no_worker_outlives_its_parent(tmp_path, how):
             os.killpg(parent.pid, signal.SIGINT)
         else:
             parent.kill()
-        _, errors = parent.communicate(timeout=60)
+        try:
+            _, errors = parent.communicate(timeout=60)
+        finally:
+            parent.kill()
     assert (parent.returncode, errors) == (130 if how == "ctrl-c" else -signal.SIGKILL, "")
     deadline = time.monotonic() + 30
     while any(map(running, pids)):
