@@ -64,11 +64,17 @@ def test_a_mip_has_no_duals_until_its_whole_numbers_are_fixed():
 
 def test_a_time_out_with_no_solution_is_not_a_solution_of_zeros(market):
     assert Solver(hard_program()).solve(seconds=0).status == "no_solution"
+    sizes = np.random.default_rng(0).integers(1, 100, (50, 6))
     result = market(
-        "auction:\nsolver: {time_limit: 0}", bids="unit,mw,price\nA,9,1\nB,9,2", demand="mw\n9"
+        """
+        data: {parts: {file: parts.csv, index: [item, side]}}
+        variables: {take: {over: item, type: binary}}
+        constraints: {half: "sum(parts.size * take, over=item) == floor(sum(parts.size, over=item) / 2)"}
+        solver: {time_limit: 0}
+        """,
+        parts="item,side,size\n" + "\n".join(f"{i},{k},{size}" for (i, k), size in np.ndenumerate(sizes)),
     ).run()
-    assert result.status in ("no_solution", "optimal")
-    assert result.objective == (None if result.status == "no_solution" else 9)
+    assert (result.status, result.objective, result.tables) == ("no_solution", None, {})
 
 
 def test_a_time_out_with_a_solution_is_feasible_with_its_gap():
