@@ -2,13 +2,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint generated wheel-check benchmarks clean
+.PHONY: demo test test-services lint generated wheel-check benchmarks clean
 
 demo: .venv/installed
 	$(BIN)/clearwatt demo
 
 test: .venv/installed-dev
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 -m "not services"
+
+test-services: .venv/installed-dev
+	$(BIN)/pytest -q -n 2 -m services
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

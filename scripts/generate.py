@@ -20,6 +20,7 @@ from clearwatt._data.catalogue import TableEntry
 from clearwatt._document.layers import RULE_KEYS
 from clearwatt._document.settings import SolverSettings
 from clearwatt._registry import registry
+from clearwatt.hooks import Trait
 
 ROOT = Path(__file__).resolve().parents[1]
 NOTICE = "<!-- Generated from the code by `make generated`. -->"
@@ -182,8 +183,11 @@ def _hooks() -> Iterator[str]:
             if own == module
         ]
         yield _table(["Hook", "Returns", "Meaning"], rows)
-        for name in sys.modules[module].__all__:
-            if dataclasses.is_dataclass(kind := getattr(sys.modules[module], name)):
+        members = {name: getattr(sys.modules[module], name) for name in sys.modules[module].__all__}
+        if traits := [[f"`{name}`", t.summary] for name, t in members.items() if isinstance(t, Trait)]:
+            yield _table(["Trait", "Meaning"], traits)
+        for name, kind in members.items():
+            if isinstance(kind, type) and dataclasses.is_dataclass(kind):
                 source = re.sub(r"^@dataclass.*\n", "", inspect.getsource(kind))
                 yield f"### `{name}`\n\n```python\n{source}```"
 

@@ -150,7 +150,7 @@ class Market:
 
     def build(self) -> linopy.Model:
         """The linopy model, with lazy rows written out."""
-        from clearwatt._compiler.linopy_model import complete_model
+        from clearwatt._solving.linopy_model import complete_model
 
         overrides = [text for section in self.document.sections for text in section.written_out]
         return complete_model((self.with_settings(overrides) if overrides else self).compile())

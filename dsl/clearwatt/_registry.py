@@ -11,7 +11,7 @@ from typing import Any
 
 import pluggy
 
-from clearwatt import _builtins, hooks
+from clearwatt import hooks
 from clearwatt._errors import InputError, Position, suggest
 
 
@@ -47,7 +47,8 @@ class Registry:
         self._offers.clear()
 
     def load_installed(self) -> None:
-        for entry in sorted(entry_points(group="clearwatt"), key=lambda entry: entry.name):
+        found = entry_points(group="clearwatt")
+        for entry in sorted(found, key=lambda entry: (entry.name != "core", entry.name)):
             origin = f"{entry.dist.name} {entry.dist.version}" if entry.dist else ""
             name = f"{entry.name} ({origin})" if entry.name in self.origins else entry.name
             with self._blaming(name):
@@ -98,6 +99,5 @@ class Registry:
 def registry() -> Registry:
     """The registry of this process, with every installed plugin."""
     found = Registry()
-    found.register(_builtins, "core", "built in")
     found.load_installed()
     return found

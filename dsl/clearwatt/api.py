@@ -4,6 +4,7 @@ from clearwatt._authoring.json_schemas import json_schema
 from clearwatt._compiler.locality import criteria_by_period, period_link
 from clearwatt._compiler.parts import Constraint, Criterion, Variable
 from clearwatt._compiler.problem import Problem
+from clearwatt._compiler.slopes import Slopes, rules_using, slopes
 from clearwatt._compiler.values import Array, Floats, Indices, Labels, Linear, Value, as_data, as_terms
 from clearwatt._data.inputs import Inputs
 from clearwatt._data.options import ReadOptions
@@ -23,13 +24,15 @@ from clearwatt._results.conclusion import conclude, verify, warnings_of
 from clearwatt._results.csv_files import table_to_csv
 from clearwatt._results.outcome import Outcome, grid_table
 from clearwatt._results.result import tidy
-from clearwatt._solving.duals import OptimalDuals
+from clearwatt._solving.duals import RESIDUE, OptimalDuals
 from clearwatt._solving.highs import progress
 from clearwatt._solving.program import Program, Rows, RowSource, Solution
 from clearwatt._solving.search import make_solver, search
 from clearwatt._solving.solver import Solver
+from clearwatt._traits import lacking
 
 __all__ = [
+    "RESIDUE",
     "Array",
     "Column",
     "Constraint",
@@ -53,6 +56,7 @@ __all__ = [
     "RowSource",
     "Rows",
     "Settings",
+    "Slopes",
     "Snapshot",
     "Solution",
     "Solver",
@@ -69,6 +73,7 @@ __all__ = [
     "empty_table",
     "grid_table",
     "json_schema",
+    "lacking",
     "make_solver",
     "map_tasks",
     "parse_time",
@@ -78,7 +83,9 @@ __all__ = [
     "read_file",
     "read_table",
     "registry",
+    "rules_using",
     "search",
+    "slopes",
     "suggest",
     "table_of_frame",
     "table_to_csv",

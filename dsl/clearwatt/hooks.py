@@ -6,7 +6,7 @@ named things. This module is quick to import; a plugin should import the rest in
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from clearwatt._solving.solver import Solver
 
 __all__ = [
+    "RECEIVES_DATA",
+    "SEPARATES_PERIODS",
     "Check",
     "Command",
     "Extension",
@@ -37,6 +39,7 @@ __all__ = [
     "RowGenerator",
     "Section",
     "Strategy",
+    "Trait",
     "Writer",
     "hookimpl",
     "hookspec",
@@ -44,6 +47,22 @@ __all__ = [
 
 hookimpl = pluggy.HookimplMarker("clearwatt")
 hookspec = pluggy.HookspecMarker("clearwatt")
+
+
+@dataclass(frozen=True)
+class Trait:
+    """Something that a plugin declares of its parts, so that others need not know their names.
+
+    A part that does not declare a promise is assumed to break it. A section's traits also hold for the
+    other parts that its own plugin ties to that section.
+    """
+
+    name: str
+    summary: str
+
+
+SEPARATES_PERIODS = Trait("separates periods", "Its Python makes no period depend on another.")
+RECEIVES_DATA = Trait("receives data", "Tables and state arrive while the market runs, and may be empty.")
 
 
 @dataclass(frozen=True)
@@ -73,6 +92,11 @@ class Section:
     """Overrides with which the whole of the section is in the model. `Market.build` applies them."""
     carry_over: Callable[[Inputs, Result], State] | None = None
     """The cells that change when a later run starts where this result ends."""
+    before: tuple[str, ...] = ()
+    """Sections that run later if they are present."""
+    tables_for: Callable[[Mapping[str, Settings]], Iterable[TableSchema]] | None = None
+    """Further tables and columns, which depend on the settings of the sections that are on."""
+    traits: tuple[Trait, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -99,12 +123,17 @@ class Function:
 
 @dataclass(frozen=True)
 class Extension:
-    """Adds to a compiled problem what the language cannot say. It is applied to every problem."""
+    """Adds to a compiled problem what the language cannot say.
+
+    One with no `section` is applied to every problem, and counts only where it is seen to change one.
+    """
 
     name: str
     apply: Callable[[Problem], None]
     report: Callable[[Outcome, Result], Result] | None = None
     """Adds to the result of every solved market, after the sections."""
+    section: str | None = None
+    traits: tuple[Trait, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -114,6 +143,7 @@ class RowGenerator:
     name: str
     section: str
     create: Callable[[Problem], RowSource | None]
+    traits: tuple[Trait, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -127,6 +157,7 @@ class Strategy:
     section: str | None
     run: Callable[[Problem, Solver, Callable[[], Solution]], Solution]
     layer: Literal["outer", "middle", "inner"] = "middle"
+    traits: tuple[Trait, ...] = ()
 
 
 @dataclass(frozen=True)

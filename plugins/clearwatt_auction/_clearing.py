@@ -10,10 +10,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from clearwatt.api import Floats, Indices, Inputs, Outcome, tidy
+from clearwatt.api import RESIDUE, Floats, Indices, Inputs, Outcome, tidy
+from clearwatt_auction._places import PlaceMap, places_of
 from clearwatt_auction._prepare import period_hours
-
-_RESIDUE_MW = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +77,10 @@ class Clearing:
         return self.inputs.sets["unit"]
 
     @cached_property
+    def places(self) -> PlaceMap:
+        return places_of(self.inputs)
+
+    @cached_property
     def steps(self) -> Steps:
         bids = self.inputs.tables["bids"]
         return Steps(
@@ -129,7 +132,7 @@ class Clearing:
     def dearest_accepted(self) -> Floats:
         """The highest price among each period's accepted offers and blocks, or NaN if it has none."""
         steps = joined(self.steps, self.blocks)
-        return steps.extreme(steps.offers_energy & (steps.accepted_mw > _RESIDUE_MW), len(self.periods), True)
+        return steps.extreme(steps.offers_energy & (steps.accepted_mw > RESIDUE), len(self.periods), True)
 
     def by_unit(self, steps: Steps, values: Floats) -> Floats:
         """A number for each step, summed by unit and period."""

@@ -5,9 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from clearwatt.api import Floats, Inputs
-
-_STANDARD_SECTIONS = frozenset({"auction", "commitment", "network", "schedule", "backtest"})
+from clearwatt.api import Floats, Inputs, lacking
+from clearwatt_auction.hooks import KEEPS_MERIT_ORDER
 
 
 def is_changed(inputs: Inputs, *rules: str, except_by: tuple[str, ...] = ()) -> bool:
@@ -18,12 +17,12 @@ def is_changed(inputs: Inputs, *rules: str, except_by: tuple[str, ...] = ()) -> 
     )
 
 
-def has_only_standard_rules(inputs: Inputs) -> bool:
-    """Whether the market is cleared on money alone, under the auction's, commitment's and network's rules."""
+def has_only_standard_rules(inputs: Inputs, apart_from: str = "") -> bool:
+    """Whether the market is cleared on money alone, under rules that keep the merit order."""
     document = inputs.document
     return (
         document.method == "optimize"
-        and document.settings.keys() <= _STANDARD_SECTIONS
+        and set(lacking(inputs, KEEPS_MERIT_ORDER)) <= {apart_from}
         and not inputs.altered_rules
         and not is_changed(inputs, "accepted", "output", "purchase", "sold", "bought", "injection", "served")
         and not any(

@@ -13,9 +13,9 @@ def clearwatt_hook_specs() -> list[object]:
 
 @hookimpl
 def clearwatt_sections() -> list[Section]:
-    from clearwatt_auction._section import SECTION
+    from clearwatt_auction._section import section
 
-    return [SECTION]
+    return [section()]
 
 
 @hookimpl
@@ -23,7 +23,10 @@ def clearwatt_extensions() -> list[Extension]:
     from clearwatt_auction._blocks.search import refuse_other_methods
     from clearwatt_auction._pricing.choice import refuse_unfit_rule
 
-    return [Extension("pricing_fits", refuse_unfit_rule), Extension("blocks_fit", refuse_other_methods)]
+    return [
+        Extension("pricing_fits", refuse_unfit_rule, section="auction"),
+        Extension("blocks_fit", refuse_other_methods, section="auction"),
+    ]
 
 
 @hookimpl
@@ -59,13 +62,11 @@ def clearwatt_pricing_rules() -> list[PricingRule]:
         marginal_unit,
         pay_as_bid,
         relaxed,
-        uniform,
     )
+    from clearwatt_auction._pricing.marginal import UNIFORM
 
-    return [
-        rule.RULE
-        for rule in (uniform, pay_as_bid, highest_accepted, marginal_unit, commitment_duals, relaxed)
-    ]
+    others = pay_as_bid, highest_accepted, marginal_unit, commitment_duals, relaxed
+    return [UNIFORM, *(rule.RULE for rule in others)]
 
 
 @hookimpl

@@ -12,26 +12,30 @@ import pandas as pd
 
 from clearwatt import InputError
 from clearwatt.api import Array, Floats, Indices, Inputs, Mistake, Table, parse_time, table_of_frame
+from clearwatt.hooks import RECEIVES_DATA
 from clearwatt_auction._blocks.table import prepare_blocks
 from clearwatt_auction._contracts.table import prepare_contracts
 from clearwatt_auction._other_rules import on_grid
+from clearwatt_auction._places import place_columns
+from clearwatt_auction._products import product_order, refuse_shared_names
 from clearwatt_auction._settings import AuctionSettings
 from clearwatt_auction._standing import in_every_period
 from clearwatt_auction._storage.table import prepare_storage
 
 
 def prepare(inputs: Inputs) -> Inputs:
-    if inputs.given.isdisjoint({"bids", "blocks", "contracts"}) and not inputs.has("schedule"):
+    if inputs.given.isdisjoint({"bids", "blocks", "contracts"}) and not inputs.declares(RECEIVES_DATA):
         raise InputError(
             "the auction has no bids", inputs.position("auction"), "add `bids: bids.csv` under `data`"
         )
+    refuse_shared_names(inputs)
     inputs = inputs.with_tables(_units(inputs))
     inputs.sets  # noqa: B018 - refuses unknown units while each row still stands once
     warnings = list(_repeated_demand(inputs.tables["demand"]))
     periods = inputs.sets["period"]
     bids = in_every_period(inputs.tables["bids"], ("unit", "side", "product"), periods)
-    demand = in_every_period(inputs.tables["demand"], ("bus",), periods)
-    inputs = inputs.with_tables(_in_merit_order(bids, inputs), _in_period_order(demand, periods))
+    demand = in_every_period(inputs.tables["demand"], place_columns(inputs), periods)
+    inputs = inputs.with_tables(_in_merit_order(bids, inputs), _in_period_order(demand, inputs))
     if length := inputs.settings(AuctionSettings).period_length:
         inputs = inputs.with_parameters(period_hours=Array.of(length / timedelta(hours=1), measured_in="h"))
     elif "period_hours" not in inputs.parameters:
@@ -99,7 +103,7 @@ def _in_merit_order(bids: Table, inputs: Inputs) -> Table:
         _ranks(bids, "period", inputs.sets["period"]),
         _ranks(bids, "unit", inputs.sets["unit"]),
         buys,
-        _ranks(bids, "product", pd.Index(["energy", "availability", "reserve"], dtype=object)),
+        _ranks(bids, "product", product_order(inputs)),
         np.where(buys, -1, 1) * bids.numbers("price"),
         bids.numbers("mw"),
         *_own_columns(bids),
@@ -107,10 +111,10 @@ def _in_merit_order(bids: Table, inputs: Inputs) -> Table:
     return bids.with_frame(bids.frame.iloc[np.lexsort(keys[::-1])])
 
 
-def _in_period_order(demand: Table, periods: pd.Index) -> Table:
+def _in_period_order(demand: Table, inputs: Inputs) -> Table:
     keys = [
-        _ranks(demand, "period", periods),
-        _ranks(demand, "bus"),
+        _ranks(demand, "period", inputs.sets["period"]),
+        *(_ranks(demand, name) for name in place_columns(inputs)),
         demand.numbers("mw"),
         *_own_columns(demand),
     ]
@@ -122,7 +126,7 @@ def _repeated_demand(demand: Table) -> list[Mistake]:
         demand.frame.duplicated([name for name in demand.frame if name != "mw"]) if len(demand) > 1 else []
     )
     return demand.mistakes(
-        repeated, "mw", "an earlier row has the same period and bus, so the two are added"
+        repeated, "mw", "an earlier row has the same period and place, so the two are added"
     )[:3]
 
 

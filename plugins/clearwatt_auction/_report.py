@@ -10,8 +10,9 @@ from clearwatt.api import Outcome, grid_table, registry, tidy
 from clearwatt_auction._blocks.report import report_blocks
 from clearwatt_auction._clearing import Clearing
 from clearwatt_auction._contracts.differences import contract_payments, contracts_table
-from clearwatt_auction._pricing.choice import marginal_pricing, marginal_rule_name, pricing_rule
-from clearwatt_auction._pricing.prices import Prices
+from clearwatt_auction._places import place_columns
+from clearwatt_auction._pricing.choice import has_marginal_rule, marginal_pricing, pricing_rule
+from clearwatt_auction._pricing.prices import Prices, with_products
 from clearwatt_auction._settings import AuctionSettings
 from clearwatt_auction._settlement.commitment_costs import repayments
 from clearwatt_auction._settlement.make_whole import make_whole
@@ -34,7 +35,11 @@ def report(outcome: Outcome, result: Result) -> Result:
     if outcome.inputs.settings(AuctionSettings).shortage_price is not None:
         unserved = outcome.value("unserved")
         values["unserved_mwh"] = tidy(unserved.sum() * clearing.hours)
-        rows = outcome.inputs.tables["demand"].frame[["period", "bus"]].assign(mw=unserved)
+        rows = (
+            outcome.inputs.tables["demand"]
+            .frame[["period", *place_columns(outcome.inputs)]]
+            .assign(mw=unserved)
+        )
         tables["unserved"] = rows[unserved > 0].reset_index(drop=True)
     result = result.adding(tables=tables, values=values, notes=[*prices.notes, *_untraded(clearing)])
     return report_storage(outcome, report_blocks(clearing, prices, result))
@@ -42,9 +47,9 @@ def report(outcome: Outcome, result: Result) -> Result:
 
 def priced(clearing: Clearing) -> Prices:
     """The market's prices, with every payment beyond those for the energy and the demand."""
-    rule = pricing_rule(clearing.inputs)
-    is_marginal = rule.name == marginal_rule_name(clearing.inputs)
+    rule, is_marginal = pricing_rule(clearing.inputs), has_marginal_rule(clearing.inputs)
     prices = marginal_pricing(clearing, support_blocks=True) if is_marginal else rule.price(clearing)
+    prices = with_products(clearing, prices)
     steps = sorted(registry().items("clearwatt_settlement_steps"), key=lambda step: step.name)
     for section in clearing.inputs.document.settings:
         for step in steps:

@@ -2,28 +2,35 @@
 
 from pathlib import Path
 
-from clearwatt.hooks import Section
+from clearwatt.hooks import SEPARATES_PERIODS, Section
 from clearwatt_auction._blocks.table import BLOCKS
 from clearwatt_auction._contracts.table import CONTRACTS
 from clearwatt_auction._prepare import prepare
+from clearwatt_auction._products import bids_schema
 from clearwatt_auction._report import report
 from clearwatt_auction._settings import AuctionSettings
 from clearwatt_auction._storage.report import final_levels
 from clearwatt_auction._storage.table import STORAGE
-from clearwatt_auction._tables import BIDS, DEMAND, UNITS
+from clearwatt_auction._tables import DEMAND, UNITS
 from clearwatt_auction._ties.pro_rata import share_ties
+from clearwatt_auction.hooks import KEEPS_MERIT_ORDER, TAKES_ANY_STEP
 
 MATHEMATICS = Path(__file__).parent / "mathematics"
 
-SECTION = Section(
-    "auction",
-    "Matches offers with bids and fixed demand, at the least cost.",
-    AuctionSettings,
-    after=("schedule",),
-    tables=(UNITS, BIDS, DEMAND, CONTRACTS, BLOCKS, STORAGE),
-    prepare=prepare,
-    mathematics=tuple(MATHEMATICS / f"{name}.yaml" for name in ("auction", "contracts", "blocks", "storage")),
-    refine=share_ties,
-    report=report,
-    carry_over=final_levels,
-)
+
+def section() -> Section:
+    return Section(
+        "auction",
+        "Matches offers with bids and fixed demand, at the least cost.",
+        AuctionSettings,
+        tables=(UNITS, bids_schema({}), DEMAND, CONTRACTS, BLOCKS, STORAGE),
+        prepare=prepare,
+        mathematics=tuple(
+            MATHEMATICS / f"{name}.yaml" for name in ("auction", "contracts", "blocks", "storage")
+        ),
+        refine=share_ties,
+        report=report,
+        carry_over=final_levels,
+        tables_for=lambda sections: [bids_schema(sections)],
+        traits=(KEEPS_MERIT_ORDER, SEPARATES_PERIODS, TAKES_ANY_STEP),
+    )

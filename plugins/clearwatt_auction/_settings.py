@@ -10,9 +10,11 @@ from clearwatt.api import Duration, Number, Settings
 
 
 class AuctionSettings(Settings):
-    pricing: str | None = Field(None, description="The pricing rule: `uniform`, or `nodal` with a network.")
+    pricing: str | None = Field(
+        None, description="The pricing rule: by default, the marginal price at each place."
+    )
     period_length: Duration | None = Field(
-        None, description="The length of a period: 1h, or `schedule.every`."
+        None, description="The length of a period: 1h, or the time between gates."
     )
     shortage_price: Number | None = Field(
         None,

@@ -8,6 +8,7 @@ PERIOD = Column(
 )
 BUS = Column("bus", "text", summary="Where it is connected.")
 SIDE = Column("side", "text", default="sell", choices=("sell", "buy"), summary="Whether it sells or buys.")
+PRODUCT = Column("product", "text", default="energy", summary="What is traded.")
 
 UNITS = TableSchema(
     "units",
@@ -29,13 +30,7 @@ BIDS = TableSchema(
         UNIT,
         PERIOD,
         SIDE,
-        Column(
-            "product",
-            "text",
-            default="energy",
-            choices=("energy", "availability", "reserve"),
-            summary="What is traded.",
-        ),
+        PRODUCT,
         Column("mw", required=True, minimum=0, measured_in="MW", summary="The step's own size."),
         Column("price", required=True, measured_in="money/MWh", summary="The price asked or bid."),
     ),

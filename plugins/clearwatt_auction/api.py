@@ -1,11 +1,15 @@
 """What a plugin needs in order to build on the auction, beyond `clearwatt_auction.hooks`."""
 
+from clearwatt_auction._checks.prices import price_faults
 from clearwatt_auction._clearing import Clearing, Steps
+from clearwatt_auction._places import PlaceMap, places_of
 from clearwatt_auction._prepare import period_hours
 from clearwatt_auction._pricing.choice import pricing_rule
+from clearwatt_auction._pricing.demand_terms import DemandTerm
 from clearwatt_auction._pricing.fallback import fallback_prices
-from clearwatt_auction._pricing.marginal import least_prices, money_weight, needs_money
+from clearwatt_auction._pricing.marginal import least_prices, marginal_rule, money_weight, needs_money
 from clearwatt_auction._pricing.prices import PRICE_DECIMALS, Prices
+from clearwatt_auction._pricing.shadows import shadow_prices
 from clearwatt_auction._report import priced
 from clearwatt_auction._settings import AuctionSettings
 from clearwatt_auction._settlement.money import Payment, decimal, to_cents, worth
@@ -15,18 +19,24 @@ __all__ = [
     "PRICE_DECIMALS",
     "AuctionSettings",
     "Clearing",
+    "DemandTerm",
     "Payment",
+    "PlaceMap",
     "Prices",
     "Steps",
     "decimal",
     "fallback_prices",
     "in_every_period",
     "least_prices",
+    "marginal_rule",
     "money_weight",
     "needs_money",
     "period_hours",
+    "places_of",
+    "price_faults",
     "priced",
     "pricing_rule",
+    "shadow_prices",
     "to_cents",
     "worth",
 ]

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clearwatt.api import Floats, Indices, Linear, Problem
+from clearwatt.hooks import RECEIVES_DATA
 from clearwatt_multicriteria._ratios.formulation import Formulation
 from clearwatt_multicriteria._ratios.limits import limited_ratios
 from clearwatt_multicriteria._ratios.products import HELPER
@@ -60,7 +61,7 @@ class DenseModel:
         criteria = problem.criteria.values()
         tops = [dense(criterion.numerator) * criterion.direction for criterion in criteria]
         bottoms = [dense(criterion.denominator or Linear.of(1.0)) for criterion in criteria]
-        limited = [] if problem.inputs.has("schedule") else limited_ratios(problem)
+        limited = [] if problem.inputs.declares(RECEIVES_DATA) else limited_ratios(problem)
         active = {*weights_of(problem), *limited, *also}
         spans = program.upper - program.lower
         return cls(

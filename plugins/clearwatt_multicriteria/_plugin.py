@@ -6,7 +6,7 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
-from clearwatt.hooks import Extension, Method, Section, Strategy, hookimpl
+from clearwatt.hooks import SEPARATES_PERIODS, Extension, Method, Section, Strategy, hookimpl
 from clearwatt_report.hooks import ChartSource
 
 
@@ -43,14 +43,15 @@ def clearwatt_methods() -> list[Method]:
 def clearwatt_extensions() -> list[Extension]:
     from clearwatt_multicriteria._extension import extend, report
 
-    return [Extension("ratios_and_scaling", extend, report)]
+    return [Extension("ratios_and_scaling", extend, report, traits=(SEPARATES_PERIODS,))]
 
 
 @hookimpl
 def clearwatt_strategies() -> list[Strategy]:
     from clearwatt_multicriteria._ratios.search import search_with_ratios
 
-    return [Strategy("ratios", None, search_with_ratios, "outer")]
+    # It acts only on ratios, and a ratio links the periods in the model itself.
+    return [Strategy("ratios", None, search_with_ratios, "outer", (SEPARATES_PERIODS,))]
 
 
 @hookimpl

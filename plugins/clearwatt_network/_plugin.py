@@ -1,7 +1,7 @@
 """DC power flow, line limits and nodal prices."""
 
 from clearwatt.hooks import Check, Section, hookimpl
-from clearwatt_auction.hooks import PricingRule
+from clearwatt_auction.hooks import Places, PricingRule
 from clearwatt_report.hooks import ChartSource
 
 
@@ -21,9 +21,16 @@ def clearwatt_checks() -> list[Check]:
 
 @hookimpl
 def clearwatt_pricing_rules() -> list[PricingRule]:
-    from clearwatt_network._nodal import RULE
+    from clearwatt_auction.api import marginal_rule
 
-    return [RULE]
+    return [marginal_rule("nodal", "A marginal price at each bus.", "bus")]
+
+
+@hookimpl
+def clearwatt_places() -> list[Places]:
+    from clearwatt_network._grid import grid_of
+
+    return [Places("bus", "network", "nodal", lambda inputs: grid_of(inputs).island, lossless=True)]
 
 
 @hookimpl

@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from clearwatt.hooks import Section
+from clearwatt.hooks import SEPARATES_PERIODS, Section
+from clearwatt_auction.hooks import KEEPS_MERIT_ORDER
 from clearwatt_network._prepare import prepare
 from clearwatt_network._report import report
 from clearwatt_network._settings import NetworkSettings
@@ -18,4 +19,5 @@ SECTION = Section(
     prepare=prepare,
     mathematics=(Path(__file__).parent / "mathematics" / "network.yaml",),
     report=report,
+    traits=(KEEPS_MERIT_ORDER, SEPARATES_PERIODS),
 )

@@ -1,7 +1,7 @@
 """Muratore's survivable auction: energy and reserves together, through any single failure."""
 
 from clearwatt.hooks import Check, Extension, RowGenerator, Section, Strategy, hookimpl
-from clearwatt_auction.hooks import SettlementStep
+from clearwatt_auction.hooks import KEEPS_PRICES, Product, SettlementStep
 from clearwatt_report.hooks import ChartSource
 
 
@@ -16,7 +16,7 @@ def clearwatt_sections() -> list[Section]:
 def clearwatt_extensions() -> list[Extension]:
     from clearwatt_survivable._search.rounded_up import round_requirements_up
 
-    return [Extension("whole_mw_requirements", round_requirements_up)]
+    return [Extension("whole_mw_requirements", round_requirements_up, section="survivability")]
 
 
 @hookimpl
@@ -40,7 +40,14 @@ def clearwatt_strategies() -> list[Strategy]:
 def clearwatt_settlement_steps() -> list[SettlementStep]:
     from clearwatt_survivable._settlement.charges import settle
 
-    return [SettlementStep("survivable", "survivability", settle)]
+    return [SettlementStep("survivable", "survivability", settle, (KEEPS_PRICES,))]
+
+
+@hookimpl
+def clearwatt_products() -> list[Product]:
+    from clearwatt_survivable._settlement.capacity import PRODUCTS
+
+    return PRODUCTS
 
 
 @hookimpl

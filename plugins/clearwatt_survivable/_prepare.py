@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from clearwatt import InputError
 from clearwatt.api import Array, Floats, Inputs, Mistake, Mistakes, Table, suggest
+from clearwatt.hooks import RECEIVES_DATA
 from clearwatt_network.api import grid_of
 from clearwatt_survivable._full import with_written_outages
 from clearwatt_survivable._line_outages.bridges import bridges_of
@@ -101,7 +102,7 @@ def _listed(inputs: Inputs, name: str, outages: str | tuple[str, ...]) -> NDArra
     if isinstance(outages, str):
         return np.full(len(known), outages == "all")
     # With no table of units, one that has not bid is not in the set, and has nothing to lose.
-    may_be_absent = name == "unit" and inputs.has("schedule") and "units" not in inputs.given
+    may_be_absent = name == "unit" and inputs.declares(RECEIVES_DATA) and "units" not in inputs.given
     if (strangers := [label for label in outages if label not in known]) and not may_be_absent:
         place = inputs.position(f"survivability.{name}_outages")
         raise InputError(Mistake(f"there is no {name} `{s}`", place, suggest(s, known)) for s in strangers)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from clearwatt.hooks import Section
+from clearwatt.hooks import SEPARATES_PERIODS, Section
 from clearwatt_survivable._explain import explain
 from clearwatt_survivable._prepare import prepare
 from clearwatt_survivable._report import report
@@ -33,5 +33,6 @@ SECTION = Section(
     mathematics=tuple(Path(__file__).parent / "mathematics" / f"{name}.yaml" for name in _MATHEMATICS),
     report=report,
     explain=explain,
+    traits=(SEPARATES_PERIODS,),
     written_out=("survivability.algorithm=full",),
 )

@@ -9,6 +9,7 @@ import numpy as np
 
 from clearwatt import InputError, Market
 from clearwatt.api import Mistake, Problem, State, Table, as_data
+from clearwatt_auction.hooks import TAKES_ANY_STEP
 from clearwatt_daemon._clearing.assembly import assemble
 from clearwatt_daemon._clearing.book import Book, Filing, for_gate
 from clearwatt_daemon._clearing.rows import ORDER_TABLES, Row, grouped, key_columns
@@ -54,7 +55,7 @@ def try_in_market(
 def _are_plain(rows: list[Row], rules: Rulebook) -> bool:
     """Whether these are bare steps of energy, in a market where any such step can be rejected."""
     return (
-        rules.market.document.settings.keys() == {"schedule", "auction"}
+        all(TAKES_ANY_STEP in section.traits for section in rules.market.document.sections)
         and not rules.columns_of("bids")
         and all(row.keys() <= _PLAIN_COLUMNS and row["product"] == "energy" for row in rows)
     )

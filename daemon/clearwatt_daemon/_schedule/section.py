@@ -10,8 +10,9 @@ import numpy as np
 
 from clearwatt import InputError
 from clearwatt.api import Array, Column, Inputs, Mistake, Settings
-from clearwatt.hooks import Section
+from clearwatt.hooks import RECEIVES_DATA, SEPARATES_PERIODS, Section
 from clearwatt_auction.api import AuctionSettings
+from clearwatt_auction.hooks import KEEPS_MERIT_ORDER, TAKES_ANY_STEP
 from clearwatt_daemon._schedule.calendar import DAY, Calendar, zone_offsets
 from clearwatt_daemon._schedule.outages import UNIT_LIMITS, with_outages
 from clearwatt_daemon._schedule.settings import ScheduleSettings
@@ -101,4 +102,6 @@ SECTION = Section(
     tables=(UNIT_LIMITS,),
     prepare=_prepare,
     mathematics=(Path(__file__).parents[1] / "mathematics" / "outages.yaml",),
+    before=("auction",),
+    traits=(KEEPS_MERIT_ORDER, RECEIVES_DATA, SEPARATES_PERIODS, TAKES_ANY_STEP),
 )

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from clearwatt._compiler.linopy_model import row_bounds
 from clearwatt._errors import SolverError
+from clearwatt._solving.linopy_model import row_bounds
 
 
 def export(model: Any, file: Path) -> None:

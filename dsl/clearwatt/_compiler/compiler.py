@@ -10,6 +10,7 @@ from typing import cast
 import numpy as np
 
 from clearwatt._compiler.evaluator import located
+from clearwatt._compiler.extensions import apply_extensions
 from clearwatt._compiler.indexing import set_named
 from clearwatt._compiler.objective import add_criterion, set_objective
 from clearwatt._compiler.parts import Sign
@@ -28,7 +29,6 @@ from clearwatt._language.declarations import (
 )
 from clearwatt._language.measure_check import MeasureCheck
 from clearwatt._language.names import check_names, evaluation_order, symbols_used
-from clearwatt._registry import registry
 
 
 def compile_problem(definition: Definition, inputs: Inputs, extend: bool = True) -> Problem:
@@ -58,19 +58,8 @@ def compile_problem(definition: Definition, inputs: Inputs, extend: bool = True)
     problem.evaluator.warnings += [*definition.warnings, *measures.warnings]
     set_objective(problem)
     if extend:
-        _extend(problem)
+        apply_extensions(problem)
     return problem
-
-
-def _extend(problem: Problem) -> None:
-    for extension in registry().items("clearwatt_extensions"):
-        extension.apply(problem)
-    for name in sorted(problem.open_ratios):
-        message = f"`{name}` is a ratio, and no installed plugin can give a ratio a weight or a limit"
-        raise InputError(message, problem.definition.criteria[name].position, registry().hint(name, []))
-    for generator in registry().items("clearwatt_row_generators"):
-        if problem.inputs.has(generator.section) and (source := generator.create(problem)):
-            problem.row_sources.append(source)
 
 
 def _add_symbol(problem: Problem, key: str, symbol: NamedExpression | VariableDeclaration) -> None:

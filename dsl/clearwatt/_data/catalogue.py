@@ -56,7 +56,8 @@ class Catalogue:
 def read_catalogue(document: Document, mistakes: Mistakes) -> Catalogue:
     schemas: dict[str, TableSchema] = {}
     for section in document.sections:
-        for schema in section.tables:
+        further = section.tables_for(document.settings) if section.tables_for else ()
+        for schema in (*section.tables, *further):
             known = schemas.get(schema.name)
             schemas[schema.name] = known.extended(*schema.columns) if known else schema
     files: dict[str, TableFile] = {}

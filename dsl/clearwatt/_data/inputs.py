@@ -16,6 +16,7 @@ from clearwatt._data.table import Table
 from clearwatt._document.document import Document
 from clearwatt._document.settings import Settings
 from clearwatt._errors import Mistake, Position
+from clearwatt.hooks import Trait
 
 if TYPE_CHECKING:
     from clearwatt._compiler.values import Array
@@ -42,6 +43,8 @@ class Inputs:
     """The built-in constraints and expressions that the user replaced, added to or switched off."""
     amended_by: Mapping[str, frozenset[str]] = field(default_factory=dict)
     """For each built-in rule that sections other than its own changed, those sections."""
+    extended_by: frozenset[str] = frozenset()
+    """Once the model is compiled, the extensions of no section that changed it."""
 
     @cached_property
     def sets(self) -> Mapping[str, pd.Index]:
@@ -49,6 +52,10 @@ class Inputs:
 
     def has(self, section: str) -> bool:
         return section in self.document.settings
+
+    def declares(self, trait: Trait) -> bool:
+        """Whether any of the market's sections has a trait."""
+        return any(trait in section.traits for section in self.document.sections)
 
     def settings(self, kind: type[S]) -> S:
         """The settings of the section that has this class, or its defaults if the section is off."""

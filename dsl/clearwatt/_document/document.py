@@ -100,7 +100,11 @@ def _section(key: str, entry: Node) -> Section | None:
 
 def _in_order(sections: Mapping[str, Section]) -> list[str]:
     earlier = {
-        name: sorted({*sections[name].requires, *sections[name].after} & sections.keys())
+        name: [
+            other
+            for other in sorted(sections)
+            if other in (*sections[name].requires, *sections[name].after) or name in sections[other].before
+        ]
         for name in sorted(sections)
     }
     try:

@@ -117,7 +117,7 @@ def _release() -> list[str]:
     """The versions of Clearwatt and its plugins in this process."""
     from clearwatt._registry import registry
 
-    return sorted(set(registry().origins.values()) - {"", "built in"})
+    return sorted(set(registry().origins.values()) - {""})
 
 
 def _reply(parcel: Parcel, task: bytes, release: list[str]) -> bytes:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
@@ -39,6 +41,16 @@ class OptimalDuals:
             matrix=sparse.csr_array(program.matrix[self._rows].T.tocsr()[free]),
             row_lower=np.where(low[free], -np.inf, cost),
             row_upper=np.where(high[free], np.inf, cost),
+        )
+
+    def hold(self, prices: sparse.csr_array, at: Floats) -> None:
+        """Keeps only the duals for which `prices @ duals` has these values."""
+        face, held = self._face, at * self._scale
+        self._face = replace(
+            face,
+            matrix=sparse.vstack([face.matrix, prices[:, self._rows]], format="csr"),
+            row_lower=np.append(face.row_lower, held),
+            row_upper=np.append(face.row_upper, held),
         )
 
     def least(self, prices: sparse.csr_array, ties: Floats | None = None) -> tuple[Floats, Floats]:

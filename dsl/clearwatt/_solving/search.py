@@ -18,7 +18,7 @@ _LAYERS = ("inner", "middle", "outer")
 
 def make_solver(problem: Problem) -> Solver:
     """A solver loaded from the problem's linopy model. The market's time limit runs from now."""
-    from clearwatt._compiler.linopy_model import program_of
+    from clearwatt._solving.linopy_model import program_of
 
     program, blocks = program_of(problem)
     lazy = tuple(constraint for constraint in problem.constraints.values() if constraint.lazy)

@@ -16,7 +16,7 @@ from clearwatt import InputError
 from clearwatt.api import Floats, Inputs, Problem, Rows, Solution, Solver, progress
 from clearwatt_auction._blocks.support import Withdrawal, best_withdrawal
 from clearwatt_auction._other_rules import has_only_standard_rules, may_be_held_back
-from clearwatt_auction._pricing.choice import marginal_rule_name, pricing_rule
+from clearwatt_auction._pricing.choice import has_marginal_rule
 from clearwatt_auction._settings import AuctionSettings
 
 MAX_ROUNDS = 200
@@ -28,13 +28,13 @@ def rejects_losing_blocks(inputs: Inputs) -> bool:
     return (
         "block_orders" in inputs.tables
         and not inputs.settings(AuctionSettings).make_whole
-        and pricing_rule(inputs).name == marginal_rule_name(inputs)
+        and has_marginal_rule(inputs)
     )
 
 
 def refuse_other_methods(problem: Problem) -> None:
     inputs = problem.inputs
-    if inputs.has("auction") and rejects_losing_blocks(inputs) and inputs.document.method != "optimize":
+    if rejects_losing_blocks(inputs) and inputs.document.method != "optimize":
         raise InputError(
             f"the method `{inputs.document.method}` cannot reject the blocks that would lose money",
             inputs.position("method"),

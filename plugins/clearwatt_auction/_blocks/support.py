@@ -13,7 +13,7 @@ from scipy import sparse
 
 from clearwatt import SolverError
 from clearwatt.api import Floats, Indices, Outcome, Problem, Rows, Solution, Solver
-from clearwatt_auction._loosening import improves
+from clearwatt_auction._improvement import improves
 
 RESIDUE = 1e-9
 

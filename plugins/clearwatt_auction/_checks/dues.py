@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from clearwatt.api import Floats, Indices
 from clearwatt_auction._checks.published import Orders, Published
-from clearwatt_auction._checks.quotes import Quotes
 from clearwatt_auction._contracts.table import customers
 from clearwatt_auction._other_rules import is_changed
+from clearwatt_auction._products import items_of, product_order
 from clearwatt_auction._settlement.parties import FIXED_DEMAND
 
 
@@ -40,7 +40,7 @@ def dues(published: Published) -> Iterator[tuple[str, Lines]]:
     quotes, prices = published.quotes, published.unit_prices
     if quotes is None or prices is None:
         return
-    steps, blocks, rule = published.steps, published.blocks, published.rule
+    steps, blocks, rule = published.steps, published.blocks, published.rule.name
     block_paid = blocks.price if rule == "pay_as_bid" else prices[blocks.unit, blocks.period]
     sold, bought = published.traded
     unbid = published.dispatch - sold + bought
@@ -58,8 +58,9 @@ def dues(published: Published) -> Iterator[tuple[str, Lines]]:
         + published.by_unit(blocks, _worth(published, blocks.sign * blocks.taken, block_paid))
         + _worth(published, unbid, prices)
     )  # fmt: skip
-    for product in ("availability", "reserve"):
-        yield product, to_units(published.by_unit(steps, earned * (published.product == product)))
+    items = items_of(published.inputs, published.product)
+    for item in dict.fromkeys(items_of(published.inputs, product_order(published.inputs).to_numpy()[1:])):
+        yield item, to_units(published.by_unit(steps, earned * (items == item)))
     costs, nothing = commitment_costs(published), np.zeros(prices.shape)
     repaid = published.settings.repay_commitment_costs
     for item in ("startup", "no_load"):
@@ -118,12 +119,11 @@ def _block_losses(published: Published, gains: Floats) -> Floats:
     return np.asarray(lost * (np.maximum(-family, 0) / np.maximum(np.bincount(block, lost), 1e-12))[block])
 
 
-def _for_demand(published: Published, quotes: Quotes) -> Iterator[tuple[str, Lines]]:
+def _for_demand(published: Published, quotes: Floats) -> Iterator[tuple[str, Lines]]:
     inputs, (short_period, short_mw) = published.inputs, published.unserved
     demand = inputs.tables["demand"]
-    short_bus = published.cells("unserved", "bus") if short_mw.size else demand.labels("bus")[:0]
     period = np.concatenate([inputs.codes("demand", "period"), short_period])
-    prices = quotes.at(np.concatenate([demand.labels("bus"), short_bus]), period)
+    prices = quotes[np.concatenate([published.places.of("demand"), published.unserved_places]), period]
     if not is_changed(inputs, "served"):
         # With no price nothing is served, or the sellers' lines are wrong as well.
         amounts = _worth(published, np.concatenate([-demand.numbers("mw"), short_mw]), np.nan_to_num(prices))
@@ -131,11 +131,11 @@ def _for_demand(published: Published, quotes: Quotes) -> Iterator[tuple[str, Lin
         yield "fixed_demand", Lines(np.full(len(period), FIXED_DEMAND, dtype=object), period, amounts, gross)
 
 
-def _for_contracts(published: Published, quotes: Quotes, prices: Floats) -> Iterator[tuple[str, Lines]]:
+def _for_contracts(published: Published, quotes: Floats, prices: Floats) -> Iterator[tuple[str, Lines]]:
     table, rows = published.inputs.tables["contracts"], published.contracts
     if not len(table):
         return
-    delivered = quotes.at(table.labels("bus"), rows.period)
+    delivered = quotes[published.places.of("contracts"), rows.period]
     short, customer = rows.mw - rows.taken, np.array(customers(table), dtype=object)
     items = {
         "contracted": (np.full(len(table), FIXED_DEMAND, dtype=object), rows.mw, delivered),

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
 
-from clearwatt.api import Floats, Indices, registry
-from clearwatt_auction._checks.published import Published, each, slack
-from clearwatt_auction._checks.quotes import MARGINAL_RULES
+from clearwatt import Result
+from clearwatt.api import Floats, Indices, Inputs, registry
+from clearwatt_auction._checks.published import MisshapenError, Published, each, slack
 from clearwatt_auction._other_rules import has_only_standard_rules, on_grid, ratings
+from clearwatt_auction._products import products
+from clearwatt_auction.hooks import KEEPS_PRICES, MARGINAL
 
 _RAMPS = ("ramp_up_mw_per_h", "ramp_down_mw_per_h", "startup_mw", "shutdown_mw")
 
@@ -19,28 +22,71 @@ def faults(published: Published) -> Iterator[str]:
     inputs, steps, paid = published.inputs, published.steps, published.paid
     yield from each((steps.taken > 0) & np.isnan(paid), lambda i: f"{_step(published, i)} is paid no price")
     if standard := has_only_standard_rules(inputs):
-        free = _answers_only_to_the_price(published)[steps.unit, steps.period] & published.is_energy
-        yield from _out_of_order(published, free)
-    # A settlement step may change what the rule gave, as when one step prices the whole quantity.
-    sections = {step.section for step in registry().items("clearwatt_settlement_steps")} - {"network"}
-    if (prices := published.unit_prices) is None or any(map(inputs.has, sections)):
+        yield from _out_of_order(published, _free_steps(published, True))
+    if not _keeps_prices(inputs):
         return
-    rule, at_step = published.rule, prices[steps.unit, steps.period]
-    due = steps.price if rule == "pay_as_bid" else at_step
-    yield from each(
-        published.is_energy & (steps.taken > 0) & ~_same(paid, due),
-        lambda i: f"{_step(published, i)} is paid {paid[i]:g}, not {due[i]:g}",
+    yield from _paid_for_products(published)
+    if (prices := published.unit_prices) is None:
+        return
+    rule, at_step = published.rule.name, prices[steps.unit, steps.period]
+    yield from _paid_otherwise(
+        published, published.is_energy, steps.price if rule == "pay_as_bid" else at_step
     )
     if rule in ("pay_as_bid", "highest_accepted", "marginal_unit") and len(prices):
         yield from _not_from_the_offers(published, rule, prices[0])
-    if standard and rule in MARGINAL_RULES:
-        yield from _not_clearing(published, at_step, free)
+    if standard:
+        yield from _not_marginal(published, True)
+
+
+def price_faults(
+    inputs: Inputs, result: Result, section: str, free: NDArray[np.bool_], free_to_buy: NDArray[np.bool_]
+) -> Iterator[str]:
+    """Checks marginal prices for a section that does not keep the merit order everywhere.
+
+    By unit and period, `free` is where none of its rules gives a reason to sell more or less, and
+    `free_to_buy` is where they treat a purchase as they do fixed demand.
+    """
+    if has_only_standard_rules(inputs, apart_from=section) and _keeps_prices(inputs):
+        published = Published(inputs, result)
+        with suppress(MisshapenError):  # The auction's own check tells of it.
+            cells = published.steps.unit, published.steps.period
+            yield from _not_marginal(
+                published, np.where(published.steps.sign > 0, free[cells], free_to_buy[cells])
+            )
+
+
+def _keeps_prices(inputs: Inputs) -> bool:
+    steps = registry().items("clearwatt_settlement_steps")
+    return all(KEEPS_PRICES in step.traits for step in steps if inputs.has(step.section))
+
+
+def _not_marginal(published: Published, among: NDArray[np.bool_] | bool) -> Iterator[str]:
+    if MARGINAL in published.rule.traits and (prices := published.unit_prices) is not None:
+        steps = published.steps
+        yield from _not_clearing(published, prices[steps.unit, steps.period], _free_steps(published, among))
         yield from _not_clearing_demand(published)
 
 
-def _answers_only_to_the_price(published: Published) -> NDArray[np.bool_]:
-    """By unit and period, whether nothing but its bids kept a unit from trading a little more or less."""
-    inputs, (sold, bought) = published.inputs, published.traded
+def _paid_for_products(published: Published) -> Iterator[str]:
+    inputs, steps = published.inputs, published.steps
+    for name, product in products(inputs.document.settings).items():
+        if (own := published.product == name).any():
+            prices, due = published.quoted(name), steps.price
+            if prices is not None and not (product.paid_as_bid and product.paid_as_bid(inputs)):
+                due = prices[published.places.of("units")[steps.unit], steps.period]
+            yield from _paid_otherwise(published, own, due)
+
+
+def _paid_otherwise(published: Published, among: NDArray[np.bool_], due: Floats) -> Iterator[str]:
+    return each(
+        among & (published.steps.taken > 0) & ~_same(published.paid, due),
+        lambda i: f"{_step(published, i)} is paid {published.paid[i]:g}, not {due[i]:g}",
+    )
+
+
+def _free_steps(published: Published, among: NDArray[np.bool_] | bool) -> NDArray[np.bool_]:
+    """The steps of energy whose unit nothing but its bids kept from trading a little more or less."""
+    inputs, (sold, bought), steps = published.inputs, published.traded, published.steps
     least, most, tied = np.full(sold.shape, -np.inf), ratings(inputs), np.zeros(len(sold), dtype=bool)
     tied[inputs.codes("storage", "unit")] = True
     if inputs.has("commitment"):
@@ -49,7 +95,8 @@ def _answers_only_to_the_price(published: Published) -> NDArray[np.bool_]:
         tied |= ~np.isnan([units.numbers(name) for name in _RAMPS]).all(axis=0)
         tied |= len(inputs.tables["spinning_reserve"]) > 0
     room = 10 * slack(sold, bought)
-    return np.asarray((sold > least + room) & (np.maximum(sold, bought) < most - room) & ~tied[:, None])
+    free = (sold > least + room) & (np.maximum(sold, bought) < most - room) & ~tied[:, None]
+    return np.asarray(free[steps.unit, steps.period] & published.is_energy & among)
 
 
 def _step(published: Published, i: int | Indices) -> str:
@@ -96,9 +143,8 @@ def _not_from_the_offers(published: Published, rule: str, prices: Floats) -> Ite
 
 def _out_of_order(published: Published, free: NDArray[np.bool_]) -> Iterator[str]:
     """Among the steps that compete for just the same place, the cheaper go first and equals share alike."""
-    steps, inputs = published.steps, published.inputs
-    buses = inputs.tables["units"].labels("bus") if inputs.has("network") else np.zeros(len(published.units))
-    place = np.where(free, -1 - np.unique(buses, return_inverse=True)[1][steps.unit], steps.unit)
+    steps = published.steps
+    place = np.where(free, -1 - published.places.of("units")[steps.unit], steps.unit)
     order = np.lexsort((steps.sign * steps.price, steps.sign, place, steps.period))
     order = order[(published.is_energy & (steps.mw > 100 * slack()))[order]]
     one, two = order[:-1], order[1:]
@@ -134,7 +180,7 @@ def _not_clearing_demand(published: Published) -> Iterator[str]:
     (period, mw), shortage_price = published.unserved, published.settings.shortage_price
     if shortage_price is None or published.quotes is None:
         return
-    prices = published.quotes.at(published.cells("unserved", "bus"), period)
+    prices = published.quotes[published.unserved_places, period]
     yield from each(
         (mw > slack()) & (prices < shortage_price - _margin(shortage_price)),
         lambda i: (

@@ -13,12 +13,15 @@ from numpy.typing import NDArray
 
 from clearwatt import Result
 from clearwatt.api import Floats, Indices, Inputs
-from clearwatt_auction._checks.quotes import KNOWN_RULES, Quotes
+from clearwatt_auction._places import PlaceMap, places_of
 from clearwatt_auction._prepare import period_hours
 from clearwatt_auction._pricing.choice import pricing_rule
 from clearwatt_auction._settings import AuctionSettings
+from clearwatt_auction.hooks import PAYS_PUBLISHED_PRICES, PricingRule
 
 _FAULTS_SHOWN = 3
+_SETTLED_HERE = ("pay_as_bid", "commitment_duals")
+"""The rules whose own ways of settling the checks know."""
 
 
 class MisshapenError(Exception):
@@ -171,29 +174,48 @@ class Published:
         return self.positions("unserved", "period", self.periods), self.numbers("unserved", "mw")
 
     @cached_property
-    def rule(self) -> str:
-        return pricing_rule(self.inputs).name
+    def rule(self) -> PricingRule:
+        return pricing_rule(self.inputs)
 
     @cached_property
-    def quotes(self) -> Quotes | None:
-        """None under another plugin's rule, whose places may be of another kind."""
-        if self.rule not in KNOWN_RULES:
+    def places(self) -> PlaceMap:
+        return places_of(self.inputs)
+
+    def quoted(self, product: str) -> Floats | None:
+        """A product's published prices by place and period, or None if there are none."""
+        own, places = self.cells("prices", "product") == product, self.places
+        if not own.any():
             return None
-        energy = self.cells("prices", "product") == "energy"
-        bus = self.cells("prices", "bus")[energy] if "bus" in self.result.tables["prices"] else None
-        period, price = (
-            self.positions("prices", "period", self.periods),
-            self.numbers("prices", "price", blanks=True),
+        rows, period = (
+            self.result.tables["prices"][own],
+            self.positions("prices", "period", self.periods)[own],
         )
-        if (quotes := Quotes.of(bus, period[energy], price[energy], len(self.periods))) is None:
+        is_local = any(name in rows and rows[name].notna().any() for name in places.dims)
+        place = places.of_rows(rows) if is_local else np.zeros(len(rows), dtype=np.intp)
+        prices = np.full((len(places.labels) if is_local else 1, len(self.periods)), np.nan)
+        if (place < 0).any() or (np.bincount(place * prices.shape[1] + period, None, prices.size) != 1).any():
+            raise MisshapenError(f"`prices` does not have one price of {product} for each period and place")
+        prices[place, period] = self.numbers("prices", "price", blanks=True)[own]
+        return np.broadcast_to(prices, (len(places.labels), len(self.periods)))
+
+    @cached_property
+    def quotes(self) -> Floats | None:
+        """The price of energy by place and period. None under a rule that may settle in some other way."""
+        if PAYS_PUBLISHED_PRICES not in self.rule.traits and self.rule.name not in _SETTLED_HERE:
+            return None
+        if (prices := self.quoted("energy")) is None:
             raise MisshapenError("`prices` does not have one price of energy for each period and place")
-        return quotes
+        return prices
 
     @cached_property
     def unit_prices(self) -> Floats | None:
         """The price of energy by unit and period."""
-        buses = self.inputs.tables["units"].labels("bus")[:, None]
-        return self.quotes.at(buses, np.arange(len(self.periods))) if self.quotes else None
+        return None if self.quotes is None else self.quotes[self.places.of("units")]
+
+    @cached_property
+    def unserved_places(self) -> Indices:
+        rows = self.result.tables["unserved"] if self.unserved[1].size else pd.DataFrame()
+        return self.places.of_rows(rows)
 
     def _orders(self, name: str, taken: Floats) -> Orders:
         table, codes = self.inputs.tables[name], self.inputs.codes

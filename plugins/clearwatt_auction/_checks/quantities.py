@@ -26,7 +26,8 @@ def faults(published: Published) -> Iterator[str]:
         yield from _dispatch(published)
     if not is_changed(inputs, "unserved"):
         yield from _unserved(published)
-    if not is_changed(inputs, "served") and not is_changed(inputs, "balance", except_by=("network",)):
+    lossless = (kind.section,) if (kind := published.places.kind) and kind.lossless else ()
+    if not is_changed(inputs, "served") and not is_changed(inputs, "balance", except_by=lossless):
         yield from _balance(published)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from clearwatt.api import Mistake, Table
+from clearwatt.hooks import RECEIVES_DATA
 from clearwatt_auction._commitment.fleet import SLACK, Flags, Fleet
 
 
@@ -31,7 +32,7 @@ def _initial_state(fleet: Fleet) -> Iterator[Mistake]:
         lambda row: f"unit `{row['unit']}` has an `initial_mw` of {row['initial_mw']:g}, but is not on",
         "set `initially_on` to true",
     )
-    if fleet.inputs.has("schedule") or "unit_limits" in fleet.inputs.given:
+    if fleet.inputs.declares(RECEIVES_DATA) or "unit_limits" in fleet.inputs.given:
         return  # The state may have come about under other limits, or through an outage.
     yield from _out_of_order(units, "min_mw", "initial_mw", "though it is on", on, SLACK)
     yield from _out_of_order(units, "initial_mw", "max_mw", "which always binds", on, SLACK)

@@ -15,7 +15,7 @@ def clearwatt_sections() -> list[Section]:
 def clearwatt_extensions() -> list[Extension]:
     from clearwatt_auction._commitment.tailoring import tailor
 
-    return [Extension("commitment", tailor)]
+    return [Extension("commitment", tailor, section="commitment")]
 
 
 @hookimpl

@@ -8,6 +8,7 @@ from clearwatt_auction._commitment.prepare import prepare
 from clearwatt_auction._commitment.report import report
 from clearwatt_auction._commitment.schedule import carry_over
 from clearwatt_auction._commitment.tables import SPINNING_RESERVE, STARTUP_COSTS, UNIT_LIMITS, UNITS
+from clearwatt_auction.hooks import KEEPS_MERIT_ORDER
 
 _MATHEMATICS = Path(__file__).parents[1] / "mathematics"
 _PARTS = ("", "_times", "_ramps", "_trajectories", "_startup_costs", "_reserve")
@@ -27,4 +28,5 @@ SECTION = Section(
     mathematics=tuple(_MATHEMATICS / f"commitment{part}.yaml" for part in _PARTS),
     report=report,
     carry_over=carry_over,
+    traits=(KEEPS_MERIT_ORDER,),
 )

@@ -23,8 +23,6 @@ _IMPLIED_BY = {
 
 
 def tailor(problem: Problem) -> None:
-    if not problem.inputs.has("commitment"):
-        return
     for name in sorted(problem.inputs.altered_rules & {"sold", "output_is_sold"}):
         raise InputError(
             f"`{name}` cannot be changed here, since `commitment` holds each unit within what it offers",
@@ -111,6 +109,7 @@ def _only_cost_counts(problem: Problem) -> bool:
         and cost is not None
         and cost.weight.low > 0
         and cost.at_least is None
+        and not problem.inputs.extended_by
         and all(constraint.builtin for constraint in problem.constraints.values())
         and is_standard(problem.inputs, "bid_cost", "unit_cost", "startup_cost")
     )

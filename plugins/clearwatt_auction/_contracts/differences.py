@@ -14,6 +14,7 @@ import pandas as pd
 from clearwatt.api import Floats, Table, tidy
 from clearwatt_auction._clearing import Clearing
 from clearwatt_auction._contracts.table import customers
+from clearwatt_auction._places import place_columns
 from clearwatt_auction._pricing.prices import Prices
 from clearwatt_auction._settlement.money import Payment, worth
 from clearwatt_auction._settlement.parties import FIXED_DEMAND
@@ -23,7 +24,7 @@ def contract_payments(clearing: Clearing, prices: Prices) -> Iterator[Payment]:
     table, contracts, hours = clearing.inputs.tables["contracts"], clearing.contracts, clearing.hours
     if not len(table):
         return
-    at_customer = delivery_prices(table, prices.table)
+    at_customer = delivery_prices(table, prices.table, place_columns(clearing.inputs))
     at_supplier = prices.at_unit[contracts.unit, contracts.period]
     short_mw = tidy(contracts.mw - contracts.accepted_mw)
     for i, customer in enumerate(customers(table)):
@@ -41,15 +42,17 @@ def contract_payments(clearing: Clearing, prices: Prices) -> Iterator[Payment]:
             yield Payment(customer, period, "contract_congestion", sent - taken)
 
 
-def delivery_prices(contracts: Table, prices: pd.DataFrame) -> Floats:
+def delivery_prices(contracts: Table, prices: pd.DataFrame, places: list[str]) -> Floats:
     """The price of energy where and when each contract is delivered."""
-    keys = [name for name in ("period", "bus") if name in prices]
     energy = prices[prices["product"] == "energy"]
+    keys = [name for name in ("period", *places) if name in energy and energy[name].notna().all()]
     known = dict(zip(zip(*(energy[key] for key in keys), strict=True), energy["price"], strict=True))
-    places = zip(*(contracts.labels(key) for key in keys), strict=True)
-    return np.array([known.get(place, np.nan) for place in places], dtype=float)
+    cells = zip(*(contracts.labels(key) for key in keys), strict=True)
+    return np.array([known.get(cell, np.nan) for cell in cells], dtype=float)
 
 
 def contracts_table(clearing: Clearing) -> pd.DataFrame:
-    rows = clearing.inputs.tables["contracts"].frame[["contract", "unit", "period", "bus", "mw", "price"]]
+    rows = clearing.inputs.tables["contracts"].frame[
+        ["contract", "unit", "period", *place_columns(clearing.inputs), "mw", "price"]
+    ]
     return rows.assign(scheduled_mw=clearing.contracts.accepted_mw).reset_index(drop=True)

@@ -6,6 +6,7 @@ from clearwatt import InputError
 from clearwatt.api import Inputs, Problem, registry
 from clearwatt_auction._blocks.support import with_blocks_supported
 from clearwatt_auction._clearing import Clearing
+from clearwatt_auction._places import places_of
 from clearwatt_auction._pricing.prices import Prices
 from clearwatt_auction._settings import AuctionSettings
 from clearwatt_auction._storage.modes import with_modes_free
@@ -16,37 +17,36 @@ _HOOK = "clearwatt_pricing_rules"
 
 def pricing_rule(inputs: Inputs) -> PricingRule:
     defaults = (rule.name for rule in registry().items(_HOOK) if inputs.has(rule.default_with))
-    name = inputs.settings(AuctionSettings).pricing or next(defaults, "uniform")
+    name = inputs.settings(AuctionSettings).pricing or next(defaults, places_of(inputs).rule)
     rule: PricingRule = registry().find(_HOOK, name, "pricing rule", inputs.position("auction.pricing"))
     return rule
 
 
-def marginal_rule_name(inputs: Inputs) -> str:
-    return "nodal" if inputs.has("network") else "uniform"
+def has_marginal_rule(inputs: Inputs) -> bool:
+    """Whether the market is settled at the marginal prices of its places."""
+    return pricing_rule(inputs).name == places_of(inputs).rule
 
 
-def marginal_rule(inputs: Inputs) -> PricingRule:
+def own_marginal_rule(inputs: Inputs) -> PricingRule:
     """The rule that gives this market's marginal prices, on which other rules build."""
-    rule: PricingRule = registry().find(_HOOK, marginal_rule_name(inputs), "pricing rule")
+    rule: PricingRule = registry().find(_HOOK, places_of(inputs).rule, "pricing rule")
     return rule
 
 
 def marginal_objection(problem: Problem) -> str | None:
-    objection = marginal_rule(problem.inputs).objection
+    objection = own_marginal_rule(problem.inputs).objection
     return objection(problem) if objection else None
 
 
 def marginal_pricing(clearing: Clearing, *, support_blocks: bool) -> Prices:
     """Marginal prices, from among those that suit the stores and, if asked, the accepted blocks."""
     outcome = with_modes_free(with_blocks_supported(clearing.outcome) if support_blocks else clearing.outcome)
-    return marginal_rule(clearing.inputs).price(
+    return own_marginal_rule(clearing.inputs).price(
         clearing if outcome is clearing.outcome else Clearing(outcome)
     )
 
 
 def refuse_unfit_rule(problem: Problem) -> None:
-    if not problem.inputs.has("auction"):
-        return
     rule = pricing_rule(problem.inputs)
     if rule.objection and (reason := rule.objection(problem)):
         fit = [

@@ -7,12 +7,13 @@ computed from that identity, since a solver's own duals depend on how the limits
 from dataclasses import replace
 
 from clearwatt.api import tidy
+from clearwatt.hooks import SEPARATES_PERIODS
 from clearwatt_auction._clearing import Clearing
 from clearwatt_auction._pricing.choice import marginal_objection, marginal_pricing
 from clearwatt_auction._pricing.prices import Prices
 from clearwatt_auction._settlement.commitment_costs import to_units, unrepaid_costs
 from clearwatt_auction._settlement.make_whole import surplus
-from clearwatt_auction.hooks import PricingRule
+from clearwatt_auction.hooks import MARGINAL, PricingRule
 
 
 def _price(clearing: Clearing) -> Prices:
@@ -29,4 +30,8 @@ RULE = PricingRule(
     "The marginal price, plus payments from the duals of the commitments.",
     _price,
     marginal_objection,
+    traits=(
+        SEPARATES_PERIODS,
+        MARGINAL,
+    ),
 )

@@ -1,16 +1,23 @@
-"""Marginal prices: the duals of the rows that balance supply and demand."""
+"""Marginal prices: the cost of one more MW of demand, through every rule that demand enters."""
 
 from __future__ import annotations
+
+import operator
+from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 from scipy import sparse
 
-from clearwatt.api import Floats, Indices, Problem, Solver
+from clearwatt.api import RESIDUE, Floats, Indices, Problem, Solver, registry
+from clearwatt.hooks import SEPARATES_PERIODS
 from clearwatt_auction._blocks.floors import least_above_floors, price_floors
 from clearwatt_auction._clearing import Clearing
+from clearwatt_auction._places import places_of
+from clearwatt_auction._pricing.demand_terms import DemandTerms, demand_terms
 from clearwatt_auction._pricing.fallback import fallback_prices
-
-_JUST_MET = -1e-7
+from clearwatt_auction._pricing.prices import Prices
+from clearwatt_auction.hooks import MARGINAL, PAYS_PUBLISHED_PRICES, PricingRule
 
 
 def money_weight(problem: Problem) -> float:
@@ -25,14 +32,25 @@ def needs_money(problem: Problem) -> str | None:
     return None
 
 
-def needs_one_balance(problem: Problem) -> str | None:
-    """The objection of any rule that takes one marginal price in each period."""
-    if problem.inputs.has("network"):
-        return "with a network, the marginal price differs from bus to bus"
-    balance = problem.constraints.get("balance")
-    if balance is None or balance.dims != ("period",):
-        return "it needs a constraint `balance` with one row for each period"
-    return needs_money(problem)
+def marginal_rule(name: str, summary: str, places: str | None = None) -> PricingRule:
+    """The rule that gives the marginal price at each place of some kind, or else at the only place."""
+
+    def objection(problem: Problem) -> str | None:
+        found = places_of(problem.inputs)
+        if found.kind and found.kind.name != places:
+            kind = found.kind
+            return f"with `{kind.section}`, the marginal price differs from {kind.name} to {kind.name}"
+        if places and not found.kind:
+            section = next(k.section for k in registry().items("clearwatt_places") if k.name == places)
+            return f"it gives a price at each {places}, and this market has no `{section}` section"
+        balance, dims = problem.constraints.get("balance"), (*found.dims, "period")
+        if balance is None or set(balance.dims) != set(dims):
+            return f"it needs a constraint `balance` with one row for each {' and '.join(dims)}"
+        return needs_money(problem)
+
+    return PricingRule(
+        name, summary, _price, objection, traits=(SEPARATES_PERIODS, MARGINAL, PAYS_PUBLISHED_PRICES)
+    )
 
 
 def least_prices(
@@ -43,21 +61,72 @@ def least_prices(
     `values` is an optimal solution of the solver's LP, and `price_of` gives the cell at which each unit
     trades in each period. `ties` is as in `OptimalDuals.least`.
     """
+    balance = clearing.outcome.problem.constraints["balance"]
+    cells = np.arange(np.prod(balance.shape)).reshape(balance.shape)
+    by_place = np.moveaxis(cells, balance.dims.index("period"), -1).ravel()
+    back, order = by_place.argsort(), None if ties is None else ties[by_place]
+    prices, duals, _ = _least(clearing, solver, values, back[price_of], order)
+    return prices[back], duals
+
+
+def _least(
+    clearing: Clearing, solver: Solver, values: Floats, price_of: Indices, ties: Floats | None
+) -> tuple[Floats, Floats, DemandTerms]:
     # Lazy rows that are just met may bear on prices too.
-    solver.add_violated(values, _JUST_MET)
-    problem, program = clearing.outcome.problem, solver.program
-    rows, cells = solver.rows("balance")
-    # A user's own `balance` may have supply on either side.
-    supply = problem.variables["output"].terms.coefficients(program.matrix.shape[1])
-    side = -1.0 if (program.matrix[rows] @ supply).sum() < 0 else 1.0
-    per_mwh = np.full(len(rows), side / (clearing.hours * money_weight(problem)))
-    shape = int(np.prod(problem.constraints["balance"].shape)), len(program.row_lower)
-    weights = sparse.csr_array((per_mwh, (cells, rows)), shape=shape)
-    return least_above_floors(program, values, weights, price_floors(clearing, price_of, shape[0]), ties)
+    solver.add_violated(values, -RESIDUE)
+    weights, terms = energy_weights(clearing, solver, values)
+    own = terms.cost * per_mwh(clearing)
+    floors = price_floors(clearing, price_of, len(own)) - own
+    prices, duals = least_above_floors(solver.program, values, weights, floors, ties)
+    return prices + own, duals, terms
 
 
-def marginal_prices(clearing: Clearing, solver: Solver, values: Floats) -> tuple[Floats, Floats]:
-    """One price in each period for an optimal solution of an LP, and the rows' duals behind them."""
-    own_period = np.indices((len(clearing.units), len(clearing.periods)))[1]
-    prices, duals = least_prices(clearing, solver, values, own_period)
-    return np.where(np.isnan(prices), fallback_prices(clearing), prices), duals
+def energy_weights(
+    clearing: Clearing, solver: Solver, values: Floats
+) -> tuple[sparse.csr_array, DemandTerms]:
+    """The weights on the duals that give the price at each place in each period, and their parts."""
+    terms = demand_terms(clearing, solver, values)
+    return reduce(operator.add, terms.by_rule.values()) * per_mwh(clearing), terms
+
+
+def per_mwh(clearing: Clearing) -> float:
+    """What turns a dual into money per MWh."""
+    return 1 / (clearing.hours * money_weight(clearing.outcome.problem))
+
+
+def _price(clearing: Clearing) -> Prices:
+    outcome, places = clearing.outcome, clearing.places
+    cells = np.arange(len(places.labels) * len(clearing.periods)).reshape(len(places.labels), -1)
+    # Ties go by period and then by name, so neither the order of rows nor a later period moves a price.
+    turn = places.labels.astype(str).argsort().argsort()[:, None] + len(cells) * np.arange(cells.shape[1])
+    ties = np.exp(-turn / turn.size).ravel()
+    found, duals, terms = _least(
+        clearing, outcome.fixed, outcome.solution.values, cells[places.of("units")], ties
+    )
+    return replace(
+        Prices.at_places(clearing, _with_fallbacks(clearing, found[cells])),
+        by_rule={name: (rows @ duals)[cells] * per_mwh(clearing) for name, rows in terms.by_rule.items()},
+        basis=clearing,
+        duals=duals,
+        notes=tuple(
+            f"`{name}` uses demand through a function such as `max`. Prices take that part as fixed."
+            for name in terms.unknown
+        ),
+    )
+
+
+def _with_fallbacks(clearing: Clearing, prices: Floats) -> Floats:
+    """Where no quantity can move, an island with offers takes the auction's fallback. Others have none."""
+    if not np.isnan(prices).any():
+        return prices
+    places, steps = clearing.places, clearing.steps
+    island = places.islands
+    at_unit, at_demand = island[places.of("units")], island[places.of("demand")]
+    trades = np.full((island.max() + 1, len(clearing.periods)), places.kind is None)
+    trades[at_unit[steps.unit[steps.offers_energy]], steps.period[steps.offers_energy]] = True
+    np.logical_or.at(trades, at_unit, clearing.injection != 0)
+    np.logical_or.at(trades, (at_demand, clearing.demand_period), clearing.served != 0)
+    return np.where(np.isnan(prices) & trades[island], fallback_prices(clearing), prices)
+
+
+UNIFORM = marginal_rule("uniform", "The marginal price, with commitments fixed.")

@@ -7,11 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from clearwatt.api import Floats
+from clearwatt.hooks import SEPARATES_PERIODS
 from clearwatt_auction._clearing import Clearing, chosen, joined
 from clearwatt_auction._other_rules import ratings
 from clearwatt_auction._pricing.fallback import first_known, or_last_resort
 from clearwatt_auction._pricing.prices import Prices
-from clearwatt_auction.hooks import PricingRule
+from clearwatt_auction.hooks import PAYS_PUBLISHED_PRICES, PricingRule
 
 _RESIDUE_MW = 1e-6
 
@@ -46,4 +47,9 @@ def _price(clearing: Clearing) -> Prices:
     return Prices.by_period(clearing, or_last_resort(clearing, prices))
 
 
-RULE = PricingRule("marginal_unit", "The offer of the unit that would give the next MW.", _price)
+RULE = PricingRule(
+    "marginal_unit",
+    "The offer of the unit that would give the next MW.",
+    _price,
+    traits=(SEPARATES_PERIODS, PAYS_PUBLISHED_PRICES),
+)

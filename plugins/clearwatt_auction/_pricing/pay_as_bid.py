@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from clearwatt.hooks import SEPARATES_PERIODS
 from clearwatt_auction._clearing import Clearing, joined
 from clearwatt_auction._pricing.fallback import average, or_last_resort
 from clearwatt_auction._pricing.prices import Prices
@@ -16,4 +17,4 @@ def _price(clearing: Clearing) -> Prices:
     return replace(Prices.by_period(clearing, prices), paid=clearing.steps.price, blocks_as_bid=True)
 
 
-RULE = PricingRule("pay_as_bid", "Each step's own price.", _price)
+RULE = PricingRule("pay_as_bid", "Each step's own price.", _price, traits=(SEPARATES_PERIODS,))

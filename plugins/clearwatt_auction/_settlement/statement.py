@@ -13,6 +13,7 @@ from clearwatt import InputError
 from clearwatt.api import tidy
 from clearwatt_auction._clearing import Clearing, joined
 from clearwatt_auction._pricing.prices import Prices
+from clearwatt_auction._products import items_of
 from clearwatt_auction._settlement.money import EXACT, Payment, to_cents, worth
 from clearwatt_auction._settlement.parties import FIXED_DEMAND, OPERATOR
 
@@ -49,11 +50,10 @@ def _for_steps(clearing: Clearing, prices: Prices) -> Iterator[Payment]:
     steps, hours = joined(clearing.steps, clearing.blocks), clearing.hours
     units, periods = clearing.units.tolist(), clearing.periods.tolist()
     paid, taken = np.concatenate([prices.paid, prices.paid_to_blocks(clearing)]), steps.accepted_mw != 0
-    columns = (
-        column[taken].tolist() for column in (steps.unit, steps.period, steps.product, steps.signed_mw, paid)
-    )
-    for unit, period, product, mw, price in zip(*columns, strict=True):
-        yield Payment(units[unit], periods[period], product, worth(mw, price, hours))
+    items = items_of(clearing.inputs, steps.product)
+    columns = (column[taken].tolist() for column in (steps.unit, steps.period, items, steps.signed_mw, paid))
+    for unit, period, item, mw, price in zip(*columns, strict=True):
+        yield Payment(units[unit], periods[period], item, worth(mw, price, hours))
 
 
 def _for_other_energy(clearing: Clearing, prices: Prices) -> Iterator[Payment]:

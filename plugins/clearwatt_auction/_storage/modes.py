@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clearwatt.api import Floats, Outcome, Problem, Solution, Solver
-from clearwatt_auction._loosening import improves
+from clearwatt_auction._improvement import improves
 
 _RESIDUE_MW = 1e-9
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from clearwatt.api import Column, Inputs, Mistakes, Table, TableSchema
+from clearwatt.hooks import RECEIVES_DATA
 from clearwatt_auction._tables import UNIT
 
 STORAGE = TableSchema(
@@ -39,7 +40,7 @@ STORAGE = TableSchema(
             "scheduled_by",
             "text",
             choices=("operator", "bids"),
-            summary="Who decides when it trades. Blank is `bids` if it has any or there is a `schedule`.",
+            summary="Who decides when it trades. Blank is `bids` if it has any or they may yet arrive.",
         ),
     ),
     index=("unit",),
@@ -69,7 +70,7 @@ def prepare_storage(inputs: Inputs, hours: float) -> Inputs:
             [storage.numbers("discharge_mw"), max_mw, room_mw * storage.numbers("discharge_efficiency")]
         ),
         scheduled_by=np.where(
-            chosen != "", chosen, np.where(has_bids | inputs.has("schedule"), "bids", "operator")
+            chosen != "", chosen, np.where(has_bids | inputs.declares(RECEIVES_DATA), "bids", "operator")
         ).astype(object),
     )
     return inputs.with_tables(storage.with_frame(filled.iloc[np.argsort(unit)]))

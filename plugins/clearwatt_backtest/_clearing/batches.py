@@ -9,22 +9,22 @@ import pandas as pd
 
 from clearwatt import Result
 from clearwatt.api import (
+    Inputs,
     Mistake,
     Problem,
     conclude,
     criteria_by_period,
+    lacking,
     make_solver,
     period_link,
     registry,
     search,
     tidy,
 )
+from clearwatt.hooks import SEPARATES_PERIODS
+from clearwatt_auction.api import pricing_rule
 from clearwatt_backtest._clearing.figures import has_local_days
 from clearwatt_backtest._clearing.ties import undecided_periods
-
-# The plugins' Python cannot be read for links as their mathematics can. These have none.
-_SEPARATE_SECTIONS = {"auction", "network", "schedule", "survivability"}
-_HOOKS_IN_CLEARING = ("extensions", "pricing_rules", "row_generators", "settlement_steps", "strategies")
 
 
 class InseparableError(Exception):
@@ -53,8 +53,7 @@ def can_batch(problem: Problem) -> bool:
     document = problem.inputs.document
     return (
         document.method == "optimize"
-        and document.settings.keys() <= _SEPARATE_SECTIONS
-        and not _has_foreign_plugins()
+        and _python_separates_periods(problem.inputs)
         and not has_local_days(problem.inputs)
         and any(criterion.declaration.weight.high for criterion in problem.criteria.values())
         and all(v.type == "continuous" or (v.columns < 0).all() for v in problem.variables.values())
@@ -99,7 +98,10 @@ def _criteria(problem: Problem, result: Result) -> pd.DataFrame:
     )
 
 
-def _has_foreign_plugins() -> bool:
-    plugins = registry()
-    offers = (offer for hook in _HOOKS_IN_CLEARING for offer in plugins.offers(f"clearwatt_{hook}"))
-    return any(plugins.origins[offer.plugin].split(" ")[0] not in ("clearwatt", "built") for offer in offers)
+def _python_separates_periods(inputs: Inputs) -> bool:
+    """The plugins' Python cannot be read for links as their mathematics can, so they must declare it."""
+    parts = [part for part in registry().items("clearwatt_extensions") if part.report and not part.section]
+    parts += [pricing_rule(inputs)] if inputs.has("auction") else []
+    return all(SEPARATES_PERIODS in part.traits for part in parts) and not lacking(
+        inputs, SEPARATES_PERIODS, "clearwatt_strategies", "clearwatt_settlement_steps", "clearwatt_products"
+    )

@@ -9,6 +9,7 @@ import numpy as np
 
 from clearwatt import InputError
 from clearwatt.api import Criterion, Floats, Linear, Problem
+from clearwatt.hooks import RECEIVES_DATA
 from clearwatt_multicriteria._terms import Extents, columns_of, size_of, terms_of, written_program
 
 LimitKey: TypeAlias = Literal["at_least", "at_most"]
@@ -73,7 +74,7 @@ def keep_positive(problem: Problem, name: str, extents: Extents, weighted: bool)
         raise InputError(f"the denominator of `{name}` can be negative", position, hint)
     if (least := extents.by_bounds(bottom)[0]) > 0:
         return least
-    if problem.inputs.has("schedule") and not weighted:
+    if problem.inputs.declares(RECEIVES_DATA) and not weighted:
         # Missing bids must not stop a gate, so there a limit holds when nothing is accepted.
         return 0.0
     floor, row = _least_positive(bottom, extents)

@@ -36,22 +36,27 @@ def charts(inputs: Inputs, result: Result) -> Iterator[Chart]:
 
 def _prices(prices: pd.DataFrame) -> Iterator[Chart]:
     periods = pd.unique(prices["period"])
+    place = next(iter(prices.columns.drop(list(_COLUMNS["prices"]))), "place")
     for product, rows in prices.dropna(subset="price").groupby("product", sort=False):
-        places = rows["bus"].fillna("") if "bus" in rows else pd.Series("", rows.index)
+        places = rows[place].fillna("") if place in rows else pd.Series("", rows.index)
         title = f"Price of {product}"
         if len(periods) > 1:
-            grid = rows.assign(bus=places).pivot_table("price", "period", "bus", sort=False).reindex(periods)
+            grid = rows.assign(at=places).pivot_table("price", "period", "at", sort=False).reindex(periods)
             if grid.nunique(axis=1).max() == 1:
                 grid = grid.max(axis=1).to_frame("price")
-            marks = [Steps(str(bus), periods, series) for bus, series in grid.items()]
+            marks = [Steps(str(name), periods, series) for name, series in grid.items()]
             yield Chart(
-                title + " at each bus" * (len(marks) > 1), marks, "period", "price per MWh", y_limits="usual"
+                title + f" at each {place}" * (len(marks) > 1),
+                marks,
+                "period",
+                "price per MWh",
+                y_limits="usual",
             )
         elif rows["price"].nunique() > 1:
             rows = rows.sort_values("price", ascending=False, kind="stable")
             bars = Bars("price", places[rows.index], rows["price"])
             yield Chart(
-                f"{title} at each bus, dearest first", [bars], "bus", "price per MWh", y_limits="usual"
+                f"{title} at each {place}, dearest first", [bars], place, "price per MWh", y_limits="usual"
             )
 
 

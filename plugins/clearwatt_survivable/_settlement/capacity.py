@@ -3,47 +3,48 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
-from clearwatt.api import Floats, tidy
-from clearwatt_auction.api import PRICE_DECIMALS, Clearing, Payment, Prices, worth
+from clearwatt.api import Floats, Inputs, tidy
+from clearwatt_auction.api import Clearing, Payment, Prices, worth
+from clearwatt_auction.hooks import Product
 from clearwatt_survivable._search.rounded_up import whole_mw
 from clearwatt_survivable._settings import SurvivabilitySettings
 from clearwatt_survivable._settlement.metered import FIXED_DEMAND, Delivered
 
-_PRODUCTS = ("availability", "reserve")
 
-
-def with_capacity_prices(clearing: Clearing, prices: Prices, actual: Delivered) -> Prices:
+def capacity_payments(clearing: Clearing, prices: Prices, actual: Delivered) -> Iterator[Payment]:
     """Each MW of demand pays for one MW of capacity and its margin, at the one price or at the average."""
-    settings, steps, periods = (
-        clearing.inputs.settings(SurvivabilitySettings),
-        clearing.steps,
-        clearing.periods,
-    )
-    is_bought = ~steps.is_energy & (steps.accepted_mw > 0)
-    unbid = _unbid_availability(clearing)
-    if settings.capacity_pricing == "pay_as_bid":
-        mw = np.where(is_bought, steps.accepted_mw, 0.0)
-        cost, volume = (np.bincount(steps.period, each, len(periods)) for each in (mw * steps.price, mw))
-        price = tidy(cost / np.maximum(volume + unbid.sum(axis=0), 1.0), PRICE_DECIMALS)
-        paid, payments = steps.price, []
-    else:
-        price = np.where(unbid.any(axis=0), 0.0, np.nan)
-        np.fmax.at(price, steps.period[is_bought], steps.price[is_bought])
-        price = np.nan_to_num(price)
-        paid, payments = price[steps.period], list(to_units(clearing, "unbid_availability", unbid, price))
+    settings, price = clearing.inputs.settings(SurvivabilitySettings), prices.of_product("availability")
+    if not _is_paid_as_bid(clearing.inputs):
+        yield from to_units(clearing, "unbid_availability", _unbid_availability(clearing), price)
     covered = 1 + (settings.reserve_margin or 0.0)
-    payments += to_units(clearing, "capacity_charge", covered * np.minimum(actual.injection, 0.0), price)
-    payments += to_demand(clearing, "capacity_charge", -covered * np.maximum(actual.served, 0.0), price)
-    rows = [
-        pd.DataFrame({"period": periods.to_numpy(), "product": name, "price": price}) for name in _PRODUCTS
-    ]
-    table = pd.concat([prices.table, *rows], ignore_index=True)
-    return replace(prices, table=table, paid=np.where(steps.is_energy, prices.paid, paid)).paying(*payments)
+    yield from to_units(clearing, "capacity_charge", covered * np.minimum(actual.injection, 0.0), price)
+    yield from to_demand(clearing, "capacity_charge", -covered * np.maximum(actual.served, 0.0), price)
+
+
+def _is_paid_as_bid(inputs: Inputs) -> bool:
+    return inputs.settings(SurvivabilitySettings).capacity_pricing == "pay_as_bid"
+
+
+def _price(clearing: Clearing, prices: Prices, product: str) -> Floats | None:
+    """Availability and reserve have one price: the dearest that is accepted of either, or their average."""
+    if not clearing.inputs.settings(SurvivabilitySettings).buys_capacity:
+        return None
+    steps, unbid = clearing.steps, _unbid_availability(clearing)
+    is_bought = np.isin(steps.product, _NAMES) & (steps.accepted_mw > 0)
+    if _is_paid_as_bid(clearing.inputs):
+        mw = np.where(is_bought, steps.accepted_mw, 0.0)
+        cost, volume = (np.bincount(steps.period, each, unbid.shape[1]) for each in (mw * steps.price, mw))
+        return np.asarray(cost / np.maximum(volume + unbid.sum(axis=0), 1.0))
+    price = np.where(unbid.any(axis=0), 0.0, np.nan)
+    np.fmax.at(price, steps.period[is_bought], steps.price[is_bought])
+    return np.nan_to_num(price)
+
+
+_NAMES = ("availability", "reserve")
+PRODUCTS = [Product(name, "survivability", _price, paid_as_bid=_is_paid_as_bid) for name in _NAMES]
 
 
 def to_units(clearing: Clearing, item: str, mw: Floats, price: Floats) -> Iterator[Payment]:
