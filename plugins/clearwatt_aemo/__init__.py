@@ -1,0 +1,1 @@
+"""Imports an interval of Australia's dispatch."""

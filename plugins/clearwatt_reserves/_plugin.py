@@ -1,0 +1,1 @@
+"""Reserve products, bought together with energy."""

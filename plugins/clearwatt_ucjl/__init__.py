@@ -1,0 +1,1 @@
+"""Imports UnitCommitment.jl's instances."""

@@ -1,0 +1,1 @@
+"""Bidding zones, and the links between them."""
