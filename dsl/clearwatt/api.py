@@ -20,12 +20,13 @@ from clearwatt._errors import Mistake, Mistakes, Position, suggest
 from clearwatt._language.declarations import Interval
 from clearwatt._parallel import map_tasks, worker_count, workers
 from clearwatt._registry import registry
-from clearwatt._results.conclusion import conclude, verify, warnings_of
+from clearwatt._results.conclusion import UNREFINED, conclude, verify, warnings_of
 from clearwatt._results.csv_files import table_to_csv
 from clearwatt._results.outcome import Outcome, grid_table
 from clearwatt._results.result import tidy
 from clearwatt._solving.duals import RESIDUE, OptimalDuals
 from clearwatt._solving.highs import progress
+from clearwatt._solving.moves import optimal_moves
 from clearwatt._solving.program import Program, Rows, RowSource, Solution
 from clearwatt._solving.search import make_solver, search
 from clearwatt._solving.solver import Solver
@@ -33,6 +34,7 @@ from clearwatt._traits import lacking
 
 __all__ = [
     "RESIDUE",
+    "UNREFINED",
     "Array",
     "Column",
     "Constraint",
@@ -76,6 +78,7 @@ __all__ = [
     "lacking",
     "make_solver",
     "map_tasks",
+    "optimal_moves",
     "parse_time",
     "period_columns",
     "period_link",

@@ -32,10 +32,12 @@ def clearwatt_extensions() -> list[Extension]:
 @hookimpl
 def clearwatt_strategies() -> list[Strategy]:
     from clearwatt_auction._blocks.search import without_losing_blocks
+    from clearwatt_auction._stakes import with_stakes
     from clearwatt_auction._storage.modes import with_modes_last
 
     return [
         Strategy("storage_modes", "auction", with_modes_last),
+        Strategy("stakes", "auction", with_stakes, "outer"),
         Strategy("without_losing_blocks", "auction", without_losing_blocks, "outer"),
     ]
 

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from clearwatt import Result
-from clearwatt.api import Outcome, grid_table, registry, tidy
+from clearwatt.api import Floats, Outcome, grid_table, registry, tidy
 from clearwatt_auction._blocks.report import report_blocks
 from clearwatt_auction._clearing import Clearing
 from clearwatt_auction._contracts.differences import contract_payments, contracts_table
@@ -18,6 +20,8 @@ from clearwatt_auction._settlement.commitment_costs import repayments
 from clearwatt_auction._settlement.make_whole import make_whole
 from clearwatt_auction._settlement.statement import statement
 from clearwatt_auction._storage.report import report_storage
+
+_NOTICED_MW = 1e-6
 
 
 def report(outcome: Outcome, result: Result) -> Result:
@@ -41,6 +45,7 @@ def report(outcome: Outcome, result: Result) -> Result:
             .assign(mw=unserved)
         )
         tables["unserved"] = rows[unserved > 0].reset_index(drop=True)
+        result = replace(result, notes=(*_shortage(clearing, unserved), *result.notes))
     result = result.adding(tables=tables, values=values, notes=[*prices.notes, *_untraded(clearing)])
     return report_storage(outcome, report_blocks(clearing, prices, result))
 
@@ -55,9 +60,8 @@ def priced(clearing: Clearing) -> Prices:
         for step in steps:
             if step.section == section:
                 prices = step.apply(clearing, prices)
-    return prices.paying(
-        *repayments(clearing), *make_whole(clearing, prices), *contract_payments(clearing, prices)
-    )
+    prices = make_whole(clearing, prices.paying(*repayments(clearing)))
+    return prices.paying(*contract_payments(clearing, prices))
 
 
 def _awards(clearing: Clearing, prices: Prices) -> pd.DataFrame:
@@ -70,6 +74,18 @@ def _awards(clearing: Clearing, prices: Prices) -> pd.DataFrame:
         accepted_mw=steps.accepted_mw,
         paid_price=np.where(steps.accepted_mw > 0, prices.paid, np.nan),
     )
+
+
+def _shortage(clearing: Clearing, unserved: Floats) -> list[str]:
+    short = np.bincount(clearing.demand_period, unserved, len(clearing.periods))
+    if not (count := int((short > _NOTICED_MW).sum())):
+        return []
+    worst = f"period {clearing.periods[short.argmax()]}"
+    when = f"in {worst}" if count == 1 else f"in {count} periods, and most in {worst}"
+    return [
+        f"Shortage: {short.sum() * clearing.hours:,.6g} MWh of demand is not served, {when} "
+        f"({short.max():,.6g} MW). The table `unserved` lists it."
+    ]
 
 
 def _untraded(clearing: Clearing) -> list[str]:

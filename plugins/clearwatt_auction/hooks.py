@@ -102,6 +102,8 @@ class SettlementStep:
     section: str
     apply: Callable[[Clearing, Prices], Prices]
     traits: tuple[Trait, ...] = ()
+    netted_items: tuple[str, ...] = ()
+    """The items of its payments that count towards what a unit gains or loses against its bids."""
 
 
 class _Hooks:

@@ -21,6 +21,12 @@ from clearwatt._solving.duals import RESIDUE
 from clearwatt._solving.program import Program, Solution
 from clearwatt._solving.solver import Solver
 
+UNREFINED = (
+    "The rule for choosing among equally good solutions, such as sharing ties, could not be applied. "
+    "This one is optimal and verified, but is the solver's own choice."
+)
+"""The note on a result whose refinement failed. A check does not hold such a result to that rule."""
+
 _FEASIBLE_WITHIN = 1e-6
 _WHY_NONE = {
     "unbounded": "The objective can improve without end. A variable with no `min` or `max` is unlimited.",
@@ -36,17 +42,27 @@ def conclude(problem: Problem, solver: Solver, solution: Solution, *, refine: bo
     """
     if not solution.found:
         return _unsolved(problem, solver, solution)
-    outcome = _settled(problem, solver, solution, refine)
-    values, program = outcome.solution.values, solver.program
+    plain = _fixed(problem, solver, solution, refine)
+    try:
+        return _reported(_refined(plain) if refine else plain, solution)
+    except (SolverError, VerificationError):
+        if not (refine and any(section.refine for section in problem.inputs.document.sections)):
+            raise
+    return _reported(_fixed(problem, solver, solution, refine), solution, (UNREFINED,))
+
+
+def _reported(outcome: Outcome, searched: Solution, notes: tuple[str, ...] = ()) -> Result:
+    problem, program = outcome.problem, outcome.solver.program
+    values = _without_residue(outcome.solution.values, outcome.fixed.program)
+    outcome = replace(outcome, solution=replace(outcome.solution, values=values))
     if not outcome.fixed.program.violation(values) <= _FEASIBLE_WITHIN:
         raise VerificationError(["the solver's solution breaks a row or a bound of the model"])
     objective = float(program.cost @ values + program.offset)
+    # An LP is proved outright, whatever rounding does to its objective.
+    bound = objective if searched.duals is not None else searched.bound
+    gap = replace(searched, objective=objective, bound=bound, stake=outcome.solver.stake(values)).gap
     result = Result(
-        solution.status,
-        tidy(objective),
-        program.sense,
-        replace(solution, objective=objective).gap,
-        warnings=warnings_of(problem),
+        searched.status, tidy(objective), program.sense, gap, notes=notes, warnings=warnings_of(problem)
     )
     for reporter in (*problem.inputs.document.sections, *registry().items("clearwatt_extensions")):
         if reporter.report:
@@ -90,7 +106,7 @@ def warnings_of(problem: Problem) -> tuple[str, ...]:
     return tuple(dict.fromkeys(m.brief() for m in (*problem.inputs.warnings, *problem.evaluator.warnings)))
 
 
-def _settled(problem: Problem, solver: Solver, solution: Solution, refine: bool) -> Outcome:
+def _fixed(problem: Problem, solver: Solver, solution: Solution, refine: bool) -> Outcome:
     """Solves again with the whole numbers fixed, which gives duals and clears their tolerances away."""
     is_solved_lp = solution.duals is not None and len(solution.duals) == len(solver.program.row_lower)
     fixed = solver.fixed(solution.values)
@@ -102,12 +118,19 @@ def _settled(problem: Problem, solver: Solver, solution: Solution, refine: bool)
                 f"the model is {polished.status} once its whole numbers are fixed; are its limits huge?"
             )
         solution = polished if refine else replace(polished, values=solution.values)
-    outcome = Outcome(problem, solver, fixed, solution)
-    for section in problem.inputs.document.sections if refine else ():
+    return Outcome(problem, solver, fixed, solution)
+
+
+def _refined(outcome: Outcome) -> Outcome:
+    """A section may also choose other whole numbers, where those are as good."""
+    whole = np.flatnonzero(outcome.solver.program.integer)
+    for section in outcome.inputs.document.sections:
         if section.refine:
             outcome = replace(outcome, solution=section.refine(outcome))
-    values = _without_residue(outcome.solution.values, fixed.program)
-    return replace(outcome, solution=replace(outcome.solution, values=values))
+            chosen = np.round(outcome.solution.values[whole])
+            if (changed := chosen != outcome.fixed.program.lower[whole]).any():
+                outcome.fixed.set_bounds(whole[changed], chosen[changed], chosen[changed])
+    return outcome
 
 
 def _without_residue(values: Floats, program: Program) -> Floats:

@@ -10,48 +10,66 @@ from scipy import sparse
 
 from clearwatt._compiler.values import Floats, Indices
 from clearwatt._errors import SolverError
-from clearwatt._solving.program import Program, Rows
+from clearwatt._solving.moves import optimal_moves
+from clearwatt._solving.program import Program, Rows, Solution
 from clearwatt._solving.solver import Solver
 
 RESIDUE = 1e-7
 """A quantity this close to a limit is at that limit: what is left is rounding, and sets no price."""
 
+_NO_GAIN = 1e-7
+
 
 class OptimalDuals:
     """All the duals that support an optimal solution of an LP, as an LP of their own.
 
-    A dual is the rise in cost, or the fall in gain, as a row's limit rises.
+    A dual is the rise in cost, or the fall in gain, as a row's limit rises. The unknowns are the steps from
+    one set of duals, so that rounding cannot leave the LP without a solution. That set is the one of
+    `solved`, which is any optimal solution of the program.
     """
 
-    def __init__(self, program: Program, values: Floats) -> None:
+    def __init__(self, program: Program, values: Floats, solved: Solution | None = None) -> None:
+        solved = solved or Solver(program).solve_once()
+        if solved.duals is None:
+            raise SolverError(f"no prices support the solution, since the model is {solved.status}")
+        sign = 1.0 if program.sense == "minimize" else -1.0
+        cost, self._known = sign * program.cost, sign * solved.duals
+        if cost @ (values - solved.values) > 1e-6 + 1e-7 * (np.abs(cost) @ np.abs(values)):
+            raise SolverError("no prices support the solution, so it is not optimal")
+        typical = float(np.median(np.abs(cost[cost != 0]))) if cost.any() else 1.0
+        self._scale = float(2.0 ** np.clip(np.floor(np.log2(16 / typical)), 0, 20))
+        duals, reduced = self._known * self._scale, (cost - program.matrix.T @ self._known) * self._scale
         activity, size = program.matrix @ values, abs(program.matrix) @ np.abs(values)
         row_low, row_high = _at_limits(activity, program.row_lower, program.row_upper, size)
         low, high = _at_limits(values, program.lower, program.upper, np.abs(values))
         self._rows, free = np.flatnonzero(row_low | row_high), np.flatnonzero(~(low & high))
-        self._height = len(activity)
-        self._cost = program.cost * (1.0 if program.sense == "minimize" else -1.0)
-        self._scale = 1 / float(np.median(np.abs(self._cost[self._cost != 0]))) if self._cost.any() else 1.0
-        self._scale = float(2.0 ** np.clip(np.floor(np.log2(16 * self._scale)), 0, 20))
-        cost = self._cost[free] * self._scale
         self._face = Program(
             cost=np.zeros(len(self._rows)),
-            lower=np.where(row_high[self._rows], -np.inf, 0.0),
-            upper=np.where(row_low[self._rows], np.inf, 0.0),
+            lower=np.where(row_high, -np.inf, -np.maximum(duals, 0.0))[self._rows],
+            upper=np.where(row_low, np.inf, -np.minimum(duals, 0.0))[self._rows],
             integer=np.zeros(len(self._rows), dtype=bool),
             matrix=sparse.csr_array(program.matrix[self._rows].T.tocsr()[free]),
-            row_lower=np.where(low[free], -np.inf, cost),
-            row_upper=np.where(high[free], np.inf, cost),
+            row_lower=np.where(low, -np.inf, np.minimum(reduced, 0.0) * high)[free],
+            row_upper=np.where(high, np.inf, np.maximum(reduced, 0.0) * low)[free],
         )
+        self.failed = False
+        """Whether `least` had to give duals that clear, but that may not be the least."""
 
-    def hold(self, prices: sparse.csr_array, at: Floats) -> None:
-        """Keeps only the duals for which `prices @ duals` has these values."""
-        face, held = self._face, at * self._scale
-        self._face = replace(
+    def restrict(self, prices: sparse.csr_array, lower: Floats, upper: Floats) -> bool:
+        """Keeps only the duals for which `prices @ duals` is within limits, if there are any."""
+        face, known = self._face, prices @ self._known
+        narrower = replace(
             face,
             matrix=sparse.vstack([face.matrix, prices[:, self._rows]], format="csr"),
-            row_lower=np.append(face.row_lower, held),
-            row_upper=np.append(face.row_upper, held),
+            row_lower=np.append(face.row_lower, (lower - known) * self._scale),
+            row_upper=np.append(face.row_upper, (upper - known) * self._scale),
         )
+        try:
+            exist = Solver(narrower).solve().found
+        except SolverError:
+            return False
+        self._face = narrower if exist else face
+        return exist
 
     def least(self, prices: sparse.csr_array, ties: Floats | None = None) -> tuple[Floats, Floats]:
         """The values of `prices @ duals` that have the least sum, and duals of all rows that give them.
@@ -60,66 +78,58 @@ class OptimalDuals:
         Of several sets with the least sum, the one with the least `ties @ prices` is taken.
         """
         weights = sparse.csr_array(prices[:, self._rows])
-        solver, unset = Solver(self._face), np.arange(prices.shape[0])
-        duals = np.zeros(len(self._rows))
-        for direction in (1.0, -1.0):
-            duals, bounded = self._extreme(solver, weights * direction, unset)
-            if ties is not None and bounded.size:
-                duals = _untied(solver, duals, (ties[bounded] * direction) @ weights[bounded])
-            unset = np.setdiff1d(unset, bounded)
-            if not unset.size:
-                break
-            settled = weights[bounded] @ duals
-            solver.add_rows(Rows("settled", weights[bounded], settled, settled))
-        everything = np.zeros(self._height)
-        everything[self._rows] = duals / self._scale
-        found = prices @ everything
+        weights /= np.abs(weights.data).max(initial=0.0) or 1.0
+        solver, unset, duals = Solver(self._face), np.arange(prices.shape[0]), self._known.copy()
+        try:
+            for direction in (1.0, -1.0):
+                best, bounded = _extreme(solver, weights * direction, unset)
+                steps = best.values
+                if ties is not None and bounded.size:
+                    steps = _untied(solver, best, (ties[bounded] * direction) @ weights[bounded])
+                duals[self._rows] = self._known[self._rows] + steps / self._scale
+                if not (unset := np.setdiff1d(unset, bounded)).size:
+                    break
+                settled = weights[bounded] @ steps
+                solver.add_rows(Rows("settled", weights[bounded], settled, settled))
+        except SolverError:
+            self.failed, unset = True, unset[:0]
+        found = prices @ duals
         found[unset] = np.nan
-        return found, everything
-
-    def _extreme(self, solver: Solver, weights: sparse.csr_array, among: Indices) -> tuple[Floats, Indices]:
-        """Minimises the sum of those prices that have a least value, and says which they are."""
-        among = among[np.diff(weights.indptr)[among] > 0]
-        while True:
-            solver.set_objective(np.asarray(weights[among].sum(axis=0)), "minimize")
-            solution = solver.solve()
-            if solution.found:
-                return solution.values, among
-            falling = (
-                self._falling(solver.program, weights[among]) if solution.status == "unbounded" else None
-            )
-            if falling is None or not falling.any():
-                raise SolverError("no prices support the solution, so it is not optimal")
-            among = among[~falling]
-
-    @staticmethod
-    def _falling(face: Program, weights: sparse.csr_array) -> NDArray[np.bool_]:
-        """The prices that fall along a direction in which their sum falls without end."""
-
-        def cone(limits: Floats) -> Floats:
-            return np.where(np.isinf(limits), limits, 0.0)
-
-        limits = map(cone, (face.lower, face.upper, face.row_lower, face.row_upper))
-        lower, upper, row_lower, row_upper = limits
-        solver = Solver(Program(face.cost, lower, upper, face.integer, face.matrix, row_lower, row_upper))
-        solver.add_rows(
-            Rows("step", weights, np.full(weights.shape[0], -1.0), np.full(weights.shape[0], np.inf))
-        )
-        ray = solver.solve()
-        return (
-            np.asarray(weights @ ray.values < -1e-6) if ray.found else np.zeros(weights.shape[0], dtype=bool)
-        )
+        return found, duals
 
 
-def _untied(solver: Solver, optimum: Floats, cost: Floats) -> Floats:
+def _extreme(solver: Solver, weights: sparse.csr_array, among: Indices) -> tuple[Solution, Indices]:
+    """Minimises the sum of those prices that have a least value, and says which they are."""
+    among = among[np.diff(weights.indptr)[among] > 0]
+    while True:
+        solver.set_objective(np.asarray(weights[among].sum(axis=0)), "minimize")
+        if (solution := solver.solve()).found:
+            return solution, among
+        falling = _falling(solver.program, weights[among]) if solution.status == "unbounded" else None
+        if falling is None or not falling.any():
+            raise SolverError(f"the choice among prices is {solution.status}")
+        among = among[~falling]
+
+
+def _falling(face: Program, weights: sparse.csr_array) -> NDArray[np.bool_]:
+    """The prices that fall along a direction in which their sum falls without end."""
+
+    def cone(limits: Floats) -> Floats:
+        return np.where(np.isinf(limits), limits, 0.0)
+
+    lower, upper, row_lower, row_upper = map(cone, (face.lower, face.upper, face.row_lower, face.row_upper))
+    solver = Solver(Program(face.cost, lower, upper, face.integer, face.matrix, row_lower, row_upper))
+    solver.add_rows(Rows("step", weights, np.full(weights.shape[0], -1.0), np.full(weights.shape[0], np.inf)))
+    ray = solver.solve()
+    return np.asarray(weights @ ray.values < -1e-6) if ray.found else np.zeros(weights.shape[0], dtype=bool)
+
+
+def _untied(solver: Solver, optimum: Solution, cost: Floats) -> Floats:
     """Of the solutions that are as good as this one, the one of least `cost`, if there is such a one."""
-    aim = solver.program.cost
-    reached = np.array([aim @ optimum])
-    row = solver.add_rows(Rows("least", sparse.csr_array(aim[None, :]), np.full(1, -np.inf), reached))
-    solver.set_objective(cost, "minimize")
-    solution = solver.solve()
-    solver.set_row_bounds(row, -np.inf, np.inf)
-    return solution.values if solution.found else optimum
+    moves = optimal_moves(solver, optimum, _NO_GAIN)
+    moves.set_objective(cost, "minimize")
+    step = moves.solve()
+    return optimum.values + step.values if step.found else optimum.values
 
 
 def _at_limits(

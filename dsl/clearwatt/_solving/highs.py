@@ -13,11 +13,12 @@ from typing import Any
 
 import highspy
 import numpy as np
+from scipy import sparse
 
 from clearwatt._compiler.values import Floats
 from clearwatt._errors import SolverError
 from clearwatt._language.declarations import Sense
-from clearwatt._solving.program import Program, Solution
+from clearwatt._solving.program import VIOLATION, Program, Solution
 
 progress = logging.getLogger("clearwatt.progress")
 
@@ -35,6 +36,18 @@ _PROGRESS_EVERY = 3.0
 _PARALLEL_COLUMNS_RULE = 1 << 13
 # From a warm basis, the default steepest-edge weights take longer to set up than the solve itself.
 _DEVEX = 1
+_DECIDED = (*_SETTLED, _MODEL.kInfeasible, _MODEL.kUnbounded)
+# The simplex method ends with `Unknown` on some degenerate or infeasible grids that another way decides.
+_OTHER_WAYS: tuple[dict[str, Any], ...] = (
+    {"solver": "ipm"},
+    {"solver": "simplex", "simplex_strategy": 4},
+    {"solver": "ipm", "presolve": "off"},
+    {"solver": "simplex", "presolve": "off", "simplex_scale_strategy": 4},
+    {"solver": "simplex", "presolve": "off", "simplex_scale_strategy": 0, "simplex_strategy": 4},
+)
+_OTHER_SEARCHES: tuple[dict[str, Any], ...] = ({"random_seed": 1}, {"random_seed": 2, "presolve": "off"})
+_NONE = np.zeros(0)
+_NOTHING = Program(_NONE, _NONE, _NONE, _NONE > 0, sparse.csr_array((0, 0)), _NONE, _NONE)
 
 
 class Highs:
@@ -97,20 +110,28 @@ class Highs:
         self.set_options(**{name: value for name, value in suited.items() if name not in self._chosen})
         status = self._attempt(deadline, integers)
         if status not in _SETTLED:
-            # Presolve and stale bases can misjudge a model, so anything but success is confirmed afresh.
-            presolve = self._highs.getOptionValue("presolve")[1]
-            self.call("clearSolver")
-            self.set_options(presolve="off")
-            confirmed = self._attempt(deadline, integers)
-            self.set_options(presolve=presolve)
-            status = confirmed if confirmed in (*_SETTLED, _MODEL.kInfeasible, _MODEL.kUnbounded) else status
-        if status == _MODEL.kUnboundedOrInfeasible:
-            return self._unbounded_or_infeasible(deadline, integers)
+            status = self._confirmed(status, deadline, integers)
+        if status not in _DECIDED:
+            return self._by_feasibility(status, deadline, integers)
         if status in (_MODEL.kInfeasible, _MODEL.kUnbounded):
             return Solution("infeasible" if status == _MODEL.kInfeasible else "unbounded")
-        if status not in _SETTLED:
-            raise SolverError(f"HiGHS stopped with: {self._highs.modelStatusToString(status)}")
         return self._solution(status == _MODEL.kOptimal, integers)
+
+    def _confirmed(self, status: Any, deadline: float, integers: bool) -> Any:
+        """Presolve and stale bases can misjudge a model, so anything but success is tried afresh."""
+        for options in ({"presolve": "off"}, *(_OTHER_SEARCHES if integers else _OTHER_WAYS)):
+            usual = {name: self._highs.getOptionValue(name)[1] for name in options}
+            self.call("clearSolver")
+            self.set_options(**options)
+            try:
+                found = self._attempt(deadline, integers)
+            finally:
+                self.set_options(**usual)
+            if found in _DECIDED:
+                return found
+            if found == _MODEL.kUnboundedOrInfeasible and status not in _DECIDED:
+                return found
+        return status
 
     def _attempt(self, deadline: float, integers: bool) -> Any:
         # An LP's limit counts all earlier runs of the object, and a MIP's does not.
@@ -119,22 +140,34 @@ class Highs:
         with _deferred_interrupt() as interrupts:
             self._highs.cbMipInterrupt.subscribe(self._report, interrupts)
             try:
-                self._highs.run()
+                failed = self._highs.run() == highspy.HighsStatus.kError
             finally:
                 self._highs.cbMipInterrupt.clear()
-        return self._highs.getModelStatus()
+        if failed and self._highs.getOptionValue("threads")[1]:
+            # The pool of threads is the whole process's, and other code may have made it another size.
+            self.set_options(threads=0, parallel="off")
+            return self._attempt(deadline, integers)
+        return _MODEL.kSolveError if failed else self._highs.getModelStatus()
 
-    def _unbounded_or_infeasible(self, deadline: float, integers: bool) -> Solution:
-        if not self._has_objective:
-            return Solution("infeasible")
-        cost = np.array(self._highs.getLp().col_cost_)
-        columns = np.arange(len(cost), dtype=np.int32)
-        self.call("changeColsCost", len(cost), columns, np.zeros(len(cost)))
-        status = self._attempt(deadline, integers)
-        self.call("changeColsCost", len(cost), columns, cost)
-        if status in _STOPPED:
+    def _by_feasibility(self, status: Any, deadline: float, integers: bool) -> Solution:
+        """Settles an undecided model by the least total by which its rows must be missed."""
+        model = self._highs.getLp()
+        model.col_cost_, model.offset_ = np.zeros(model.num_col_), 0.0
+        model.sense_ = highspy.ObjSense.kMinimize
+        elastic, rows = Highs(_NOTHING), np.tile(np.arange(model.num_row_, dtype=np.int32), 2)
+        ones, signs = np.ones(len(rows)), np.repeat([1.0, -1.0], model.num_row_)
+        elastic.call("passModel", model)
+        starts = np.arange(len(rows), dtype=np.int32)
+        elastic.call("addCols", len(rows), ones, 0 * ones, np.inf * ones, len(rows), starts, rows, signs)
+        if (found := elastic._attempt(deadline, integers)) not in _SETTLED:
+            found = elastic._confirmed(found, deadline, integers)
+        if found in _STOPPED:
             return Solution("no_solution")
-        return Solution("unbounded" if status == _MODEL.kOptimal else "infeasible")
+        if found == _MODEL.kOptimal and elastic._highs.getInfo().objective_function_value > VIOLATION:
+            return Solution("infeasible")
+        if found == _MODEL.kOptimal and status == _MODEL.kUnboundedOrInfeasible:
+            return Solution("unbounded" if self._has_objective else "infeasible")
+        raise SolverError(f"HiGHS stopped with: {self._highs.modelStatusToString(status)}")
 
     def _solution(self, optimal: bool, integers: bool) -> Solution:
         info, found = self._highs.getInfo(), self._highs.getSolution()

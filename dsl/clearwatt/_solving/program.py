@@ -86,6 +86,8 @@ class Solution:
     duals: Floats | None = None
     """The objective's rate of change with each row's limit. Only an optimal LP has them."""
     reduced_costs: Floats | None = None
+    stake: float = math.nan
+    """What the gap is a share of, where that is less than the objective: see `Solver.stakes`."""
 
     @property
     def found(self) -> bool:
@@ -95,9 +97,6 @@ class Solution:
     def gap(self) -> float | None:
         if not (self.found and math.isfinite(self.bound)):
             return None
-        distance = abs(self.objective - self.bound)
-        return (
-            0.0
-            if distance < 1e-9 * max(1.0, abs(self.objective))
-            else distance / max(abs(self.objective), 1e-9)
-        )
+        distance, size = abs(self.objective - self.bound), abs(self.objective)
+        stake = float(np.fmin(size, self.stake))
+        return 0.0 if distance < max(1e-9 * max(1.0, stake), 1e-12 * size) else distance / max(stake, 1e-9)

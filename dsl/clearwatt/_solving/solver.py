@@ -43,6 +43,11 @@ class Solver:
         self._program = program
         self._highs = Highs(program)
         self._start: Floats | None = None
+        self.stakes: Floats | None = None
+        """A factor on each column's cost. The gap is a share of the objective so weighted, if that is less.
+
+        It keeps terms that are huge and hardly in doubt from loosening the proof of all the others.
+        """
 
     @property
     def program(self) -> Program:
@@ -65,6 +70,7 @@ class Solver:
         """A separate solver, with any fields of the program changed."""
         program = replace(self._program, **changes)
         twin = Solver(program, self.blocks, self.sources, gap=self.gap, deadline=self.deadline)
+        twin.stakes = self.stakes
         are_lps = not (program.integer.any() or self._program.integer.any())
         if are_lps and program.matrix is self._program.matrix:
             twin._highs.start_from(self._highs)
@@ -82,6 +88,26 @@ class Solver:
             np.where(program.integer, whole, program.upper),
         )
         return self.copy(lower=lower, upper=upper, integer=np.zeros_like(program.integer))
+
+    def judged(self, solution: Solution, bound: float) -> Solution:
+        """A solution with a proven bound on the objective, and the status that its gap earns."""
+        if not solution.found:
+            return Solution("no_solution", bound=bound)
+        program, values, objective = self._program, solution.values, solution.objective
+        sign = 1.0 if program.sense == "minimize" else -1.0
+        bound = objective if sign * bound > sign * objective else bound
+        whole = np.where(program.integer[: len(values)], np.round(values), values) + 0.0
+        judged = Solution("feasible", whole, objective, bound, stake=self.stake(values))
+        is_proved = judged.gap is not None and (judged.gap <= self.gap or abs(objective - bound) <= 1e-6)
+        return replace(judged, status="optimal") if is_proved else judged
+
+    def stake(self, values: Floats) -> float:
+        """What is at stake in a solution, or NaN if that is the whole objective."""
+        if self.stakes is None:
+            return math.nan
+        terms = self._program.cost[: len(values)] * values
+        weighted = terms[: len(self.stakes)] @ self.stakes + terms[len(self.stakes) :].sum()
+        return max(abs(float(weighted) + self._program.offset), 1e-7 * abs(float(terms.sum())))
 
     def set_options(self, **options: Any) -> None:
         """Sets options of HiGHS, for this solver and not its copies."""
@@ -210,17 +236,33 @@ class Solver:
             return Solution(
                 "optimal", np.zeros(0), program.offset, program.offset, 0 * program.row_lower, np.zeros(0)
             )
-        integers = bool(program.integer.any())
-        if integers and self._start is not None:
-            self._highs.call(
-                "setSolution", len(self._start), _numbers(np.arange(len(self._start))), self._start
+        if not program.integer.any():
+            return self._highs.run(min(seconds, self.time_left), 0.0, False)
+        return self._searched(
+            self.gap if gap is None else gap, min(time.monotonic() + seconds, self.deadline)
+        )
+
+    def _searched(self, gap: float, deadline: float) -> Solution:
+        """HiGHS measures its gap against the whole objective, so it is asked again if less is at stake."""
+        start, asked, bound = self._start, gap, math.nan
+        closer = np.fmax if self._program.sense == "minimize" else np.fmin
+        while True:
+            if start is not None:
+                self._highs.call("setSolution", len(start), _numbers(np.arange(len(start))), start)
+            found = self._highs.run(deadline - time.monotonic(), asked, True)
+            if not found.found:
+                return found
+            start, bound = (
+                np.where(self._program.integer, np.round(found.values), found.values),
+                float(closer(bound, found.bound)),
             )
-        solution = self._highs.run(min(seconds, self.time_left), self.gap if gap is None else gap, integers)
-        if integers and solution.found:
-            return replace(
-                solution, values=np.where(program.integer, np.round(solution.values), solution.values) + 0.0
-            )
-        return solution
+            found = replace(found, values=start + 0.0, bound=bound, stake=self.stake(start))
+            enough = gap * found.stake / max(abs(found.objective), 1e-9)
+            if found.status != "optimal" or not enough < asked or (found.gap or 0.0) <= gap:
+                return found
+            if time.monotonic() >= deadline:
+                return replace(found, status="feasible")
+            asked = 0.9 * enough
 
     def _repaired(self, solution: Solution) -> Solution:
         """When time runs out on a solution that breaks lazy rows, its whole numbers may still serve."""
@@ -228,7 +270,7 @@ class Solver:
             repair = self.fixed(solution.values)
             repair.deadline = time.monotonic() + _REPAIR_SECONDS
             if (found := repair.solve()).found:
-                return Solution("feasible", found.values, found.objective, solution.bound)
+                return replace(self.judged(found, solution.bound), status="feasible")
         return Solution("no_solution", bound=solution.bound)
 
 

@@ -6,14 +6,10 @@ least such price pays its gains elsewhere back, and is as low as the period's sh
 
 from __future__ import annotations
 
-import contextlib
-from dataclasses import replace
-
 import numpy as np
 from scipy import sparse
 
-from clearwatt import SolverError
-from clearwatt.api import Floats, Indices, OptimalDuals, Program
+from clearwatt.api import Floats, Indices, OptimalDuals
 from clearwatt_auction._clearing import Clearing, joined
 
 
@@ -31,30 +27,12 @@ def price_floors(clearing: Clearing, price_of: Indices, count: int) -> Floats:
 
 
 def least_above_floors(
-    program: Program, values: Floats, weights: sparse.csr_array, floors: Floats, ties: Floats | None
+    duals: OptimalDuals, weights: sparse.csr_array, floors: Floats, ties: Floats | None
 ) -> tuple[Floats, Floats]:
     """`OptimalDuals.least`, but above each floor that some clearing prices allow, the earliest first."""
-    found = OptimalDuals(program, values).least(weights, ties)
-    kept: list[int] = []
-    tried = np.zeros(len(floors), dtype=bool)
+    found, tried = duals.least(weights, ties), np.zeros(len(floors), dtype=bool)
     while (below := (found[0] < floors - 1e-6) & ~tried).any():
-        period = int(np.argmax(below))
-        tried[period], periods = True, [*kept, period]
-        floored = _with_floors(program, weights[periods], floors[periods])
-        with contextlib.suppress(SolverError):  # No clearing prices are above this floor.
-            found = OptimalDuals(floored, np.append(values, np.zeros(len(periods)))).least(weights, ties)
-            kept = periods
+        tried[cell := [int(np.argmax(below))]] = True
+        if duals.restrict(weights[cell], floors[cell], np.full(1, np.inf)):
+            found = duals.least(weights, ties)
     return found
-
-
-def _with_floors(program: Program, weights: sparse.csr_array, floors: Floats) -> Program:
-    """With a buyer at each floor who takes nothing, so that no price that clears is below it."""
-    count, sign = len(floors), 1.0 if program.sense == "minimize" else -1.0
-    return replace(
-        program,
-        cost=np.append(program.cost, -sign * floors),
-        lower=np.append(program.lower, np.zeros(count)),
-        upper=np.append(program.upper, np.full(count, np.inf)),
-        integer=np.append(program.integer, np.zeros(count, dtype=bool)),
-        matrix=sparse.csr_array(sparse.hstack([program.matrix, -weights.T], format="csr")),
-    )

@@ -11,9 +11,8 @@ from clearwatt_auction._blocks.search import rejects_losing_blocks
 from clearwatt_auction._clearing import Clearing
 from clearwatt_auction._pricing.prices import PRICE_DECIMALS, Prices
 from clearwatt_auction._settlement.make_whole import block_top_ups
-
-_HALF_A_CENT = 0.005
-_NAMES_SHOWN = 10
+from clearwatt_auction._settlement.money import HALF_A_CENT
+from clearwatt_auction._wording import listed
 
 
 def report_blocks(clearing: Clearing, prices: Prices, result: Result) -> Result:
@@ -29,7 +28,7 @@ def report_blocks(clearing: Clearing, prices: Prices, result: Result) -> Result:
 
     asked, market = average(rows.price), average(prices.at_unit[rows.unit, rows.period])
     gain = np.where(orders.labels("side") == "sell", 1, -1) * (market - asked) * mwh
-    missed = (share == 0) & (gain > _HALF_A_CENT)
+    missed = (share == 0) & (gain > HALF_A_CENT)
     table = pd.DataFrame(
         {
             **{name: orders.labels(name) for name in ("block", "unit", "side")},
@@ -40,15 +39,11 @@ def report_blocks(clearing: Clearing, prices: Prices, result: Result) -> Result:
             "status": np.select([share > 0, missed], ["accepted", "rejected_in_the_money"], "rejected"),
         }
     )
-    notes = [f"Blocks rejected though in the money: {_listed(table['block'][missed])}."] * bool(missed.any())
-    if rejects_losing_blocks(inputs) and (losing := block_top_ups(clearing, prices) > _HALF_A_CENT).any():
+    names = orders.labels("block")
+    notes = [f"Blocks rejected though in the money: {listed(names[missed])}."] * bool(missed.any())
+    if rejects_losing_blocks(inputs) and (losing := block_top_ups(clearing, prices) > HALF_A_CENT).any():
         notes.append(
             "No schedule was found in which every accepted block covers its price, "
-            f"so these are made whole: {_listed(table['block'][losing])}."
+            f"so these are made whole: {listed(names[losing])}."
         )
     return result.adding(tables={"blocks": table}, notes=notes)
-
-
-def _listed(names: pd.Series) -> str:
-    more = len(names) - _NAMES_SHOWN
-    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more} more" if more > 0 else "")

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from clearwatt.api import Floats, Indices
@@ -14,6 +15,7 @@ from clearwatt_auction._checks.published import Orders, Published
 from clearwatt_auction._contracts.table import customers
 from clearwatt_auction._other_rules import is_changed
 from clearwatt_auction._products import items_of, product_order
+from clearwatt_auction._settlement.make_whole import netted_items
 from clearwatt_auction._settlement.parties import FIXED_DEMAND
 
 
@@ -97,11 +99,22 @@ def _uplifts(published: Published, rule: str, block_paid: Floats, borne: Floats)
             + published.by_unit(blocks, block_gains)
             + duals
             + whole
+            + _netted(published)
             - borne
         )
         lost, won = np.maximum(-net, 0), np.maximum(net, 0).sum(axis=1, keepdims=True)
         whole = whole + lost * np.maximum(1 - won / np.maximum(lost.sum(axis=1, keepdims=True), 1e-12), 0)
     return {"commitment_dual": duals, "make_whole": whole}
+
+
+def _netted(published: Published) -> Floats:
+    """Other sections' payments that count as a unit's gains. Their own checks answer for them."""
+    amounts = np.zeros((len(published.units), len(published.periods)))
+    unit = published.units.get_indexer(pd.Index(published.cells("settlement", "party"), dtype=object))
+    own = np.isin(published.cells("settlement", "item"), list(netted_items(published.inputs))) & (unit >= 0)
+    period = published.positions("settlement", "period", published.periods)
+    np.add.at(amounts, (unit[own], period[own]), published.numbers("settlement", "amount")[own])
+    return amounts
 
 
 def _block_losses(published: Published, gains: Floats) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clearwatt import Result
-from clearwatt.api import Floats, Indices, Inputs, registry
+from clearwatt.api import UNREFINED, Floats, Indices, Inputs, registry
 from clearwatt_auction._checks.published import MisshapenError, Published, each, slack
 from clearwatt_auction._other_rules import has_only_standard_rules, on_grid, ratings
 from clearwatt_auction._products import products
@@ -154,6 +154,7 @@ def _out_of_order(published: Published, free: NDArray[np.bool_]) -> Iterator[str
     jumps = rivals & dearer & (taken[two] > slack(mw[two])) & (taken[one] < mw[one] - slack(mw[one]))
     yield from each(jumps, lambda i: f"{_step(published, two[i])} is taken before {_step(published, one[i])}")
     unequal = np.abs(taken[one] * mw[two] - taken[two] * mw[one]) > slack(mw[one]) * (mw[one] + mw[two])
+    unequal &= UNREFINED not in published.result.notes
     yield from each(
         rivals & (price[one] == price[two]) & free[one] & unequal,
         lambda i: f"{_step(published, one[i])} does not share pro rata with {_step(published, two[i])}",

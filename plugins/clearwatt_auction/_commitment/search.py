@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -61,8 +61,9 @@ class _Search:
 
     def run(self) -> Solution:
         self.part.set_options(**_QUICK_SEARCH)
-        if (gap := self.solver.gap) < 1:
-            bound = self.relaxation.objective
+        bound = self.relaxation.objective
+        stake = float(np.fmin(abs(bound), self.solver.stake(self.relaxation.values)))
+        if (gap := self.solver.gap * stake / max(abs(bound), 1e-9)) < 1:
             self.part.set_target(bound / (1 - math.copysign(gap * (1 - 1e-6), self._sign * bound)))
         relaxed = self.relaxation.values[self.online]
         best = self._first(relaxed)
@@ -85,10 +86,7 @@ class _Search:
             return found
         best = found if found.found and not self._sign * (known.objective - found.objective) < 0 else known
         bound = self._sign * float(np.fmax(self._sign * found.bound, self._sign * self.relaxation.objective))
-        if not best.found:
-            return Solution("no_solution", bound=bound)
-        judged = Solution("feasible", best.values, best.objective, bound)
-        return replace(judged, status="optimal") if (judged.gap or 0) <= self.solver.gap else judged
+        return self.solver.judged(best, bound)
 
     @property
     def _sign(self) -> float:

@@ -9,7 +9,7 @@ from functools import reduce
 import numpy as np
 from scipy import sparse
 
-from clearwatt.api import RESIDUE, Floats, Indices, Problem, Solver, registry
+from clearwatt.api import RESIDUE, Floats, Indices, OptimalDuals, Problem, Solver, registry
 from clearwatt.hooks import SEPARATES_PERIODS
 from clearwatt_auction._blocks.floors import least_above_floors, price_floors
 from clearwatt_auction._clearing import Clearing
@@ -18,6 +18,9 @@ from clearwatt_auction._pricing.demand_terms import DemandTerms, demand_terms
 from clearwatt_auction._pricing.fallback import fallback_prices
 from clearwatt_auction._pricing.prices import Prices
 from clearwatt_auction.hooks import MARGINAL, PAYS_PUBLISHED_PRICES, PricingRule
+
+_NO_SLOPE = "`{}` uses demand through a function such as `max`. Prices take that part as fixed."
+_NOT_LEAST = "These prices clear the market, but the search for the least such prices failed."
 
 
 def money_weight(problem: Problem) -> float:
@@ -65,20 +68,22 @@ def least_prices(
     cells = np.arange(np.prod(balance.shape)).reshape(balance.shape)
     by_place = np.moveaxis(cells, balance.dims.index("period"), -1).ravel()
     back, order = by_place.argsort(), None if ties is None else ties[by_place]
-    prices, duals, _ = _least(clearing, solver, values, back[price_of], order)
+    prices, duals, *_ = _least(clearing, solver, values, back[price_of], order)
     return prices[back], duals
 
 
 def _least(
     clearing: Clearing, solver: Solver, values: Floats, price_of: Indices, ties: Floats | None
-) -> tuple[Floats, Floats, DemandTerms]:
+) -> tuple[Floats, Floats, DemandTerms, tuple[str, ...]]:
     # Lazy rows that are just met may bear on prices too.
     solver.add_violated(values, -RESIDUE)
     weights, terms = energy_weights(clearing, solver, values)
     own = terms.cost * per_mwh(clearing)
     floors = price_floors(clearing, price_of, len(own)) - own
-    prices, duals = least_above_floors(solver.program, values, weights, floors, ties)
-    return prices + own, duals, terms
+    optimal = OptimalDuals(solver.program, values, solver.solve_once())
+    prices, duals = least_above_floors(optimal, weights, floors, ties)
+    notes = [_NO_SLOPE.format(name) for name in terms.unknown] + [_NOT_LEAST] * optimal.failed
+    return prices + own, duals, terms, tuple(notes)
 
 
 def energy_weights(
@@ -97,10 +102,10 @@ def per_mwh(clearing: Clearing) -> float:
 def _price(clearing: Clearing) -> Prices:
     outcome, places = clearing.outcome, clearing.places
     cells = np.arange(len(places.labels) * len(clearing.periods)).reshape(len(places.labels), -1)
-    # Ties go by period and then by name, so neither the order of rows nor a later period moves a price.
-    turn = places.labels.astype(str).argsort().argsort()[:, None] + len(cells) * np.arange(cells.shape[1])
-    ties = np.exp(-turn / turn.size).ravel()
-    found, duals, terms = _least(
+    # Ties go by the periods and the names, so the order of rows never moves a price. No two weights tie.
+    ranks, (count, periods) = places.labels.astype(str).argsort().argsort(), cells.shape
+    ties = np.exp(-ranks[:, None] / count - np.sqrt(2) * np.arange(periods) / periods).ravel()
+    found, duals, terms, notes = _least(
         clearing, outcome.fixed, outcome.solution.values, cells[places.of("units")], ties
     )
     return replace(
@@ -108,10 +113,7 @@ def _price(clearing: Clearing) -> Prices:
         by_rule={name: (rows @ duals)[cells] * per_mwh(clearing) for name, rows in terms.by_rule.items()},
         basis=clearing,
         duals=duals,
-        notes=tuple(
-            f"`{name}` uses demand through a function such as `max`. Prices take that part as fixed."
-            for name in terms.unknown
-        ),
+        notes=notes,
     )
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from clearwatt.api import Floats, OptimalDuals, Solver
+from clearwatt.api import Floats, OptimalDuals, Solution, Solver
 from clearwatt_auction._clearing import Clearing
 from clearwatt_auction._pricing.choice import marginal_pricing
 from clearwatt_auction._pricing.marginal import energy_weights, per_mwh
@@ -25,9 +25,12 @@ def shadow_prices(clearing: Clearing, prices: Prices, rises: Callable[[Solver], 
     assert prices.basis is not None
     assert prices.duals is not None
     solver, values = prices.basis.outcome.fixed, prices.basis.outcome.solution.values
-    energy, duals = energy_weights(prices.basis, solver, values)[0], OptimalDuals(solver.program, values)
+    energy = energy_weights(prices.basis, solver, values)[0]
     energy = energy[np.flatnonzero(prices.table["price"].notna().to_numpy()[_by_place(prices.basis)])]
-    duals.hold(energy, energy @ np.pad(prices.duals, (0, energy.shape[1] - len(prices.duals))))
+    known = np.pad(prices.duals, (0, energy.shape[1] - len(prices.duals)))
+    sign = 1.0 if solver.program.sense == "minimize" else -1.0
+    duals = OptimalDuals(solver.program, values, Solution("optimal", values, duals=sign * known))
+    duals.restrict(energy, energy @ known, energy @ known)
     weights = sparse.csr_array(rises(solver) * per_mwh(clearing))
     return duals.least(weights, np.exp(-np.arange(weights.shape[0]) / max(weights.shape[0], 1)))[0]
 

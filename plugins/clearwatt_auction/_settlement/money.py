@@ -6,6 +6,7 @@ from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import NamedTuple
 
 CENT = Decimal("0.01")
+HALF_A_CENT = 0.005
 EXACT = Context(prec=80, rounding=ROUND_HALF_UP)
 _MICROSECONDS_PER_HOUR = 3_600_000_000
 

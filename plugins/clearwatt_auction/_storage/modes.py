@@ -34,7 +34,7 @@ def with_modes_last(problem: Problem, solver: Solver, proceed: Callable[[], Solu
     values[modes] = np.clip(charges, program.lower[modes], program.upper[modes])
     if (charges & discharges).any() or solver.program.violation(values) > 1e-6:
         return proceed()
-    return Solution(solution.status, values, solution.objective, solution.bound)
+    return replace(solution, values=values, duals=None, reduced_costs=None)
 
 
 def with_modes_free(outcome: Outcome) -> Outcome:
@@ -52,6 +52,23 @@ def with_modes_free(outcome: Outcome) -> Outcome:
             break
         loose.set_bounds(wasting, values[wasting], values[wasting])
     return outcome
+
+
+def choosing_modes(outcome: Outcome, choose: Callable[[Outcome], Floats]) -> Floats:
+    """Chooses among equally good solutions with the modes no obstacle, and then sets them to suit."""
+    if (free := with_modes_free(outcome)) is outcome:
+        return choose(outcome)
+    problem, modes, before = outcome.problem, _modes(outcome.problem), outcome.solution.values
+    while True:
+        values = choose(free).copy()
+        charges, discharges = _flows(problem, values)
+        program, wasting = free.fixed.program, modes[charges & discharges]
+        if not wasting.size:
+            values[modes] = np.clip(charges, program.lower[modes], program.upper[modes])
+            return values if outcome.solver.program.violation(values) <= 1e-6 else choose(outcome)
+        if (program.lower[wasting] == program.upper[wasting]).all():
+            return choose(outcome)
+        free.fixed.set_bounds(wasting, before[wasting], before[wasting])
 
 
 def _modes(problem: Problem) -> NDArray[np.intp]:

@@ -1,0 +1,58 @@
+"""The ways to move from an optimal solution of an LP to another, as an LP of their own.
+
+Its unknowns are the steps from the solution, so standing still is feasible exactly. Written in the original
+unknowns, the same LP has more equations than it needs, and their rounding makes them contradict each other.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from clearwatt._compiler.values import Floats
+from clearwatt._solving.program import Rows, RowSource, Solution
+from clearwatt._solving.solver import Solver
+
+
+def optimal_moves(solver: Solver, solution: Solution, tolerance: float) -> Solver:
+    """A solver for the steps that keep a solution optimal. A dual below `tolerance` counts as zero."""
+    assert solution.duals is not None
+    assert solution.reduced_costs is not None
+    program, values = solver.program, solution.values
+    activity = program.matrix @ values
+    duals = np.pad(solution.duals, (0, len(activity) - len(solution.duals)))
+    sizes = abs(program.matrix).max(axis=1).toarray() if program.matrix.shape[1] else 0.0
+    binding, held = np.abs(duals) * sizes > tolerance, np.abs(solution.reduced_costs) > tolerance
+    lower, upper = room(values, program.lower, program.upper, held)
+    row_lower, row_upper = room(activity, program.row_lower, program.row_upper, binding)
+    moves = solver.copy(lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper, offset=0.0)
+    moves.sources = [_Shifted(source, values) for source in solver.sources]
+    return moves
+
+
+def room(
+    values: Floats, lower: Floats, upper: Floats, held: np.typing.NDArray[np.bool_]
+) -> tuple[Floats, Floats]:
+    """How far some values may fall and rise. One that is a hair beyond its limit may stay there."""
+    held = held | (lower == upper)
+    return np.where(held, 0.0, np.minimum(lower - values, 0.0)), np.where(
+        held, 0.0, np.maximum(upper - values, 0.0)
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Shifted:
+    source: RowSource
+    origin: Floats
+
+    def violated(self, values: Floats, tolerance: float) -> Iterator[Rows]:
+        return map(self._shifted, self.source.violated(self.origin + values[: len(self.origin)], tolerance))
+
+    def all_rows(self) -> Iterator[Rows]:
+        return map(self._shifted, self.source.all_rows())
+
+    def _shifted(self, rows: Rows) -> Rows:
+        activity = rows.matrix @ self.origin[: rows.matrix.shape[1]]
+        return replace(rows, lower=rows.lower - activity, upper=rows.upper - activity)

@@ -1,0 +1,101 @@
+"""Raises the least share in each group as far as it will go, then the next least, and so on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from clearwatt import SolverError
+from clearwatt.api import Floats, Indices, Rows, Solver
+from clearwatt_auction._ties.implied_bounds import implied_bounds
+
+_PRIMAL_SIMPLEX = 4
+_HOLDS_BACK = 1e-6
+"""The least dual that counts. Those of a group's rows average one."""
+
+
+@dataclass(frozen=True)
+class Ties:
+    """Quantities whose share is `(base + sign * x[column]) / mw`, where `x` is the step from a solution."""
+
+    column: Indices
+    mw: Floats
+    sign: Floats
+    base: Floats
+    group: Indices
+    weight: Floats
+    """For each group, how much a MW of it counts where one group's gain is another's loss."""
+
+
+def fill_evenly(moves: Solver, ties: Ties) -> Floats:
+    """The step that does so. The solver is left with the tied columns held there."""
+    rising = ~_fill_to_ceilings(moves, ties)
+    share, rows = _add_shares(moves, ties, ties.mw * rising)
+    while True:
+        values, duals = _raise_shares(moves, share, np.bincount(ties.group, ties.mw * rising) * ties.weight)
+        # A step whose row has a dual holds its group back, so it can rise no further.
+        stuck = rising & ((np.abs(duals[rows]) > _HOLDS_BACK) | (values[share][ties.group] > 1 - 1e-12))
+        rising &= ~stuck
+        if not (rising.any() and stuck.any()):
+            _hold(moves, ties.column, values)
+            moves.set_row_bounds(rows, -np.inf, np.inf)
+            return values
+        _hold(moves, ties.column[stuck], values)
+        moves.set_row_bounds(rows[stuck], -np.inf, np.inf)
+        # The last solution is still feasible, and the primal method never has to find that out again.
+        moves.set_options(simplex_strategy=_PRIMAL_SIMPLEX)
+
+
+def _fill_to_ceilings(solver: Solver, ties: Ties) -> NDArray[np.bool_]:
+    """Fixes the steps that will end at ceilings of their own, which would else take a round each.
+
+    It guesses each group's final share from the steps' own limits, and trusts a guess that can be reached.
+    """
+    ends = [ties.base + ties.sign * bound[ties.column] for bound in implied_bounds(solver.program)]
+    floor, ceiling = np.clip(np.sort(ends, axis=0), 0, ties.mw)
+    capped = ceiling < ties.mw * (1 - 1e-9)
+    if not capped.any():
+        return np.asarray(capped)
+    volume = np.bincount(ties.group, ties.base)
+    low, high = np.zeros(len(volume)), np.ones(len(volume))
+    for _ in range(40):
+        middle = (low + high) / 2
+        fits = np.bincount(ties.group, np.clip(middle[ties.group] * ties.mw, floor, ceiling)) <= volume + 1e-9
+        low, high = np.where(fits, middle, low), np.where(fits, high, middle)
+    guess = np.minimum(low[ties.group] * ties.mw, ceiling)
+    reached, rows = _add_shares(solver, ties, guess)
+    values, _duals = _raise_shares(solver, reached, np.ones(len(reached)))
+    solver.set_row_bounds(rows, -np.inf, np.inf)
+    full = capped & (guess == ceiling) & (values[reached][ties.group] > 1 - 1e-10)
+    _hold(solver, ties.column[full], values)
+    return np.asarray(full)
+
+
+def _add_shares(solver: Solver, ties: Ties, mw: Floats) -> tuple[Indices, Indices]:
+    """Adds a column for each group, and a row that gives each step at least that share of some MW."""
+    count, groups = len(ties.column), int(ties.group.max()) + 1
+    share = solver.add_columns(np.zeros(groups), np.ones(groups))
+    entries = (
+        np.concatenate([ties.sign, -mw]),
+        (np.tile(np.arange(count), 2), np.concatenate([ties.column, share[ties.group]])),
+    )
+    matrix = sparse.csr_array(entries, shape=(count, len(solver.program.cost)))
+    matrix.eliminate_zeros()
+    return share, solver.add_rows(Rows("pro_rata", matrix, -ties.base, np.full(count, np.inf)))
+
+
+def _raise_shares(solver: Solver, share: Indices, weights: Floats) -> tuple[Floats, Floats]:
+    objective = np.zeros(len(solver.program.cost))
+    objective[share] = weights
+    solver.set_objective(objective, "maximize")
+    solution = solver.solve()
+    if solution.duals is None:
+        raise SolverError(f"sharing ties pro rata is {solution.status}")
+    return solution.values, solution.duals
+
+
+def _hold(solver: Solver, columns: Indices, values: Floats) -> None:
+    solver.set_bounds(columns, values[columns], values[columns])
