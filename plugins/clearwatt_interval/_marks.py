@@ -44,7 +44,10 @@ def with_marks(
             column.low == column.high, column.low, column.low * (1 - share) + column.high * share
         )
         table = tables[column.table]
-        tables[column.table] = table.with_frame(table.frame.assign(**{column.name: marks}))
+        # A section may sort rows by the user's columns, in the order of their names. This one comes first
+        # and is the same for any shares, so that each row keeps its place.
+        order = {} if table.schema.index else {f"#{column.name}": table.labels(column.name)}
+        tables[column.table] = table.with_frame(table.frame.assign(**order, **{column.name: marks}))
     return market.with_tables(**tables)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from clearwatt import InputError
 from clearwatt.api import Floats, Problem
 from clearwatt_multicriteria._dense import DenseModel
+from clearwatt_multicriteria._sensitivity.alignment import columns_like
 from clearwatt_multicriteria._sensitivity.inputs import Baseline, Input
 from clearwatt_multicriteria._terms import copied
 
@@ -174,9 +175,11 @@ class Lines:
     def _terms(self, variant: Callable[[], Problem]) -> Floats | None:
         """The terms of a variant that has the same shape and bounds."""
         try:
-            model, own = DenseModel.of(variant()), self._model
+            model, own = DenseModel.of(problem := variant()), self._model
         except InputError:
             return None
         if not (model and own) or model.terms.shape != own.terms.shape:
             return None
-        return model.terms if np.array_equal([model.lower, model.upper], [own.lower, own.upper]) else None
+        order = columns_like(self._baseline.problem, problem)
+        is_alike = np.array_equal([model.lower[order], model.upper[order]], [own.lower, own.upper])
+        return model.terms[:, [*order, -1]] if is_alike else None

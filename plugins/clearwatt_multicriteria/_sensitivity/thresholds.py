@@ -12,6 +12,7 @@ import numpy as np
 from clearwatt import InputError
 from clearwatt.api import Floats, Problem, Program, Solution
 from clearwatt_multicriteria._decisions import NOTHING, Decisions
+from clearwatt_multicriteria._sensitivity.alignment import columns_like
 from clearwatt_multicriteria._sensitivity.inputs import Baseline, Input
 from clearwatt_multicriteria._sensitivity.lines import Line, Race
 from clearwatt_multicriteria._study import Study
@@ -94,9 +95,10 @@ class Thresholds:
 
         def add_best(distance: float) -> bool:
             nonlocal points
-            best = self._solve(*self._baseline.moved(input, input.value + side * distance))[1]
+            problem, weights = self._baseline.moved(input, input.value + side * distance)
+            best = self._solve(problem, weights)[1]
             if best.found:
-                points = np.vstack([points, best.values[: len(self._chosen)]])
+                points = np.vstack([points, best.values[columns_like(self._baseline.problem, problem)]])
             return best.status != "unbounded"
 
         while True:
@@ -117,7 +119,7 @@ class Thresholds:
                 return Threshold(value, f"refused: {error.mistakes[0].message}")
             if not best.found:
                 return Threshold(value, best.status)
-            if self._is_as_good(study, weights, best, _same_rules(self._program, written_program(problem))):
+            if self._is_as_good(study, weights, best, self._has_same_rules(problem)):
                 return None
             return Threshold(value, self._change(problem, best.values), study.gain_at(weights, best.values))
 
@@ -157,20 +159,21 @@ class Thresholds:
 
         Unless `exactly`, a continuous value that was between its limits may move with the input.
         """
-        solver, own, columns = study.solver, self._program, np.arange(self._declared_width)
-        chosen, program = self._chosen[columns], solver.program
+        solver, own, declared = study.solver, self._program, slice(self._declared_width)
+        columns = columns_like(self._baseline.problem, study.problem)[declared]
+        chosen, program = self._chosen[declared], solver.program
         if len(program.cost) < len(chosen):
             return False
         lower, upper = program.lower[columns], program.upper[columns]
-        is_low, is_high = chosen <= own.lower[columns] + NOTHING, chosen >= own.upper[columns] - NOTHING
+        is_low, is_high = chosen <= own.lower[declared] + NOTHING, chosen >= own.upper[declared] - NOTHING
         held = np.where(is_low, lower, np.where(is_high, upper, np.nan))
-        held = np.where(own.integer[columns] | exactly, chosen, held)
+        held = np.where(own.integer[declared] | exactly, chosen, held)
         if ((held < lower - NOTHING) | (held > upper + NOTHING)).any():
             return False
         at = np.flatnonzero(np.isfinite(held))
-        if np.allclose(best.values[at], held[at], rtol=0, atol=NOTHING):
+        if np.allclose(best.values[columns[at]], held[at], rtol=0, atol=NOTHING):
             return True
-        solver.set_bounds(at, held[at], held[at])
+        solver.set_bounds(columns[at], held[at], held[at])
         kept = study.best(weights)
         solver.set_bounds(columns, lower, upper)
         if kept.status in ("feasible", "no_solution"):
@@ -183,13 +186,16 @@ class Thresholds:
             return "the model has other variables"
         return self._decisions.change(self._chosen, values) or "other steps are accepted"
 
-
-def _same_rules(one: Program, two: Program) -> bool:
-    names = ("lower", "upper", "row_lower", "row_upper")
-    return (
-        all(np.array_equal(getattr(one, n), getattr(two, n)) for n in names)
-        and not (one.matrix != two.matrix).nnz
-    )
+    def _has_same_rules(self, problem: Problem) -> bool:
+        one, two = self._program, written_program(problem)
+        if one.matrix.shape != two.matrix.shape:
+            return False
+        order = columns_like(self._baseline.problem, problem)
+        return (
+            np.array_equal([one.lower, one.upper], [two.lower[order], two.upper[order]])
+            and np.array_equal([one.row_lower, one.row_upper], [two.row_lower, two.row_upper])
+            and not (one.matrix != two.matrix[:, order]).nnz
+        )
 
 
 def _roundest(near: float, far: float) -> float:
