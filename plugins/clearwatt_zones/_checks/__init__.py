@@ -1,0 +1,1 @@
+"""Checks of a zonal result, from its tables and the inputs alone."""

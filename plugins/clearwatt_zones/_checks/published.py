@@ -1,0 +1,52 @@
+"""A zonal result's tables, lined up with the inputs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from clearwatt import Result
+from clearwatt.api import Floats, Inputs
+from clearwatt_auction.api import period_hours
+from clearwatt_zones._coupling import FlowBased, Links
+from clearwatt_zones._grids import summed, zonal_prices
+
+TOLERANCE_MW = 1e-3
+_FAULTS_TOLD = 3
+
+
+class Published:
+    """Each array is by zone, interconnector or critical line, and then by period."""
+
+    def __init__(self, inputs: Inputs, result: Result) -> None:
+        self.inputs, self.result, self.hours = inputs, result, period_hours(inputs)
+        self.links, self.grid, self.prices = Links(inputs), FlowBased(inputs), zonal_prices(inputs, result)
+        self.flows = self.table("zone_flows", "interconnector")
+        self.exports = self.table("unserved", "zone") - summed(inputs, inputs.tables["demand"].frame, "zone")
+        np.add.at(self.exports, inputs.codes("units", "zone"), self.table("dispatch", "unit"))
+        self.grid_exports = self.exports - self.links.exports(self.flows)
+        self.loads = np.einsum("lzt,zt->lt", self.grid.factors, self.grid_exports)
+
+    def table(self, name: str, over: str, column: str = "mw") -> Floats:
+        return summed(self.inputs, self.result.tables.get(name), over, column)
+
+    def keeps(self, *rules: str) -> bool:
+        """Whether neither the user nor a further section has changed any of these rules."""
+        inputs = self.inputs
+        others = {section for rule in rules for section in inputs.amended_by.get(rule, ())} - {"zones"}
+        return not others and inputs.altered_rules.isdisjoint(rules)
+
+    def each(self, wrong: NDArray[np.bool_], describe: Callable[[int, int], str]) -> Iterator[str]:
+        for i, t in np.argwhere(wrong)[:_FAULTS_TOLD].tolist():
+            yield f"in period {self.inputs.sets['period'][t]}, {describe(i, t)}"
+
+    @property
+    def flow_changes(self) -> Floats:
+        """By how much each flow differs from the one before, or NaN where that is not known."""
+        return np.abs(np.diff(self.flows, prepend=self.links.column("initial_mw")[:, :1]))
+
+    @property
+    def ramps(self) -> Floats:
+        return self.links.column("ramp_mw_per_h") * self.hours

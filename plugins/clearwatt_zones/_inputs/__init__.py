@@ -1,0 +1,1 @@
+"""Reads, checks and completes the tables of a zonal market."""

@@ -1,0 +1,29 @@
+"""Makes a zonal market's sets, and gives its tables a row for each period."""
+
+from __future__ import annotations
+
+from clearwatt import InputError
+from clearwatt.api import Inputs, Mistakes
+from clearwatt_zones._inputs.critical_lines import with_critical_lines
+from clearwatt_zones._inputs.interconnectors import contradictions, with_interconnectors
+from clearwatt_zones._inputs.names import with_zones
+from clearwatt_zones._inputs.tables import PLACED
+
+
+def prepare(inputs: Inputs) -> Inputs:
+    if "units" not in inputs.given:
+        raise InputError(
+            "the market has no table that gives each unit's zone",
+            inputs.position("zones"),
+            "add `units: units.csv` under `data`",
+        )
+    mistakes = Mistakes()
+    for table in (inputs.tables[schema.name] for schema in PLACED):
+        if len(table) and not table.given("zone"):
+            mistakes.add(f"with `zones`, the table `{table.name}` needs a column `zone`", table.position())
+        else:
+            message = f"`zone` is blank, but with `zones` every row of `{table.name}` needs one"
+            mistakes.extend(dict.fromkeys(table.mistakes(table.labels("zone") == "", "zone", message)))
+    mistakes.extend(contradictions(inputs.tables["interconnectors"]))
+    mistakes.raise_if_any()
+    return with_critical_lines(with_interconnectors(with_zones(inputs)))

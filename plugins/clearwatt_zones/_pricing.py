@@ -1,0 +1,77 @@
+"""A marginal price for each zone. An idle link could start either way, so its direction must not be held."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from clearwatt import SolverError
+from clearwatt.api import RESIDUE, Floats, Outcome, Solver
+from clearwatt_auction.api import Clearing, Prices, marginal_rule
+from clearwatt_zones._directions import Directions, directions_of
+
+_WITH_DIRECTIONS_HELD = marginal_rule("zonal", "A marginal price in each zone.", "zone")
+
+
+def _price(clearing: Clearing) -> Prices:
+    outcome = clearing.outcome
+    if (directions := directions_of(outcome.problem)) is None:
+        return _WITH_DIRECTIONS_HELD.price(clearing)
+    program, columns = outcome.fixed.program, directions.columns
+    idle = ~np.logical_or(*directions.in_use(outcome.solution.values))
+    idle &= program.lower[columns] == program.upper[columns]
+    if not idle.any():
+        return _WITH_DIRECTIONS_HELD.price(clearing)
+    loose, held = _loosened(outcome, directions, idle)
+
+    def facing(ways: Floats) -> Prices:
+        values, solver = outcome.solution.values.copy(), loose.copy()
+        values[columns[held]] = ways[held]
+        solver.set_bounds(columns[held], ways[held], ways[held])
+        turned = replace(outcome, fixed=solver, solution=replace(outcome.solution, values=values))
+        return _WITH_DIRECTIONS_HELD.price(replace(clearing, outcome=turned))
+
+    if held.any():
+        with suppress(SolverError):  # A solution within the gap may not be optimal with a link turned round.
+            zero, one = (_rank(directions, facing(np.full(len(columns), way)), way) for way in (0, 1))
+            return facing(np.array([by_one < by_zero for by_zero, by_one in zip(zero, one, strict=True)]))
+    return facing(outcome.solution.values[columns])
+
+
+def _loosened(
+    outcome: Outcome, directions: Directions, idle: NDArray[np.bool_]
+) -> tuple[Solver, NDArray[np.bool_]]:
+    """The LP with the idle directions free, but for those that it would abuse, and which those are."""
+    loose, values, columns = outcome.fixed.copy(), outcome.solution.values, directions.columns
+    gain = loose.program.cost * (-1.0 if loose.program.sense == "minimize" else 1.0)
+    loose.set_bounds(columns[idle], 0.0, 1.0)
+    free = idle.copy()
+    while free.any():
+        solution, abused = loose.solve(), free
+        if solution.found:
+            moved = solution.values - values
+            if gain @ moved <= np.abs(gain) @ np.minimum(np.abs(moved), RESIDUE / 100):
+                break
+            one, zero = directions.in_use(solution.values)
+            abused = next(some for some in (free & one & zero, free & (one | zero), free) if some.any())
+        loose.set_bounds(columns[abused], values[columns[abused]], values[columns[abused]])
+        free = free & ~abused
+    return loose, idle & ~free
+
+
+def _rank(directions: Directions, prices: Prices, way: int) -> list[tuple[bool, float]]:
+    """At negative prices no prices suit both ways. The better way is one whose prices the link itself sets,
+    since they are then the cost of a little more or less. After that it is the cheaper."""
+    by_period = prices.of_product("energy").reshape(prices.at_unit.shape[1], -1)
+    sending, receiving = (by_period[directions.period, directions.ends[end]] for end in (1 - way, way))
+    sets_them = np.isclose(receiving * (1 - directions.loss), sending, rtol=1e-7, atol=1e-6)
+    is_unset = np.bincount(directions.obeys, sets_them) == 0
+    return list(
+        zip(is_unset.tolist(), np.bincount(directions.obeys, sending + receiving).tolist(), strict=True)
+    )
+
+
+ZONAL = replace(_WITH_DIRECTIONS_HELD, price=_price)
