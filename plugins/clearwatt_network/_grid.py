@@ -23,7 +23,8 @@ class Grid:
     def __init__(self, buses: int, start: Indices, end: Indices, susceptance: Floats, shifted_mw: Floats):
         self.buses, self.start, self.end = buses, start, end
         self.susceptance, self.shifted_mw = susceptance, shifted_mw
-        self.island = connected_groups(buses, start, end)
+        self.in_service = susceptance != 0
+        self.island = connected_groups(buses, start[self.in_service], end[self.in_service])
         """The island of each bus, numbered from 0."""
         self.references = np.unique(self.island, return_index=True)[1]
         """The first bus of each island."""
@@ -68,7 +69,7 @@ class Grid:
         matrix = sparse.csc_array(self._incidence.T @ self._flow_of_angles)
         try:
             factors = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options={"SymmetricMode": True})
-            if np.abs(factors.U.diagonal()).min() > 1e-9 * np.abs(self.susceptance).min():
+            if np.abs(factors.U.diagonal()).min() > 1e-9 * np.abs(self.susceptance[self.in_service]).min():
                 return factors
         except RuntimeError:
             pass
@@ -76,7 +77,7 @@ class Grid:
 
 
 def grid_of(inputs: Inputs) -> Grid:
-    """The market's grid. It is the same object, with the same factorisation, until the network changes."""
+    """The grid with every line in service. It keeps its factorisation until the network changes."""
     lines = inputs.tables["lines"]
     susceptance = 1 / lines.numbers("reactance")
     shift = np.radians(lines.numbers("phase_shift_deg")) * inputs.settings(NetworkSettings).base_mva

@@ -28,9 +28,9 @@ def clearwatt_pricing_rules() -> list[PricingRule]:
 
 @hookimpl
 def clearwatt_places() -> list[Places]:
-    from clearwatt_network._grid import grid_of
+    from clearwatt_network._topologies import lasting_islands
 
-    return [Places("bus", "network", "nodal", lambda inputs: grid_of(inputs).island, lossless=True)]
+    return [Places("bus", "network", "nodal", lasting_islands, lossless=True)]
 
 
 @hookimpl

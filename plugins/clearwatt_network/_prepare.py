@@ -6,12 +6,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from clearwatt import InputError
 from clearwatt.api import Array, Inputs, Mistake, Mistakes, Table
 from clearwatt_auction.api import AuctionSettings
-from clearwatt_network._grid import connected_groups, grid_of
+from clearwatt_network._grid import Grid, grid_of
+from clearwatt_network._ratings import no_flow_between, with_ratings
+from clearwatt_network._stranded import stranded_load
+from clearwatt_network._topologies import topologies_of
 from clearwatt_network._typos import likely_typos
 
 _LINKS = ("lines", "dc_lines")
@@ -20,9 +22,9 @@ _LEAST_REACTANCE = 1e-9
 
 
 def prepare(inputs: Inputs) -> Inputs:
-    for name, why in (("lines", "lines"), ("units", "table that gives each unit's bus")):
-        if name not in inputs.given:
-            hint = f"add `{name}: {name}.csv` under `data`"
+    for names, why in ((_LINKS, "lines"), (("units",), "table that gives each unit's bus")):
+        if inputs.given.isdisjoint(names):
+            hint = f"add `{names[0]}: {names[0]}.csv` under `data`"
             raise InputError(f"the network has no {why}", inputs.position("network"), hint)
     mistakes = Mistakes()
     mistakes.extend(_faulty_lines(inputs.tables["lines"], inputs.tables["dc_lines"]))
@@ -33,16 +35,20 @@ def prepare(inputs: Inputs) -> Inputs:
         else:
             mistakes.extend(dict.fromkeys(table.mistakes(table.labels("bus") == "", "bus", message)))
     mistakes.raise_if_any()
-    inputs = _with_buses(inputs)
-    grid = grid_of(inputs)
-    if (grid.susceptance < 0).any():
-        _refuse_undetermined_flows(inputs)
-    stranded = _stranded_load(inputs)
+    inputs = with_ratings(_with_buses(inputs))
+    topologies = topologies_of(inputs)
+    for grid in topologies.grids:
+        if (grid.susceptance < 0).any():
+            _refuse_undetermined_flows(inputs, grid)
+    stranded = stranded_load(inputs)
     if stranded and inputs.settings(AuctionSettings).shortage_price is None:
         raise InputError(stranded)
+    is_reference = topologies.reference == np.arange(len(inputs.sets["bus"]))[:, None]
     return inputs.with_warnings(*stranded, *likely_typos(inputs)).with_parameters(
-        susceptance=Array.of(grid.susceptance, "line"),
-        is_reference=Array.of(np.isin(np.arange(grid.buses), grid.references), "bus"),
+        susceptance=Array.of(grid_of(inputs).susceptance, "line"),
+        is_reference=Array.of(is_reference, "bus", "period")
+        if len(topologies.grids) > 1
+        else Array.of(is_reference[:, 0], "bus"),
     )
 
 
@@ -60,11 +66,7 @@ def _faulty_lines(lines: Table, dc_lines: Table) -> Iterator[Mistake]:
             lambda row: f"line `{row.get('line', row.get('dc_line'))}` joins bus `{row['to_bus']}` to itself",
         )
     highest, lowest = dc_lines.numbers("max_mw"), dc_lines.numbers("min_mw")
-    yield from dc_lines.mistakes(
-        np.where(np.isnan(lowest), -highest, lowest) > highest,
-        "max_mw",
-        lambda row: f"DC line `{row['dc_line']}` has no flow between its `min_mw` and `max_mw`",
-    )
+    yield from no_flow_between(dc_lines, np.where(np.isnan(lowest), -highest, lowest) > highest)
 
 
 def _with_buses(inputs: Inputs) -> Inputs:
@@ -100,30 +102,14 @@ def _short_first(name: str) -> tuple[int, str]:
     return len(name), name
 
 
-def _refuse_undetermined_flows(inputs: Inputs) -> None:
-    grid, lines = grid_of(inputs), inputs.tables["lines"]
+def _refuse_undetermined_flows(inputs: Inputs, grid: Grid) -> None:
     try:
         grid.flows(np.zeros((grid.buses, 1)))
     except InputError as error:
-        cause = error.mistakes[0].message
+        out = ", ".join(f"`{name}`" for name in inputs.sets["line"][~grid.in_service])
+        cause = error.mistakes[0].message + (out and f" without {out}")
         raise InputError(
-            lines.mistakes(grid.susceptance < 0, "reactance", lambda row: f"line `{row['line']}`: {cause}")
+            inputs.tables["lines"].mistakes(
+                grid.susceptance < 0, "reactance", lambda row: f"line `{row['line']}`: {cause}"
+            )
         ) from None
-
-
-def _stranded_load(inputs: Inputs) -> list[Mistake]:
-    """Demand at buses from which no line leads to a unit that might sell, or to negative demand."""
-    start, end = (np.concatenate([inputs.codes(name, e) for name in _LINKS]) for e in ("from_bus", "to_bus"))
-    group = connected_groups(len(inputs.sets["bus"]), start, end)
-    demand, bidder = inputs.tables["demand"], inputs.codes("bids", "unit")
-    sells = inputs.tables["bids"].labels("side") == "sell"
-    only_buy = np.setdiff1d(bidder[~sells], [*bidder[sells], *inputs.codes("contracts", "unit")])
-    at, mw = inputs.codes("demand", "bus"), demand.numbers("mw")
-    supplied = group[np.concatenate([np.delete(inputs.codes("units", "bus"), only_buy), at[mw < 0]])]
-    cut_off = (mw > 0) & ~np.isin(group[at], supplied)
-    return demand.mistakes(
-        cut_off & ~pd.Series(np.where(cut_off, at, -1)).duplicated().to_numpy(),
-        "bus",
-        lambda row: f"the load at bus `{row['bus']}` has no path to any supply",
-        "add the missing line, or set `auction.shortage_price`",
-    )

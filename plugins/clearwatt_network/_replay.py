@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from clearwatt import Result
 from clearwatt.api import Floats, Indices, Inputs
+from clearwatt_network._ratings import ratings_of
 from clearwatt_network._settings import NetworkSettings
+from clearwatt_network._topologies import alike_periods
 
 _BALANCE_RULES = {"balance", "injection", "net_injection", "served"}
 _PHYSICS_RULES = {"flow_follows_angles", "shifted_mw"}
@@ -17,16 +21,18 @@ _PHYSICS_RULES = {"flow_follows_angles", "shifted_mw"}
 class Replay:
     """Solves the buses' equations with one bus of each island tied to earth."""
 
-    def __init__(self, inputs: Inputs) -> None:
+    def __init__(self, inputs: Inputs, period: int | None = None) -> None:
+        """With a period's position, the lines that are out then are left out."""
         from scipy.sparse.csgraph import connected_components
         from scipy.sparse.linalg import splu
 
         self.inputs, lines, count = inputs, inputs.tables["lines"], len(inputs.sets["bus"])
         self._from, self._to = inputs.codes("lines", "from_bus"), inputs.codes("lines", "to_bus")
-        self._admittance = 1 / lines.numbers("reactance")[:, None]
+        live = np.ones(len(lines), bool) if period is None else ratings_of(inputs).in_service[:, period]
+        self._admittance = (live / lines.numbers("reactance"))[:, None]
         shift = np.radians(lines.numbers("phase_shift_deg")) * inputs.settings(NetworkSettings).base_mva
         self._shifted = self._admittance * shift[:, None]
-        joined = sparse.coo_array((np.ones(len(lines)), (self._from, self._to)), (count, count))
+        joined = sparse.coo_array((np.ones(live.sum()), (self._from[live], self._to[live])), (count, count))
         self.island: Indices = connected_components(joined, directed=False)[1]
         mutual = sparse.coo_array((self._admittance[:, 0], (self._from, self._to)), (count, count))
         mutual = mutual + mutual.T
@@ -34,6 +40,13 @@ class Replay:
         own[np.unique(self.island, return_index=True)[1]] += np.abs(self._admittance).max(initial=1.0)
         matrix = sparse.csc_array(sparse.diags_array(own) - mutual)
         self._factors = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0.1, options={"SymmetricMode": True})
+
+    @classmethod
+    def by_periods(cls, inputs: Inputs) -> Iterator[tuple[Replay, Indices]]:
+        """A replay for each set of lines in service, with the periods that have it."""
+        return (
+            (cls(inputs, periods[0]), periods) for periods in alike_periods(ratings_of(inputs).in_service)
+        )
 
     @staticmethod
     def applies(inputs: Inputs) -> bool:

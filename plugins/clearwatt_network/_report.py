@@ -7,6 +7,7 @@ import numpy as np
 from clearwatt import Result
 from clearwatt.api import Outcome, grid_table, tidy
 from clearwatt_auction.api import period_hours
+from clearwatt_network._ratings import ratings_of
 from clearwatt_network._settings import NetworkSettings
 
 _RESIDUE_MW = 1e-6
@@ -14,7 +15,8 @@ _RESIDUE_MW = 1e-6
 
 def report(outcome: Outcome, result: Result) -> Result:
     problem, inputs = outcome.problem, outcome.inputs
-    limit = inputs.tables["lines"].numbers("limit_mw")[:, None]
+    ratings = ratings_of(inputs)
+    limit = np.where(ratings.in_service, ratings.limit_mw, 0.0)
     flows = grid_table(
         problem, ("line", "period"), mw=outcome.value("flow", "line", "period"), limit_mw=limit
     )

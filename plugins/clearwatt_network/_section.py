@@ -7,7 +7,7 @@ from clearwatt_auction.hooks import KEEPS_MERIT_ORDER
 from clearwatt_network._prepare import prepare
 from clearwatt_network._report import report
 from clearwatt_network._settings import NetworkSettings
-from clearwatt_network._tables import DC_LINES, LINES
+from clearwatt_network._tables import DC_LINE_LIMITS, DC_LINES, LINE_LIMITS, LINES
 
 SECTION = Section(
     "network",
@@ -15,7 +15,7 @@ SECTION = Section(
     NetworkSettings,
     requires=("auction",),
     after=("commitment",),
-    tables=(LINES, DC_LINES),
+    tables=(LINES, DC_LINES, LINE_LIMITS, DC_LINE_LIMITS),
     prepare=prepare,
     mathematics=(Path(__file__).parent / "mathematics" / "network.yaml",),
     report=report,

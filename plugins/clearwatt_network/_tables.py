@@ -53,3 +53,42 @@ DC_LINES = TableSchema(
     index=("dc_line",),
     summary="Lossless links whose flow the operator chooses.",
 )
+
+_PERIOD = Column(
+    "period", "text", refers_to="period", summary="Blank for every period with no row of its own."
+)
+_IN_SERVICE = Column("in_service", "flag", default=True, summary="`no` is an outage.")
+
+LINE_LIMITS = TableSchema(
+    "line_limits",
+    (
+        Column("line", "text", required=True, refers_to="line", summary="The line's name."),
+        _PERIOD,
+        Column(
+            "limit_mw", minimum=0, unlimited=True, measured_in="MW", summary="Takes the place of the line's."
+        ),
+        Column(
+            "emergency_mw",
+            minimum=0,
+            unlimited=True,
+            measured_in="MW",
+            summary="Takes the place of the line's: by default, this row's `limit_mw`.",
+        ),
+        _IN_SERVICE,
+    ),
+    rows="line_limit_row",
+    summary="The limits and outages of lines, by period.",
+)
+
+DC_LINE_LIMITS = TableSchema(
+    "dc_line_limits",
+    (
+        Column("dc_line", "text", required=True, refers_to="dc_line", summary="The DC line's name."),
+        _PERIOD,
+        Column("max_mw", measured_in="MW", summary="Takes the place of the DC line's."),
+        Column("min_mw", measured_in="MW", summary="Takes the place of the DC line's."),
+        _IN_SERVICE,
+    ),
+    rows="dc_line_limit_row",
+    summary="The limits and outages of DC lines, by period.",
+)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from clearwatt import Result
 from clearwatt.api import Inputs
+from clearwatt_network._ratings import ratings_of
 from clearwatt_network._replay import Replay, on_grid
 
 TOLERANCE_MW = 1e-3
@@ -19,9 +20,11 @@ def check_flows(inputs: Inputs, result: Result) -> Iterator[str]:
     lines, periods = inputs.sets["line"], inputs.sets["period"]
     flows = on_grid(inputs, result.tables["flows"], "line")
     if Replay.applies(inputs):
-        replay = Replay(inputs)
-        injections = replay.injections(result)
-        imbalance, replayed = replay.imbalance(injections), replay.flows(injections)
+        imbalance, replayed, injections = np.zeros(len(periods)), np.zeros(flows.shape), None
+        for replay, alike in Replay.by_periods(inputs):
+            injections = replay.injections(result) if injections is None else injections
+            imbalance[alike] = replay.imbalance(injections[:, alike])
+            replayed[:, alike] = replay.flows(injections[:, alike])
         for t in np.flatnonzero(imbalance > TOLERANCE_MW)[:_FAULTS_TOLD]:
             yield f"an island is out of balance by {imbalance[t]:g} MW in period {periods[t]}"
         for at, t in np.argwhere(~(np.abs(flows - replayed) <= TOLERANCE_MW))[:_FAULTS_TOLD]:
@@ -31,7 +34,7 @@ def check_flows(inputs: Inputs, result: Result) -> Iterator[str]:
             )
     if "line_limit" not in inputs.altered_rules:
         listed = on_grid(inputs, result.tables.get("overloads", pd.DataFrame()), "line", "excess_mw")
-        excess = np.abs(flows) - inputs.tables["lines"].numbers("limit_mw")[:, None] - listed
+        excess = np.abs(flows) - ratings_of(inputs).limit_mw - listed
         for at, t in np.argwhere(excess > TOLERANCE_MW)[:_FAULTS_TOLD]:
             yield f"line {lines[at]} exceeds its limit by {excess[at, t]:g} MW in period {periods[t]}"
     if "dc_flows" in result.tables:
@@ -39,8 +42,7 @@ def check_flows(inputs: Inputs, result: Result) -> Iterator[str]:
 
 
 def _beyond_dc_limits(inputs: Inputs, result: Result) -> Iterator[str]:
-    table, carried = inputs.tables["dc_lines"], on_grid(inputs, result.tables["dc_flows"], "dc_line")
-    highest, lowest = table.numbers("max_mw")[:, None], table.numbers("min_mw")[:, None]
-    excess = np.maximum(carried - highest, np.where(np.isnan(lowest), -highest, lowest) - carried)
+    ratings, carried = ratings_of(inputs), on_grid(inputs, result.tables["dc_flows"], "dc_line")
+    excess = np.maximum(carried - ratings.dc_max_mw, ratings.dc_min_mw - carried)
     for at in np.flatnonzero((excess > TOLERANCE_MW).any(axis=1))[:_FAULTS_TOLD]:
         yield f"DC line {inputs.sets['dc_line'][at]} is {excess[at].max():g} MW outside its limits"

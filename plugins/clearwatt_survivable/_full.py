@@ -5,15 +5,17 @@ from __future__ import annotations
 import numpy as np
 
 from clearwatt import InputError
-from clearwatt.api import Inputs, Table
-from clearwatt_survivable._line_outages.factors import MOST_WRITTEN_OUT, factors_of
+from clearwatt.api import Array, Inputs, Table
+from clearwatt_survivable._line_outages.factors import MOST_WRITTEN_OUT
+from clearwatt_survivable._line_outages.screen import screen_of
 from clearwatt_survivable._tables import LOST_UNITS, OUTAGE_FACTORS
 
 
 def with_written_outages(inputs: Inputs) -> Inputs:
     lines, units = inputs.sets["line"].to_numpy(), inputs.sets["unit"].to_numpy()
     lost_units = units[inputs.parameters["unit_can_fail"].values.any(axis=1)]
-    lost_lines = int(inputs.parameters["line_can_fail"].values.sum())
+    screen = list(screen_of(inputs)) if inputs.parameters["line_can_fail"].values.any() else []
+    lost_lines = sum(len(factors.lost) for factors, _ in screen)
     limits = len(lines) * (lost_lines + len(lost_units)) * len(inputs.sets["period"])
     if limits > MOST_WRITTEN_OUT:
         raise InputError(
@@ -23,8 +25,13 @@ def with_written_outages(inputs: Inputs) -> Inputs:
         )
     if len(lost_units):
         inputs = inputs.with_tables(Table.derived(LOST_UNITS, {"lost_unit": lost_units, "unit": lost_units}))
-    if lost_lines:
-        line, lost, share = factors_of(inputs).written_out()
-        columns = {"line": lines[line], "lost_line": lines[lost], "share": np.asarray(share)}
-        inputs = inputs.with_tables(Table.derived(OUTAGE_FACTORS, columns))
-    return inputs
+    if not screen:
+        return inputs
+    parts, topology = [], np.full(len(inputs.sets["period"]), -1)
+    for number, (factors, periods) in enumerate(screen):
+        line, lost, share = factors.written_out()
+        parts.append((lines[line], lines[lost], share, np.full(len(line), number)))
+        topology[periods] = number
+    columns = zip(OUTAGE_FACTORS.columns, zip(*parts, strict=True), strict=True)
+    table = Table.derived(OUTAGE_FACTORS, {column.name: np.concatenate(cells) for column, cells in columns})
+    return inputs.with_tables(table).with_parameters(topology_of_period=Array.of(topology, "period"))

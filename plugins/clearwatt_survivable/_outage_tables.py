@@ -10,10 +10,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from clearwatt.api import Floats, Indices, Inputs, Linear, Problem, tidy
-from clearwatt_survivable._line_outages.factors import factors_of
+from clearwatt_network.api import ratings_of
+from clearwatt_survivable._line_outages.screen import screen_of
 from clearwatt_survivable._terms import by_period
 from clearwatt_survivable._unit_outages.answers import Answers, answers
-from clearwatt_survivable._unit_outages.situation import Plan
+from clearwatt_survivable._unit_outages.plan import Plan
 
 RESIDUE_MW = 2e-4
 _LOADINGS = ["kind", "outage", "period", "line", "mw", "emergency_mw"]
@@ -32,7 +33,9 @@ class OutageTables:
 def outage_tables(problem: Problem, values: Floats, limit: Linear | None) -> OutageTables:
     """`limit` is what the plan allows each line after an outage, or None if there is no network."""
     inputs, loadings, moves, shed = problem.inputs, [], [], []
-    emergency = np.zeros(0) if limit is None else inputs.tables["lines"].numbers("emergency_mw")
+    emergency = (
+        np.zeros((0, len(inputs.sets["period"]))) if limit is None else ratings_of(inputs).emergency_mw
+    )
     if limit is not None and inputs.parameters["line_can_fail"].values.any():
         loadings.append(_after_line_outages(problem, values, emergency))
     if inputs.parameters["unit_can_fail"].values.any():
@@ -57,18 +60,18 @@ def outage_tables(problem: Problem, values: Floats, limit: Linear | None) -> Out
 
 def _after_line_outages(problem: Problem, values: Floats, emergency: Floats) -> pd.DataFrame:
     inputs, flows = problem.inputs, by_period(problem, "flow", "line").at(values)
-    limits = np.broadcast_to(emergency[:, None] - RESIDUE_MW, flows.shape)
-    found = factors_of(inputs).beyond(flows, limits, worst_only=False)
+    found = screen_of(inputs).beyond(flows, emergency - RESIDUE_MW, worst_only=False)
+    cells = found.line, found.period
     # A line that is at its everyday limit, and that an outage leaves alone, is not held back by that outage.
-    is_everyday = np.abs(found.mw) >= inputs.tables["lines"].numbers("limit_mw")[found.line] - RESIDUE_MW
-    is_everyday &= np.abs(found.mw - flows[found.line, found.period]) <= RESIDUE_MW
-    is_everyday &= np.abs(found.mw) <= emergency[found.line] + RESIDUE_MW
+    is_everyday = np.abs(found.mw) >= ratings_of(inputs).limit_mw[cells] - RESIDUE_MW
+    is_everyday &= np.abs(found.mw - flows[cells]) <= RESIDUE_MW
+    is_everyday &= np.abs(found.mw) <= emergency[cells] + RESIDUE_MW
     table = _loadings(inputs, "line", found.lost, found.period, found.line, found.mw)
     return table[~is_everyday & (found.line != found.lost)]
 
 
 def _after_unit_outages(inputs: Inputs, answer: Answers, emergency: Floats) -> Iterator[pd.DataFrame]:
-    overloaded = np.argwhere(np.abs(answer.flows) > emergency[:, None] + RESIDUE_MW)
+    overloaded = np.argwhere(np.abs(answer.flows) > emergency[:, answer.period, None] + RESIDUE_MW)
     line, column = np.vstack([overloaded, np.array(answer.binding, dtype=np.intp).reshape(-1, 2)]).T
     if line.size:
         yield _loadings(inputs, "unit", answer.lost[column], answer.period, line, answer.flows[line, column])
@@ -85,10 +88,10 @@ def _without_spare(problem: Problem, values: Floats) -> pd.DataFrame:
 
 
 def _loadings(
-    inputs: Inputs, kind: str, lost: Indices, period: ArrayLike, line: Indices, mw: Floats
+    inputs: Inputs, kind: str, lost: Indices, period: Indices | int, line: Indices, mw: Floats
 ) -> pd.DataFrame:
     names = _names(inputs, kind, lost), _names(inputs, "period", period), _names(inputs, "line", line)
-    emergency = inputs.tables["lines"].numbers("emergency_mw")[line]
+    emergency = ratings_of(inputs).emergency_mw[line, period]
     return pd.DataFrame(dict(zip(_LOADINGS, (kind, *names, tidy(mw, 6), emergency), strict=True)))
 
 

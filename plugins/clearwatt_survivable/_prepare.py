@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from clearwatt import InputError
 from clearwatt.api import Array, Floats, Inputs, Mistake, Mistakes, Table, suggest
 from clearwatt.hooks import RECEIVES_DATA
-from clearwatt_network.api import grid_of
+from clearwatt_network.api import topologies_of
 from clearwatt_survivable._full import with_written_outages
-from clearwatt_survivable._line_outages.bridges import bridges_of
+from clearwatt_survivable._line_outages.bridges import with_detour
 from clearwatt_survivable._settings import SurvivabilitySettings
 from clearwatt_survivable._settlement.metered import with_readings
 from clearwatt_survivable._tables import BUS_ISLANDS
@@ -34,13 +34,12 @@ def prepare(inputs: Inputs) -> Inputs:
     inputs = with_readings(inputs).with_warnings(*_idle_input(inputs, settings))
     islands, line_can_fail = 1, np.zeros(0, dtype=bool)
     if has_network:
-        grid, buses = grid_of(inputs), inputs.sets["bus"].to_numpy()
+        grids = topologies_of(inputs).grids
         line_can_fail = _listed(inputs, "line", settings.line_outages)
         if line_can_fail.any():
-            line_can_fail[bridges_of(grid).line] = False
-        if (islands := len(grid.references)) > 1:
-            named = {"bus": buses, "island": buses[grid.references][grid.island]}
-            inputs = inputs.with_tables(Table.derived(BUS_ISLANDS, named))
+            line_can_fail = line_can_fail & np.any([with_detour(grid) for grid in grids], axis=0)
+        if (islands := max(len(grid.references) for grid in grids)) > 1 and unit_can_fail.any():
+            inputs = inputs.with_tables(_bus_islands(inputs))
         inputs = inputs.with_parameters(line_can_fail=Array.of(line_can_fail, "line"))
     is_full = settings.algorithm == "full" and has_network
     shielded = settings.shielded_mw
@@ -59,6 +58,13 @@ def prepare(inputs: Inputs) -> Inputs:
         writes_unit_outages=Array.of(is_full and unit_can_fail.any()),
     )
     return with_written_outages(inputs) if is_full else inputs
+
+
+def _bus_islands(inputs: Inputs) -> Table:
+    """An island is named after its first bus."""
+    buses, periods = inputs.sets["bus"].to_numpy(), inputs.sets["period"].to_numpy()
+    cells = {"bus": np.repeat(buses, len(periods)), "period": np.tile(periods, len(buses))}
+    return Table.derived(BUS_ISLANDS, cells | {"island": buses[topologies_of(inputs).reference.ravel()]})
 
 
 def _unworkable(inputs: Inputs, settings: SurvivabilitySettings) -> Iterator[Mistake]:

@@ -8,7 +8,7 @@ import pandas as pd
 from clearwatt import Result
 from clearwatt.api import Outcome, grid_table, tidy
 from clearwatt_auction.api import period_hours
-from clearwatt_network.api import NetworkSettings, grid_of
+from clearwatt_network.api import NetworkSettings, topologies_of
 from clearwatt_survivable._line_outages.bridges import bridges_of
 from clearwatt_survivable._outage_tables import outage_tables
 from clearwatt_survivable._settings import SurvivabilitySettings
@@ -83,20 +83,22 @@ def _with_outages(outcome: Outcome, result: Result) -> Result:
 
 
 def _with_splitting_lines(outcome: Outcome, result: Result) -> Result:
-    inputs, grid = outcome.inputs, grid_of(outcome.inputs)
-    bridges, asked = bridges_of(grid), inputs.settings(SurvivabilitySettings).line_outages
-    names, periods = inputs.sets["line"][bridges.line], inputs.sets["period"]
+    inputs, asked = outcome.inputs, outcome.inputs.settings(SurvivabilitySettings).line_outages
     supply = outcome.value("sum(output, by=units.bus)", "bus", "period")
-    load = "sum(served, by=[demand.bus, demand.period]) + sum(output - injection, by=units.bus)"
-    table = pd.DataFrame(
-        {
-            "line": np.repeat(names, len(periods)),
-            "period": np.tile(periods, len(names)),
-            "buses": np.repeat(bridges.cut_off(np.ones((grid.buses, 1))).astype(int), len(periods)),
-            "load_mw": tidy(bridges.cut_off(outcome.value(load, "bus", "period")).ravel(), 6),
-            "supply_mw": tidy(bridges.cut_off(supply).ravel(), 6),
+    taken = "sum(served, by=[demand.bus, demand.period]) + sum(output - injection, by=units.bus)"
+    load, parts = outcome.value(taken, "bus", "period"), []
+    for grid, periods in topologies_of(inputs):
+        bridges = bridges_of(grid)
+        columns = {
+            "line": np.repeat(bridges.line, len(periods)),
+            "period": np.tile(periods, len(bridges.line)),
+            "buses": bridges.cut_off(np.ones((grid.buses, len(periods)))).astype(int).ravel(),
+            "load_mw": tidy(bridges.cut_off(load[:, periods]).ravel(), 6),
+            "supply_mw": tidy(bridges.cut_off(supply[:, periods]).ravel(), 6),
         }
-    )
+        parts.append(pd.DataFrame(columns))
+    table = pd.concat(parts).sort_values(["line", "period"], ignore_index=True)
+    table = table.assign(**{name: inputs.sets[name][table[name]] for name in ("line", "period")})
     table = table if asked == "all" else table[table["line"].isin(asked)].reset_index(drop=True)
     count = table["line"].nunique()
     lines = f"line {table['line'].iloc[0]}" if count == 1 else f"any of {count:,} lines"

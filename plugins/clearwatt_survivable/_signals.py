@@ -8,6 +8,7 @@ from scipy import sparse
 
 from clearwatt import Result
 from clearwatt.api import Floats, Outcome, Problem, Rows, Variable, grid_table, make_solver, search, tidy
+from clearwatt_network.api import ratings_of
 from clearwatt_survivable._outage_tables import RESIDUE_MW, outage_tables
 from clearwatt_survivable._sources import emergency_limit
 from clearwatt_survivable._terms import by_period
@@ -82,9 +83,9 @@ def _nearest_optimum(variant: Problem, output: Floats) -> Floats | None:
 def _line_upgrades(unlimited: Problem, plan: Floats) -> pd.DataFrame | None:
     """How much each limit must rise for the plan over unlimited lines to be allowed."""
     lines = unlimited.inputs.tables["lines"]
-    needed = np.abs(by_period(unlimited, "flow", "line").at(plan)).max(axis=1, initial=0.0)
+    lacking = np.abs(by_period(unlimited, "flow", "line").at(plan)) - ratings_of(unlimited.inputs).limit_mw
     table = lines.frame[["line", "limit_mw", "emergency_mw"]].assign(
-        more_mw=tidy(np.maximum(needed - lines.numbers("limit_mw"), 0.0), 4),
+        more_mw=tidy(lacking.max(axis=1, initial=0.0), 4),
         more_emergency_mw=0.0,
         outage=None,
     )

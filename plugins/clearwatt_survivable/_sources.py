@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from clearwatt.api import Linear, Problem, RowSource
-from clearwatt_survivable._line_outages.factors import factors_of
 from clearwatt_survivable._line_outages.rows import LineOutageRows
+from clearwatt_survivable._line_outages.screen import screen_of
 from clearwatt_survivable._settings import SurvivabilitySettings
 from clearwatt_survivable._terms import by_period
+from clearwatt_survivable._unit_outages.plan import Plan
 from clearwatt_survivable._unit_outages.rows import UnitOutageRows
-from clearwatt_survivable._unit_outages.situation import Plan
 
 
 def emergency_limit(problem: Problem) -> Linear | None:
@@ -21,7 +21,7 @@ def emergency_limit(problem: Problem) -> Linear | None:
 def line_rows(problem: Problem, limit: Linear | None) -> LineOutageRows | None:
     if limit is None or not problem.inputs.parameters["line_can_fail"].values.any():
         return None
-    return LineOutageRows(factors_of(problem.inputs), by_period(problem, "flow", "line"), limit)
+    return LineOutageRows(screen_of(problem.inputs), by_period(problem, "flow", "line"), limit)
 
 
 def unit_rows(problem: Problem, limit: Linear | None) -> UnitOutageRows | None:

@@ -47,8 +47,8 @@ METERED = TableSchema(
 
 BUS_ISLANDS = TableSchema(
     "bus_islands",
-    (Column("bus", "text", refers_to="bus"), Column("island", "text", refers_to="island")),
-    index=("bus",),
+    tuple(Column(name, "text", refers_to=name) for name in ("bus", "period", "island")),
+    index=("bus", "period"),
 )
 
 LOST_UNITS = TableSchema(
@@ -63,6 +63,7 @@ OUTAGE_FACTORS = TableSchema(
         Column("line", "text", refers_to="line"),
         Column("lost_line", "text", refers_to="line"),
         Column("share"),
+        Column("topology"),
     ),
     rows="outage_factor",
 )

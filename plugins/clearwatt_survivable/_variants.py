@@ -7,6 +7,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from clearwatt.api import Array, Linear, Problem, Solution, Solver
+from clearwatt_network.api import ratings_of
 from clearwatt_survivable._line_outages.rows import LineOutageRows
 from clearwatt_survivable._search.strategy import search
 from clearwatt_survivable._sources import emergency_limit, line_rows, unit_rows
@@ -35,9 +36,9 @@ def without(problem: Problem, rules: Collection[str] = ()) -> Problem:
 
 def least_overloading(problem: Problem) -> tuple[Problem, Linear]:
     """A copy that minimises how far the emergency limits are exceeded, and its limits with that excess."""
-    variant, lines = without(problem), problem.inputs.tables["lines"]
+    variant = without(problem)
     excess = variant.add_variable("_emergency_excess", ("line", "period"), lower=0.0).terms
-    limit = excess + Array.of(lines.numbers("emergency_mw"), "line")
+    limit = excess + Array.of(ratings_of(problem.inputs).emergency_mw, "line", "period")
     if emergency_limit(problem) is not None:
         variant.row_sources += [
             rows for rows in (line_rows(variant, limit), unit_rows(variant, limit)) if rows

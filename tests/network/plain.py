@@ -125,8 +125,8 @@ def _power_flow(model, tables, output, lines, limit):
         if unit.unit in output:
             at_bus[unit.bus].append((output[unit.unit], 1))
     load = tables["demand"].groupby("bus")["mw"].sum()
-    for bus, terms in at_bus.items():
-        model.row(terms, load.get(bus, 0), load.get(bus, 0))
+    for bus in sorted({*at_bus, *load.index}):
+        model.row(at_bus[bus], load.get(bus, 0), load.get(bus, 0))
 
 
 def meshed_lines(tables):

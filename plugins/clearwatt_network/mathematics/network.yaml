@@ -1,4 +1,6 @@
 # A lossless DC power flow. `susceptance` is 1 / reactance, and `is_reference` marks one bus in each island.
+# `line_in_service`, `line_limit_mw`, `dc_line_min_mw` and `dc_line_max_mw` are data by period: that of `lines`
+# and `dc_lines`, as `line_limits` and `dc_line_limits` change it.
 
 parameters:
   shifted_mw:
@@ -17,8 +19,8 @@ variables:
     description: What a line carries from its `from_bus` to its `to_bus`.
   dc_flow:
     over: [dc_line, period]
-    min: default(dc_lines.min_mw, -dc_lines.max_mw)
-    max: dc_lines.max_mw
+    min: dc_line_min_mw
+    max: dc_line_max_mw
     measured_in: MW
     description: What a DC line is set to carry from its `from_bus` to its `to_bus`.
   overload:
@@ -45,10 +47,11 @@ constraints:
     measured_in: MW
     description: Supply meets demand at every bus.
   flow_follows_angles:
-    expression: flow == susceptance * (angle[lines.from_bus] - angle[lines.to_bus]) - shifted_mw
-    description: Power divides among parallel paths according to their reactances.
+    expression: >-
+      flow == line_in_service * (susceptance * (angle[lines.from_bus] - angle[lines.to_bus]) - shifted_mw)
+    description: Power divides among the parallel paths in service, according to their reactances.
   line_limit:
-    expression: -lines.limit_mw - overload <= flow <= lines.limit_mw + overload
+    expression: -line_limit_mw - overload <= flow <= line_limit_mw + overload
     requirement: true
     measured_in: MW
     description: A line carries no more than its limit, in either direction.

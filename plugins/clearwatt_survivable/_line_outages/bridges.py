@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from clearwatt.api import Floats, Indices
 from clearwatt_network.api import Grid
@@ -28,13 +29,14 @@ class Bridges:
         return np.where(2 * np.diff(self.beyond) <= np.diff(self.island), beyond, whole - beyond)
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=32)
 def bridges_of(grid: Grid) -> Bridges:
     """A depth-first search: a line is a bridge if nothing beyond it has another way back."""
     neighbours: list[list[tuple[int, int]]] = [[] for _ in range(grid.buses)]
     for line, (start, end) in enumerate(zip(grid.start.tolist(), grid.end.tolist(), strict=True)):
-        neighbours[start].append((end, line))
-        neighbours[end].append((start, line))
+        if grid.in_service[line]:
+            neighbours[start].append((end, line))
+            neighbours[end].append((start, line))
     sizes, order, found = np.bincount(grid.island), list[int](), []
     rank, earliest = [-1] * grid.buses, [0] * grid.buses
     for root in grid.references.tolist():
@@ -56,3 +58,10 @@ def bridges_of(grid: Grid) -> Bridges:
                     found.append((entered_by, rank[bus], len(order), *island))
     table = np.array(sorted(found), dtype=np.intp).reshape(-1, 5)
     return Bridges(table[:, 0], np.array(order, dtype=np.intp), table[:, 1:3], table[:, 3:])
+
+
+def with_detour(grid: Grid) -> NDArray[np.bool_]:
+    """Which lines are in service, and could be lost without splitting the network."""
+    found = np.array(grid.in_service)
+    found[bridges_of(grid).line] = False
+    return found

@@ -8,13 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
-from clearwatt import InputError
-from clearwatt.api import Floats, Indices, Inputs
-from clearwatt_network.api import Grid, grid_of
+from clearwatt.api import Floats, Indices
+from clearwatt_network.api import Grid
 
 MOST_WRITTEN_OUT = 5_000_000
 _KEPT_ABOVE = 0.05
@@ -132,25 +130,6 @@ class OutageFactors:
             shares[np.abs(shares) < _NOISE] = 0.0
             shares[lines[block, None] == self.lost] = -1.0
             yield lines[block], shares
-
-
-def factors_of(inputs: Inputs) -> OutageFactors:
-    """The factors for the market's outages. They are kept until the network or the outages change."""
-    lines = inputs.tables["lines"]
-    columns = np.array([inputs.parameters["line_can_fail"].values, lines.numbers("limit_mw")])
-    try:
-        return _kept_factors(grid_of(inputs), columns.tobytes())
-    except NoDetourError as error:
-        line = error.args[0]
-        message = f"without line `{inputs.sets['line'][line]}` the reactances leave the flows undetermined"
-        hint = "leave it out of `survivability.line_outages`"
-        raise InputError(message, lines.position(line, "line"), hint) from None
-
-
-@lru_cache(maxsize=2)
-def _kept_factors(grid: Grid, columns: bytes) -> OutageFactors:
-    can_fail, limit = np.frombuffer(columns).reshape(2, -1)
-    return OutageFactors(grid, np.flatnonzero(can_fail), limit)
 
 
 def _chunks(count: int, cells_each: int) -> Iterator[slice]:

@@ -9,7 +9,8 @@ import numpy as np
 
 from clearwatt import InputError
 from clearwatt.api import Floats, Indices, Linear, Rows
-from clearwatt_survivable._line_outages.factors import MOST_WRITTEN_OUT, OutageFactors
+from clearwatt_survivable._line_outages.factors import MOST_WRITTEN_OUT
+from clearwatt_survivable._line_outages.screen import OutageScreen
 from clearwatt_survivable._terms import not_negative, picked
 
 NAME = "line_outage_limit"
@@ -19,7 +20,7 @@ _NEAR = 0.85
 
 @dataclass(frozen=True, eq=False)
 class LineOutageRows:
-    factors: OutageFactors
+    screen: OutageScreen
     flow: Linear
     limit: Linear
     """The emergency limits. Like the flows, they are by line and period."""
@@ -33,15 +34,19 @@ class LineOutageRows:
         return self._beyond(values, _NEAR * self.limit.at(values), worst_only=True)
 
     def all_rows(self) -> Iterator[Rows]:
-        if (count := self.flow.constant.size * len(self.factors.lost)) > MOST_WRITTEN_OUT:
+        count = sum(len(self.flow.constant) * len(factors.lost) * len(at) for factors, at in self.screen)
+        if count > MOST_WRITTEN_OUT:
             raise InputError(f"writing out every line outage takes {count:,} limits, which is too many")
-        line, lost, share = self.factors.written_out()
-        pair, period = np.nonzero(np.isfinite(self.limit.constant[line]))
-        for direction in (1.0, -1.0):
-            yield self._rows(line[pair], lost[pair], period, share[pair], np.full(len(pair), direction))
+        for factors, periods in self.screen:
+            line, lost, share = factors.written_out()
+            pair, at = np.nonzero(np.isfinite(self.limit.constant[np.ix_(line, periods)]))
+            for direction in (1.0, -1.0):
+                yield self._rows(
+                    line[pair], lost[pair], periods[at], share[pair], np.full(len(at), direction)
+                )
 
     def _beyond(self, values: Floats, limits: Floats, worst_only: bool) -> Rows:
-        found = self.factors.beyond(self.flow.at(values), limits, worst_only=worst_only)
+        found = self.screen.beyond(self.flow.at(values), limits, worst_only=worst_only)
         return self._rows(
             found.line, found.lost, found.period, found.share, np.where(found.mw < 0, -1.0, 1.0)
         )

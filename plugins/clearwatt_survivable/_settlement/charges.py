@@ -8,7 +8,7 @@ import numpy as np
 
 from clearwatt.api import Floats, tidy
 from clearwatt_auction.api import Clearing, Payment, Prices, worth
-from clearwatt_network.api import grid_of
+from clearwatt_network.api import topologies_of
 from clearwatt_survivable._settings import SurvivabilitySettings
 from clearwatt_survivable._settlement.capacity import capacity_payments, to_demand, to_units
 from clearwatt_survivable._settlement.metered import Delivered, delivered, deviations
@@ -43,18 +43,18 @@ def _for_transmission(clearing: Clearing, actual: Delivered, price: float) -> It
 
 def _flows(clearing: Clearing, actual: Delivered) -> Floats:
     """The flows of what was delivered. What an island's meters leave over is spread across its load."""
-    inputs, grid = clearing.inputs, grid_of(clearing.inputs)
+    inputs, grids = clearing.inputs, topologies_of(clearing.inputs)
     scheduled = clearing.outcome.value("flow", "line", "period")
     if not len(inputs.tables["metered"]):
         return scheduled
     units, demand = inputs.codes("units", "bus"), (inputs.codes("demand", "bus"), clearing.demand_period)
-    change, taken = np.zeros((2, grid.buses, len(clearing.periods)))
+    change, taken = np.zeros((2, *grids.reference.shape))
     np.add.at(change, units, actual.injection - clearing.injection)
     np.add.at(change, demand, clearing.served - actual.served)
     np.add.at(taken, units, np.maximum(-actual.injection, 0.0))
     np.add.at(taken, demand, np.maximum(actual.served, 0.0))
-    surplus, total = np.zeros((2, len(grid.references), len(clearing.periods)))
-    np.add.at(surplus, grid.island, change)
-    np.add.at(total, grid.island, taken)
-    change -= taken * np.divide(surplus, total, out=np.zeros_like(total), where=total > 0)[grid.island]
-    return np.asarray(tidy(scheduled + grid.flows(change) - grid.flows(0 * change), 7))
+    (surplus, total), island = np.zeros((2, *change.shape)), (grids.reference, np.arange(change.shape[1]))
+    np.add.at(surplus, island, change)
+    np.add.at(total, island, taken)
+    change -= taken * np.divide(surplus, total, out=np.zeros_like(total), where=total > 0)[island]
+    return np.asarray(tidy(scheduled + grids.flows(change) - grids.flows(0 * change), 7))

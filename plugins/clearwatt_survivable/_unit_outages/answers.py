@@ -9,9 +9,9 @@ import numpy as np
 
 from clearwatt import SolverError
 from clearwatt.api import Floats, Indices
+from clearwatt_survivable._unit_outages.plan import PeriodPlan, Plan
 from clearwatt_survivable._unit_outages.redispatch import Bottleneck, Redispatcher
 from clearwatt_survivable._unit_outages.rows import UnitOutageRows
-from clearwatt_survivable._unit_outages.situation import Plan, Situation
 
 _ROUNDING_MW = 1e-4
 _ONE_MW = 1.0
@@ -32,11 +32,13 @@ class Answers:
 
 def answers(plan: Plan, values: Floats, emergency_mw: Floats) -> Iterator[Answers]:
     """A re-dispatch goes beyond `emergency_mw`, as far as the plan allows, only where it must."""
-    redispatcher, search = Redispatcher(plan.grid, plan.source_bus), UnitOutageRows(plan)
-    for period, now in enumerate(plan.situations(values)):
+    redispatchers = {grid: Redispatcher(grid, plan.source_bus) for grid in plan.topologies.grids}
+    search = UnitOutageRows(plan)
+    for period, now in enumerate(plan.by_period(values)):
+        redispatcher = redispatchers[plan.topologies.at(period)]
         lost = np.flatnonzero(plan.can_fail[:, period])
         outputs, unsolved = np.zeros((len(now.held), len(lost))), np.arange(len(lost))
-        for limit in (emergency_mw, now.limit, now.limit + _ROUNDING_MW):
+        for limit in (emergency_mw[:, period], now.limit, now.limit + _ROUNDING_MW):
             if unsolved.size:
                 redispatcher.face(replace(now, limit=limit))
                 outputs[:, unsolved], works = _redispatches(redispatcher, now, lost[unsolved])
@@ -49,7 +51,7 @@ def answers(plan: Plan, values: Floats, emergency_mw: Floats) -> Iterator[Answer
 
 
 def _redispatches(
-    redispatcher: Redispatcher, now: Situation, lost: Indices
+    redispatcher: Redispatcher, now: PeriodPlan, lost: Indices
 ) -> tuple[Floats, np.typing.NDArray[np.bool_]]:
     outputs, works = redispatcher.filled(lost, np.repeat(now.output[:, None], len(lost), axis=1))
     for column in np.flatnonzero(~works):
@@ -58,7 +60,9 @@ def _redispatches(
     return outputs, works
 
 
-def _binding(search: UnitOutageRows, period: int, now: Situation, lost: Indices) -> Iterator[tuple[int, int]]:
+def _binding(
+    search: UnitOutageRows, period: int, now: PeriodPlan, lost: Indices
+) -> Iterator[tuple[int, int]]:
     tighter = replace(now, limit=np.maximum(now.limit - _ONE_MW, 0.0))
     for bottleneck in search.bottlenecks(period, tighter, every_outage=True):
         if bottleneck.lines.size:

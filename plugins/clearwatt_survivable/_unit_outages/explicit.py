@@ -13,9 +13,9 @@ import numpy as np
 from scipy import sparse
 
 from clearwatt.api import Array, Floats, Indices, Linear, Rows, Solution, Solver
-from clearwatt_survivable._terms import not_negative, picked, weighted
+from clearwatt_survivable._terms import not_negative, picked, weighted, with_demand
+from clearwatt_survivable._unit_outages.plan import Plan
 from clearwatt_survivable._unit_outages.rows import NAME, UnitOutageRows
-from clearwatt_survivable._unit_outages.situation import Plan
 
 TOO_MANY_BOTTLENECKS = 12
 _LINES_PER_ROUND = 20
@@ -31,19 +31,22 @@ class ExplicitRows:
     """The sources' outputs, by lost unit and period."""
 
     def violated(self, values: Floats, tolerance: float) -> Iterator[Rows]:
-        plan, grid = self.plan, self.plan.grid
+        plan = self.plan
         standing, limit = plan.standing.at(values), plan.limit.at(values)
-        shifted = grid.flows(np.zeros((grid.buses, 1)))[:, 0]
+        shifted = plan.topologies.flows(np.zeros(standing.shape))
         for (_, period), columns in self.columns.items():
+            grid = plan.topologies.at(period)
             injections = np.bincount(plan.source_bus, values[columns], grid.buses) + standing[:, period]
             flows = grid.flows(injections[:, None])[:, 0]
             excess = np.abs(flows) - limit[:, period]
             lines = np.argsort(-excess, kind="stable")[:_LINES_PER_ROUND]
             if (lines := lines[excess[lines] > _ABOVE_SOLVER_TOLERANCE * tolerance]).size:
                 direction, periods = np.sign(flows[lines]), np.full(len(lines), period)
-                carried = _at_buses(plan, columns, period, grid.shift_factors(lines) * direction[:, None])
+                factors = grid.shift_factors(lines) * direction[:, None]
                 room = picked(plan.limit, lines, periods, np.ones(len(lines)))
-                yield not_negative(NAME, room - carried - Array.of(direction * shifted[lines], "row"))
+                room -= _at_buses(plan, columns, period, factors)
+                room -= Array.of(direction * shifted[lines, period], "row")
+                yield with_demand(not_negative(NAME, room), periods, -factors)
 
     def all_rows(self) -> Iterator[Rows]:
         """The cuts say all that these rows do."""
@@ -79,8 +82,10 @@ def _write_out(cuts: UnitOutageRows, outage: tuple[int, int], relaxed: Solver, o
         if members.size:
             held = picked(terms, members, np.full(len(members), period), np.ones(len(members)))
             relaxed.add_rows(not_negative("redispatch_is_held", held - _sums(np.eye(len(own)), own)))
-    in_island = plan.grid.island == np.arange(len(plan.grid.references))[:, None]
-    balance = not_negative("redispatch_balance", _at_buses(plan, columns, period, in_island.astype(float)))
+    grid = plan.topologies.at(period)
+    in_island = (grid.island == np.arange(len(grid.references))[:, None]).astype(float)
+    balance = not_negative("redispatch_balance", _at_buses(plan, columns, period, in_island))
+    balance = with_demand(balance, np.full(len(in_island), period), in_island)
     relaxed.add_rows(replace(balance, upper=balance.lower))
 
 

@@ -14,7 +14,7 @@ from scipy import sparse
 from clearwatt import SolverError
 from clearwatt.api import Floats, Indices, Program, Rows, Solution, Solver
 from clearwatt_network.api import Grid
-from clearwatt_survivable._unit_outages.situation import Situation
+from clearwatt_survivable._unit_outages.plan import PeriodPlan
 
 OVERLOAD_MW = 1e-5
 """A smaller overload or deficit is the solver's rounding."""
@@ -27,7 +27,7 @@ _MOST_WATCHED = 150
 class Bottleneck:
     """Weights on lines, and what a MW at each bus is worth in relieving them.
 
-    In every period, a re-dispatch without any one unit needs
+    In every period with this grid, a re-dispatch without any one unit needs
     `max(worth, 0) @ what the others hold + worth @ standing + abs(weights) @ limits >= shifted`.
     """
 
@@ -53,11 +53,11 @@ class Redispatcher:
         self._solver: Solver | None = None
         self._lines, self._directions = np.zeros(0, dtype=np.intp), np.zeros(0)
 
-    def face(self, situation: Situation) -> None:
-        """Takes up a situation. The calls that follow are about it."""
-        self._situation, self._limit = situation, situation.limit.copy()
-        self._scheduled = self.flows(situation.output[:, None])[:, 0]
-        injected = self._onto_buses @ situation.output + situation.standing
+    def face(self, now: PeriodPlan) -> None:
+        """The calls that follow are about this period's plan."""
+        self._now, self._limit = now, now.limit.copy()
+        self._scheduled = self.flows(now.output[:, None])[:, 0]
+        injected = self._onto_buses @ now.output + now.standing
         self._deficit = -np.bincount(self._grid.island, injected)
         self._is_loaded = False
 
@@ -66,20 +66,20 @@ class Redispatcher:
         self._limit[line], self._is_loaded = np.inf, False
 
     def flows(self, outputs: Floats) -> Floats:
-        return self._grid.flows(self._onto_buses @ outputs + self._situation.standing[:, None])
+        return self._grid.flows(self._onto_buses @ outputs + self._now.standing[:, None])
 
     def filled(self, lost: Indices, starts: Floats) -> tuple[Floats, np.typing.NDArray[np.bool_]]:
         """For each lost unit, a column of outputs near its start, and whether they are a re-dispatch."""
-        held = self._situation.held
+        held = self._now.held
         outputs = np.minimum(starts, held[:, None])
         outputs[lost, np.arange(len(lost))] = 0.0
         headroom = held[:, None] - outputs
         headroom[lost, np.arange(len(lost))] = 0.0
         works = np.ones(len(lost), dtype=bool)
-        order = np.argsort(self._situation.output - held, kind="stable")
+        order = np.argsort(self._now.output - held, kind="stable")
         for island, deficit in enumerate(self._deficit):
             members = order[self._island[order] == island]
-            needed = deficit + self._situation.output[members].sum() - outputs[members].sum(axis=0)
+            needed = deficit + self._now.output[members].sum() - outputs[members].sum(axis=0)
             before = np.cumsum(headroom[members], axis=0) - headroom[members]
             raised = np.clip(needed - before, 0.0, headroom[members])
             outputs[members] += raised
@@ -92,8 +92,8 @@ class Redispatcher:
 
     def after_losing(self, unit: int) -> Floats | Bottleneck:
         """The sources' outputs, with as little moved as can be, or else why no outputs will do."""
-        situation, count = self._situation, len(self._bus)
-        up, down = situation.held - situation.output, situation.output
+        now, count = self._now, len(self._bus)
+        up, down = now.held - now.output, now.output
         up[unit] = 0.0
         needed = self._deficit + down[unit] * (np.arange(len(self._deficit)) == self._island[unit])
         room = np.bincount(self._island, up, len(needed))
@@ -122,7 +122,7 @@ class Redispatcher:
         while True:
             values = _solved(solver).values
             up, down = values[:-1].reshape(2, -1)
-            outputs = self._situation.output + up - down
+            outputs = self._now.output + up - down
             flows = self.flows(outputs[:, None])[:, 0]
             excess = np.abs(flows) - self._limit - values[-1]
             excess[self._lines[flows[self._lines] * self._directions > 0]] = 0.0

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 import pandas as pd
 
 from clearwatt import Result
 from clearwatt.api import Floats, Indices, Inputs
-from clearwatt_network.api import Replay
+from clearwatt_network.api import Replay, ratings_of
 from clearwatt_survivable._settings import SurvivabilitySettings
-from clearwatt_survivable._verification.faults import TOLD, TOLERANCE_MW, capacities, may_fail
+from clearwatt_survivable._verification.faults import TOLD, TOLERANCE_MW, may_fail
+from clearwatt_survivable._verification.redispatches import redispatches
 
 _CELLS = 500_000
 _LIMIT_RULES = {"emergency_limit", "line_outage_limit", "unit_outage_limit"}
@@ -22,25 +23,27 @@ _CAPACITY_RULES = {"held", "output_is_available", "redispatch_is_held", "redispa
 def check_line_outages(inputs: Inputs, result: Result) -> Iterator[str]:
     outages = inputs.settings(SurvivabilitySettings).line_outages
     if outages != "none" and Replay.applies(inputs) and not inputs.altered_rules & _LIMIT_RULES:
-        yield from islice(
-            _line_faults(inputs, result, np.flatnonzero(may_fail(inputs, "line", outages))), TOLD
-        )
+        faults = (_line_faults(replay, result, periods) for replay, periods in Replay.by_periods(inputs))
+        yield from islice(chain.from_iterable(faults), TOLD)
 
 
 def check_unit_outages(inputs: Inputs, result: Result) -> Iterator[str]:
-    outages = inputs.settings(SurvivabilitySettings).unit_outages
     if (
-        outages != "none"
+        inputs.settings(SurvivabilitySettings).unit_outages != "none"
         and Replay.applies(inputs)
         and not inputs.altered_rules & (_LIMIT_RULES | _CAPACITY_RULES)
     ):
-        yield from islice(_unit_faults(inputs, result, may_fail(inputs, "unit", outages)), TOLD)
+        yield from islice(_unit_faults(inputs, result), TOLD)
 
 
-def _line_faults(inputs: Inputs, result: Result, outages: Indices) -> Iterator[str]:
+def _line_faults(replay: Replay, result: Result, periods: Indices) -> Iterator[str]:
     """A line is taken out by sending between its ends just so much that it carries only what is sent."""
-    replay, names, overloads = Replay(inputs), inputs.sets["line"], _Overloads(inputs, result, "line")
-    flows, left_out = replay.flows(replay.injections(result)), set(result.tables["splitting_lines"]["line"])
+    inputs, splitting = replay.inputs, result.tables["splitting_lines"]
+    names, overloads = inputs.sets["line"], _Overloads(inputs, result, "line")
+    fails = may_fail(inputs, "line", inputs.settings(SurvivabilitySettings).line_outages)
+    outages = np.flatnonzero(fails & ratings_of(inputs).in_service[:, periods[0]])
+    flows = replay.flows(replay.injections(result)[:, periods])
+    left_out = set(splitting["line"][splitting["period"].isin(inputs.sets["period"][periods])])
     size = max(_CELLS // max(len(names), 1), 1)
     for lost in np.split(outages, range(size, len(outages), size)):
         detours = replay.detours(lost)
@@ -49,48 +52,28 @@ def _line_faults(inputs: Inputs, result: Result, outages: Indices) -> Iterator[s
         for line in lost[np.where(splits, np.abs(elsewhere) > 1e-6, np.abs(elsewhere) < 1e-10)]:
             yield f"the table `splitting_lines` is wrong about line {names[line]}"
         lost, detours, elsewhere = lost[~splits], detours[:, ~splits], elsewhere[~splits]
-        for period in range(flows.shape[1]):
-            after = detours * (flows[lost, period] / elsewhere) + flows[:, period, None]
+        for period, before in zip(periods.tolist(), flows.T, strict=True):
+            after = detours * (before[lost] / elsewhere) + before[:, None]
             after[lost, np.arange(len(lost))] = 0.0
-            yield from overloads.unlisted(after, lost, period, flows[:, period])
+            yield from overloads.unlisted(after, lost, period, before)
 
 
-def _unit_faults(inputs: Inputs, result: Result, fails: np.typing.NDArray[np.bool_]) -> Iterator[str]:
-    units, (output, availability, reserve) = inputs.sets["unit"], capacities(inputs, result)
-    replay = Replay(inputs) if inputs.has("network") else None
-    is_listed = inputs.settings(SurvivabilitySettings).unit_outages != "all"
-    moves, shed = (_by_period(result.tables.get(name)) for name in ("redispatch", "shed_demand"))
-    scheduled = replay.injections(result) if replay else np.zeros((1, output.shape[1]))
-    at = inputs.codes("units", "bus") if replay else np.zeros(len(units), dtype=np.intp)
-    overloads = _Overloads(inputs, result, "unit") if replay else None
-    for period, label in enumerate(inputs.sets["period"]):
-        lost = np.flatnonzero(fails & ((availability[:, period] > 0) | is_listed))
-        after, injections = (
-            np.repeat(each[:, period, None], len(units), axis=1) for each in (output, scheduled)
-        )
-        if (rows := moves.get(label)) is not None:
-            after[units.get_indexer(rows["unit"]), units.get_indexer(rows["lost_unit"])] = rows["mw"]
-        np.add.at(injections, at, after - output[:, period, None])
-        if (rows := shed.get(label)) is not None:
-            buses = inputs.sets["bus"].get_indexer(rows["bus"]) if replay else 0
-            np.add.at(injections, (buses, units.get_indexer(rows["lost_unit"])), rows["mw"].to_numpy(float))
-        held = (availability + reserve)[:, period, None] * (np.arange(len(units))[:, None] != lost)
-        after, injections = after[:, lost], injections[:, lost]
-        for unit, column in np.argwhere(np.maximum(after - held, -after) > TOLERANCE_MW):
-            yield f"{_without(units[lost[column]], label)}, unit {units[unit]} gives what it does not hold"
-        imbalance = replay.imbalance(injections) if replay else np.abs(injections[0])
+def _unit_faults(inputs: Inputs, result: Result) -> Iterator[str]:
+    units = inputs.sets["unit"]
+    overloads = _Overloads(inputs, result, "unit") if inputs.has("network") else None
+    for case in redispatches(inputs, result):
+        replay, lost, label = case.replay, units[case.lost], inputs.sets["period"][case.period]
+        for unit, column in np.argwhere(np.maximum(case.outputs - case.held, -case.outputs) > TOLERANCE_MW):
+            yield f"{_without(lost[column], label)}, unit {units[unit]} gives what it does not hold"
+        imbalance = replay.imbalance(case.injections) if replay else np.abs(case.injections[0])
         for column in np.flatnonzero(imbalance > TOLERANCE_MW):
-            yield f"{_without(units[lost[column]], label)}, the balance is out by {imbalance[column]:g} MW"
-        if replay and overloads and lost.size:
-            yield from overloads.unlisted(replay.flows(injections), lost, period)
+            yield f"{_without(lost[column], label)}, the balance is out by {imbalance[column]:g} MW"
+        if replay and overloads:
+            yield from overloads.unlisted(replay.flows(case.injections), case.lost, case.period)
 
 
 def _without(unit: str, period: str) -> str:
     return f"without unit {unit} in period {period}"
-
-
-def _by_period(table: pd.DataFrame | None) -> dict[str, pd.DataFrame]:
-    return {} if table is None or table.empty else dict(iter(table.groupby("period")))
 
 
 class _Overloads:
@@ -98,7 +81,7 @@ class _Overloads:
 
     def __init__(self, inputs: Inputs, result: Result, kind: str) -> None:
         self._inputs, self._kind = inputs, kind
-        self._emergency = inputs.tables["lines"].numbers("emergency_mw")[:, None]
+        self._emergency = ratings_of(inputs).emergency_mw
         rows = [
             row
             for row in result.tables.get("outage_overloads", pd.DataFrame()).itertuples()
@@ -115,7 +98,7 @@ class _Overloads:
         self, flows: Floats, lost: Indices, period: int, before: Floats | None = None
     ) -> Iterator[str]:
         """Flows have a column for each outage. An overload that outages leave as it was is listed once."""
-        excess, sets = np.abs(flows) - self._emergency, self._inputs.sets
+        excess, sets = np.abs(flows) - self._emergency[:, period, None], self._inputs.sets
         if not excess.max(initial=0.0) <= TOLERANCE_MW:
             for at, column in np.argwhere(~(excess <= TOLERANCE_MW)):
                 outage, label, line = sets[self._kind][lost[column]], sets["period"][period], sets["line"][at]

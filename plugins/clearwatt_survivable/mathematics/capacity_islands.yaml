@@ -14,7 +14,7 @@ constraints:
       island_spare == sum(
         sum(held, by=units.bus) + sum(at_risk, by=[demand.bus, demand.period])
         + net_injection - sum(output, by=units.bus),
-        by=bus_islands.island)
+        by=[bus_islands.island, bus_islands.period])
     description: What is held in an island and not needed for its demand is spare.
   island_outage_cover:
     expression: island_spare[bus_islands.island[units.bus]] >= held

@@ -13,7 +13,7 @@ variables:
 
 expressions:
   emergency_limit:
-    expression: lines.emergency_mw + emergency_overload
+    expression: line_emergency_mw + emergency_overload
     measured_in: MW
     description: What a line may carry after an outage.
   system_cost:

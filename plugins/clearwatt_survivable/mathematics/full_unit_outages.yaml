@@ -27,7 +27,8 @@ variables:
 
 expressions:
   flow_after:
-    expression: susceptance * (angle_after[lines.from_bus] - angle_after[lines.to_bus]) - shifted_mw
+    expression: >-
+      line_in_service * (susceptance * (angle_after[lines.from_bus] - angle_after[lines.to_bus]) - shifted_mw)
     description: A line's flow after an outage.
 
 constraints:

@@ -7,15 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from clearwatt.api import Array, Floats, Indices, Linear, Problem, as_terms
-from clearwatt_network.api import Grid, grid_of
+from clearwatt_network.api import Grid, Topologies, topologies_of
 from clearwatt_survivable._terms import by_period
 
 
 @dataclass(frozen=True, eq=False)
-class Situation:
-    """One period's numbers. Its sources are the units, and then any demand at risk, bus by bus."""
-
+class PeriodPlan:
     output: Floats
+    """By source: the units, and then any demand at risk, bus by bus."""
     held: Floats
     standing: Floats
     """What each bus injects apart from its sources. An outage does not change it."""
@@ -24,9 +23,9 @@ class Situation:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """The terms, over every period, from which the situations follow."""
+    """The terms, over every period, from which each period's plan follows."""
 
-    grid: Grid
+    topologies: Topologies
     source_bus: Indices
     can_fail: np.typing.NDArray[np.bool_]
     output: Linear
@@ -43,25 +42,26 @@ class Plan:
         output, held = by_period(problem, "output", "unit"), by_period(problem, "held", "unit")
         if limit is None:
             none, one = np.zeros(0, dtype=np.intp), {"bus": 1, "period": len(inputs.sets["period"])}
-            grid, unit_bus = Grid(1, none, none, np.zeros(0), np.zeros(0)), np.zeros(len(held.constant), int)
+            grids = Topologies((Grid(1, none, none, np.zeros(0), np.zeros(0)),), np.zeros(one["period"], int))
+            unit_bus = np.zeros(len(held.constant), int)
             at_risk, standing = (
                 Linear.of(as_terms(problem.evaluate(text))).over(one)
                 for text in ("sum(at_risk, by=demand.period)", "-cleared_demand")
             )
             limit = Linear.of(Array.of(np.zeros((0, one["period"])), "line", "period"))
         else:
-            grid, unit_bus = grid_of(inputs), inputs.codes("units", "bus")
+            grids, unit_bus = topologies_of(inputs), inputs.codes("units", "bus")
             at_risk = by_period(problem, "sum(at_risk, by=[demand.bus, demand.period])", "bus")
             standing = by_period(problem, "net_injection - sum(output, by=units.bus)", "bus")
         risky = np.flatnonzero(np.diff(at_risk.matrix.indptr).reshape(at_risk.constant.shape).any(axis=1))
         can_fail = inputs.parameters["unit_can_fail"].values != 0
         return cls(
-            grid, np.concatenate([unit_bus, risky]), can_fail, output, held, at_risk, risky, standing, limit
+            grids, np.concatenate([unit_bus, risky]), can_fail, output, held, at_risk, risky, standing, limit
         )
 
-    def situations(self, values: Floats) -> list[Situation]:
+    def by_period(self, values: Floats) -> list[PeriodPlan]:
         at_risk = self.at_risk.at(values)[self.risky_buses]
         held = np.maximum(np.vstack([self.held.at(values), at_risk]), 0.0)
         output = np.clip(np.vstack([self.output.at(values), 0 * at_risk]), 0.0, held)
         columns = output.T, held.T, self.standing.at(values).T, self.limit.at(values).T
-        return [Situation(*period) for period in zip(*columns, strict=True)]
+        return [PeriodPlan(*period) for period in zip(*columns, strict=True)]
