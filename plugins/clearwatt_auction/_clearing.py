@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 
 import numpy as np
@@ -48,16 +48,18 @@ class Steps:
 
 
 def joined(*parts: Steps) -> Steps:
-    return Steps(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Steps)))
+    return Steps(*(np.concatenate([getattr(part, f.name) for part in parts]) for f in fields(Steps)))
 
 
 def chosen(steps: Steps, among: NDArray[np.bool_]) -> Steps:
-    return Steps(*(getattr(steps, field.name)[among] for field in fields(Steps)))
+    return Steps(*(getattr(steps, f.name)[among] for f in fields(Steps)))
 
 
 @dataclass(frozen=True, eq=False)
 class Clearing:
     outcome: Outcome
+    supports_blocks: bool = field(default=False, kw_only=True)
+    """Whether marginal prices move, within the range that clears, to keep accepted blocks from losing."""
 
     @property
     def inputs(self) -> Inputs:

@@ -7,7 +7,8 @@ from clearwatt_auction._prepare import period_hours
 from clearwatt_auction._pricing.choice import pricing_rule
 from clearwatt_auction._pricing.demand_terms import DemandTerm
 from clearwatt_auction._pricing.fallback import fallback_prices
-from clearwatt_auction._pricing.marginal import least_prices, marginal_rule, money_weight, needs_money
+from clearwatt_auction._pricing.marginal import least_prices, marginal_rule, needs_money
+from clearwatt_auction._pricing.price_choice import money_weight
 from clearwatt_auction._pricing.prices import PRICE_DECIMALS, Prices
 from clearwatt_auction._pricing.shadows import shadow_prices
 from clearwatt_auction._report import priced

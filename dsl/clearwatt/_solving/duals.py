@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from clearwatt._compiler.values import Floats, Indices
+from clearwatt._compiler.values import Floats, Indices, widened
 from clearwatt._errors import SolverError
 from clearwatt._solving.moves import optimal_moves
 from clearwatt._solving.program import Program, Rows, Solution
@@ -60,7 +60,7 @@ class OptimalDuals:
         face, known = self._face, prices @ self._known
         narrower = replace(
             face,
-            matrix=sparse.vstack([face.matrix, prices[:, self._rows]], format="csr"),
+            matrix=sparse.vstack([face.matrix, self._on_face(prices)], format="csr"),
             row_lower=np.append(face.row_lower, (lower - known) * self._scale),
             row_upper=np.append(face.row_upper, (upper - known) * self._scale),
         )
@@ -71,13 +71,36 @@ class OptimalDuals:
         self._face = narrower if exist else face
         return exist
 
+    def least_shortfall(
+        self, prices: sparse.csr_array, lower: Floats, covers: sparse.csr_array, costs: Floats
+    ) -> tuple[Floats, NDArray[np.bool_]]:
+        """Keeps the duals for which `prices @ duals + covers @ shortfalls >= lower` costs the least.
+
+        It gives those shortfalls, which are not negative, and the rows that make them necessary.
+        """
+        solver = Solver(self._face)
+        columns = solver.add_columns(np.zeros(len(costs)), np.full(len(costs), np.inf))
+        matrix = sparse.hstack([self._on_face(prices), covers], format="csr")
+        needed = (lower - prices @ self._known) * self._scale
+        rows = solver.add_rows(Rows("covered", matrix, needed, np.full(len(lower), np.inf)))
+        solver.set_costs(columns, costs)
+        if (best := solver.solve()).duals is None:
+            raise SolverError(f"the search for the least shortfall is {best.status}")
+        face = optimal_moves(solver, best, _NO_GAIN).program
+        self._face, self._known = replace(face, cost=0 * face.cost), self._known.copy()
+        self._known[self._rows] += best.values[: len(self._rows)] / self._scale
+        return best.values[columns] / self._scale, np.abs(best.duals[rows]) > _NO_GAIN
+
+    def _on_face(self, prices: sparse.csr_array) -> sparse.csr_array:
+        return widened(sparse.csr_array(prices[:, self._rows]), len(self._face.cost))
+
     def least(self, prices: sparse.csr_array, ties: Floats | None = None) -> tuple[Floats, Floats]:
         """The values of `prices @ duals` that have the least sum, and duals of all rows that give them.
 
         A price that nothing bounds below is made as high as it can be, and one with no bound at all is NaN.
         Of several sets with the least sum, the one with the least `ties @ prices` is taken.
         """
-        weights = sparse.csr_array(prices[:, self._rows])
+        weights = self._on_face(prices)
         weights /= np.abs(weights.data).max(initial=0.0) or 1.0
         solver, unset, duals = Solver(self._face), np.arange(prices.shape[0]), self._known.copy()
         try:
@@ -86,7 +109,7 @@ class OptimalDuals:
                 steps = best.values
                 if ties is not None and bounded.size:
                     steps = _untied(solver, best, (ties[bounded] * direction) @ weights[bounded])
-                duals[self._rows] = self._known[self._rows] + steps / self._scale
+                duals[self._rows] = self._known[self._rows] + steps[: len(self._rows)] / self._scale
                 if not (unset := np.setdiff1d(unset, bounded)).size:
                     break
                 settled = weights[bounded] @ steps

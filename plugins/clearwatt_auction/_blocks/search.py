@@ -1,4 +1,4 @@
-"""The best acceptance of blocks in which, at marginal prices, none loses money.
+"""The best acceptance of blocks in which, at marginal prices, none loses money, or else the fewest do.
 
 An acceptance that no prices support is cut off, and the market is solved again. Rejecting the losers one
 round after another gives an early answer, against which the bound closes.
@@ -7,17 +7,22 @@ round after another gives an early answer, against which the bound closes.
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
-from clearwatt import InputError
-from clearwatt.api import Floats, Inputs, Problem, Rows, Solution, Solver, progress
-from clearwatt_auction._blocks.support import Withdrawal, best_withdrawal
-from clearwatt_auction._other_rules import has_only_standard_rules, may_be_held_back
+from clearwatt import InputError, SolverError
+from clearwatt.api import Floats, Indices, Inputs, Outcome, Problem, Rows, Solution, Solver, progress
+from clearwatt_auction._blocks.regions import Regions
+from clearwatt_auction._blocks.support import Losses
+from clearwatt_auction._blocks.thresholds import Thresholds
+from clearwatt_auction._clearing import Clearing
 from clearwatt_auction._pricing.choice import has_marginal_rule
+from clearwatt_auction._pricing.price_choice import PriceChoice
 from clearwatt_auction._settings import AuctionSettings
+from clearwatt_auction._storage.modes import with_modes_free
 
 MAX_ROUNDS = 200
 _PROGRESS_EVERY = 10
@@ -46,98 +51,137 @@ def without_losing_blocks(problem: Problem, solver: Solver, proceed: Callable[[]
     first = proceed()
     if not (first.found and rejects_losing_blocks(problem.inputs)):
         return first
-    withdrawal = best_withdrawal(problem, solver, first.values)
-    if withdrawal is None:
-        return first
-    search = _Search(problem, solver, proceed)
-    try:
-        return search.run(first, withdrawal)
-    finally:
-        # The cuts hold for this objective only, and the solver is kept.
-        solver.set_row_bounds(search.cuts, -np.inf, np.inf)
+    verdict = _verdict(problem, solver, first.values)
+    return _Search(problem, solver, proceed).run(first, verdict) if verdict.losses.losing.any() else first
 
 
-@dataclass
+@dataclass(frozen=True, eq=False)
+class _Verdict:
+    solution: Solution
+    """The best one with the same whole numbers."""
+    losses: Losses
+    prices: Callable[[], Floats]
+
+
+def _verdict(
+    problem: Problem, solver: Solver, values: Floats, excused: NDArray[np.bool_] | bool = False
+) -> _Verdict:
+    fixed = solver.fixed(values)
+    fixed.deadline = np.inf
+    if not (solution := fixed.solve()).found:
+        raise SolverError(f"the model is {solution.status} once its blocks are fixed")
+    clearing = Clearing(with_modes_free(Outcome(problem, solver, fixed, solution)))
+    choice = PriceChoice(clearing, clearing.outcome.fixed, solution.values)
+    return _Verdict(solution, choice.support_blocks(excused), lambda: choice.least()[0])
+
+
 class _Search:
-    problem: Problem
-    solver: Solver
-    proceed: Callable[[], Solution]
-    cuts: list[int] = field(default_factory=list)
+    def __init__(self, problem: Problem, solver: Solver, proceed: Callable[[], Solution]) -> None:
+        self.problem, self.solver, self.proceed = problem, solver, proceed
+        self.accepted, self.plain = problem.variables["block_accepted"].columns, solver.copy()
+        self.sign = 1.0 if solver.program.sense == "minimize" else -1.0
+        self.regions, count = Regions(problem, solver.program), len(self.accepted)
+        self.excused = solver.add_columns(np.zeros(count), np.ones(count), integer=True)
+        self.thresholds = Thresholds(problem, solver, self.excused)
+        self.cuts: list[int] = []
+        self.excuses = self._add_row(self.excused, -np.ones(count), 0.0)
 
-    def run(self, first: Solution, withdrawal: Withdrawal) -> Solution:
-        best, latest, bound = self._by_rejecting_losers(withdrawal), first, first.bound
+    def run(self, first: Solution, verdict: _Verdict) -> Solution:
+        try:
+            best, bound = self._search(verdict, first.bound)
+        finally:
+            # The rows hold for this objective only, and the solver is kept.
+            self.thresholds.remove()
+            self.solver.set_row_bounds(self.cuts, -np.inf, np.inf)
+            self.solver.set_bounds(self.excused, 0.0, 0.0)
+        values = np.zeros(len(self.solver.program.cost))
+        values[: self.excused[0]] = (best or first).values[: self.excused[0]]
+        return self.solver.judged(replace(best or first, values=values), bound if best else np.nan)
+
+    def _search(self, verdict: _Verdict, bound: float) -> tuple[Solution | None, float]:
+        best = self._by_rejecting_losers(verdict)
         for number in range(1, MAX_ROUNDS + 1):
-            if not self.solver.time_left or (best and self._judged(best, bound).status == "optimal"):
+            if not self.solver.time_left or (best and self.solver.judged(best, bound).status == "optimal"):
                 break
             if number % _PROGRESS_EVERY == 0:
-                progress.info(
-                    "blocks: %d acceptances cut off for their losses, bound %s", number, f"{bound:,.2f}"
-                )
-            self._cut_off(latest, withdrawal)
-            latest = self.proceed()
+                progress.info("blocks: %d acceptances cut off, bound %s", number, f"{bound:,.2f}")
+            self._cut_off(verdict)
+            latest = self._solved(best)
             if latest.status == "infeasible":
-                # With no acceptance that prices support, the best one stands and its blocks are made whole.
-                return self._judged(best, best.objective) if best else first
+                if best:
+                    return best, best.objective
+                latest = self._with_more_excuses()
             if not latest.found:
                 break
-            bound = self._sign * float(np.fmax(self._sign * bound, self._sign * latest.bound))
-            if (losers := best_withdrawal(self.problem, self.solver, latest.values)) is None:
-                best = min(best or latest, latest, key=lambda found: self._sign * found.objective)
-                break
-            withdrawal = losers
-        return self._judged(best, bound) if best else Solution("feasible", first.values, first.objective)
+            bound = self.sign * float(np.fmax(self.sign * bound, self.sign * latest.bound))
+            verdict = self._judge(latest)
+            if not verdict.losses.losing.any():
+                return self._better(best, verdict.solution), bound
+            if (
+                self.sign * (verdict.solution.objective - (best.objective if best else self.sign * np.inf))
+                < 0
+            ):
+                best = self._better(
+                    best, self._by_rejecting_losers(verdict) if number.bit_count() == 1 else None
+                )
+        return best, bound
 
-    @property
-    def _sign(self) -> float:
-        return 1.0 if self.solver.program.sense == "minimize" else -1.0
+    def _better(self, one: Solution | None, other: Solution | None) -> Solution | None:
+        return min(filter(None, (one, other)), key=lambda found: self.sign * found.objective, default=None)
 
-    @property
-    def _accepted(self) -> np.typing.NDArray[np.intp]:
-        return self.problem.variables["block_accepted"].columns
+    def _solved(self, start: Solution | None) -> Solution:
+        if start:
+            self.solver.set_start(start.values[: self.excused[0]])
+        return self.proceed()
 
-    def _judged(self, best: Solution, bound: float) -> Solution:
-        """The solution with the bound on all supported acceptances, and the status that this earns it."""
-        bound = best.objective if self._sign * bound > self._sign * best.objective else bound
-        solution = Solution("feasible", best.values, best.objective, bound)
-        proved = solution.gap is not None and (
-            solution.gap <= self.solver.gap or abs(best.objective - bound) <= 1e-6
-        )
-        return replace(solution, status="optimal") if proved else solution
+    def _judge(self, found: Solution) -> _Verdict:
+        """An acceptance is judged with the rest of the market at its best, whatever the thresholds asked."""
+        excused, values = found.values[self.excused] > 0.5, found.values
+        if not self.thresholds.are_used:
+            return _verdict(self.problem, self.solver, values, excused)
+        values = values[: self.excused[0]]
+        if self.plain.program.integer.sum() > len(self.accepted):
+            self.plain.set_bounds(self.accepted, values[self.accepted], values[self.accepted])
+            values = rest.values if (rest := self.plain.solve(gap=0.0)).found else values
+        return _verdict(self.problem, self.plain, values, excused)
 
-    def _by_rejecting_losers(self, withdrawal: Withdrawal | None) -> Solution | None:
-        program, accepted, solution = self.solver.program, self._accepted, None
+    def _by_rejecting_losers(self, verdict: _Verdict) -> Solution | None:
+        program, accepted = self.solver.program, self.accepted
         try:
-            for _ in range(len(accepted) + 1):
-                if withdrawal is None:
-                    return solution
-                rejected = accepted[withdrawal.blocks]
+            for _ in accepted:
+                rejected = accepted[verdict.losses.losing]
                 self.solver.set_bounds(rejected, program.lower[rejected], program.lower[rejected])
-                if not (solution := self.proceed()).found:
+                if (program.lower[rejected] > 0).all() or not (solution := self.proceed()).found:
                     break
-                withdrawal = best_withdrawal(self.problem, self.solver, solution.values)
+                if not (verdict := self._judge(solution)).losses.losing.any():
+                    return verdict.solution
             return None
         finally:
             self.solver.set_bounds(accepted, program.lower[accepted], program.upper[accepted])
 
-    def _cut_off(self, solution: Solution, withdrawal: Withdrawal) -> None:
-        """Demands that an accepted block be rejected or, unless that cannot help, a rejected one accepted.
+    def _cut_off(self, verdict: _Verdict) -> None:
+        """Where some blocks cannot all be supported, one of them is excused or a block near them changes."""
+        taken = verdict.solution.values[self.accepted] > 0.5
+        for involved, near in self.regions.conflicts(verdict.losses, taken):
+            columns = np.concatenate([self.accepted[near], self.excused[involved]])
+            factors = np.concatenate([np.where(taken[near], -1.0, 1.0), np.ones(involved.sum())])
+            self._add_row(columns, factors, 1.0 - taken[near].sum())
+        self.thresholds.refine(verdict.losses.losing, verdict.prices)
 
-        An acceptance that prices support is no worse than any withdrawal from it. So if a withdrawal from
-        this one beats the bound, no larger acceptance is supported (Madani and Van Vyve's cut).
-        """
-        taken: Floats = np.round(solution.values[self._accepted])
-        beats_bound = solution.gap == 0 or self._sign * (withdrawal.objective - solution.bound) < 0
-        changes = -taken if beats_bound and self._blocks_answer_only_to_prices() else 1 - 2 * taken
-        row = np.zeros((1, len(self.solver.program.cost)))
-        row[0, self._accepted] = changes
-        cut = Rows("losing_blocks", sparse.csr_array(row), np.array([1 - taken.sum()]), np.array([np.inf]))
-        self.cuts += self.solver.add_rows(cut).tolist()
-
-    def _blocks_answer_only_to_prices(self) -> bool:
-        inputs = self.problem.inputs
-        rows = inputs.codes("blocks", "unit"), inputs.codes("blocks", "period")
-        return (
-            has_only_standard_rules(inputs)
-            and self.solver.program.integer.sum() == len(self._accepted)
-            and not may_be_held_back(inputs)[rows].any()
+    def _with_more_excuses(self) -> Solution:
+        """No acceptance keeps every block from losing, so as few as can be are let lose."""
+        self.solver.set_row_bounds(self.excuses, -np.inf, np.inf)
+        counting = self.solver.copy(
+            cost=np.zeros(len(self.solver.program.cost)), offset=0.0, sense="minimize"
         )
+        counting.set_costs(self.excused, 1.0)
+        if (fewest := counting.solve(gap=0.0)).status != "optimal":
+            return Solution("no_solution")
+        self.solver.set_row_bounds(self.excuses, -round(fewest.objective), np.inf)
+        return self.proceed()
+
+    def _add_row(self, columns: Indices, factors: Floats, at_least: float) -> int:
+        matrix = sparse.csr_array((factors, columns, [0, len(columns)]), (1, len(self.solver.program.cost)))
+        rows = Rows("losing_blocks", matrix, np.array([at_least]), np.array([np.inf]))
+        self.cuts += self.solver.add_rows(rows).tolist()
+        return self.cuts[-1]

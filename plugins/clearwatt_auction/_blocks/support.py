@@ -1,71 +1,65 @@
-"""Whether there are marginal prices at which no accepted block loses money.
-
-By duality there are just when nothing is gained by letting accepted blocks be withdrawn, each with its
-descendants. The duals of the LP that allows this are then exactly those prices.
-"""
+"""Moves marginal prices, within the range that clears, so that accepted blocks lose as little as can be."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
-from clearwatt import SolverError
-from clearwatt.api import Floats, Indices, Outcome, Problem, Rows, Solution, Solver
-from clearwatt_auction._improvement import improves
+from clearwatt.api import Floats, Indices, Inputs, OptimalDuals
+from clearwatt_auction._clearing import Clearing
 
-RESIDUE = 1e-9
-
-
-@dataclass(frozen=True)
-class Withdrawal:
-    blocks: Indices
-    """The blocks that it pays to withdraw, wholly or in part."""
-    objective: float
-    """The objective once they are withdrawn."""
+_LOSS_PER_MWH = 2e-7
 
 
-def best_withdrawal(problem: Problem, solver: Solver, values: Floats) -> Withdrawal | None:
-    """For a solution's whole numbers, what it pays to withdraw, or None if prices support its blocks."""
-    fixed = solver.fixed(values)
-    fixed.deadline = np.inf
-    before = fixed.solve()
-    if not before.found:
-        raise SolverError(f"the model is {before.status} once its blocks are fixed")
-    return _withdraw(problem, fixed, before.values)[0]
+@dataclass(frozen=True, eq=False)
+class Losses:
+    """By block."""
+
+    losing: NDArray[np.bool_]
+    involved: NDArray[np.bool_]
+    """The blocks whose needs, taken together, no prices can meet."""
 
 
-def with_blocks_supported(outcome: Outcome) -> Outcome:
-    """With an LP whose duals lose no accepted block money, or as it is if there are no such duals."""
-    if "block_withdrawn" not in outcome.problem.variables:
-        return outcome
-    loose, values = outcome.fixed.copy(), outcome.solution.values
-    withdrawal, solution = _withdraw(outcome.problem, loose, values)
-    return outcome if withdrawal else replace(outcome, fixed=loose, solution=replace(solution, values=values))
+def families(inputs: Inputs) -> sparse.csr_array:
+    """A row for each block, with a one for itself and for each of its descendants."""
+    parent = inputs.codes("block_orders", "parent")
+    member = head = np.arange(len(parent))
+    heads, members = [], []
+    while head.size:
+        heads.append(head)
+        members.append(member)
+        member, head = member[parent[head] >= 0], parent[head][parent[head] >= 0]
+    at = np.concatenate(heads), np.concatenate(members)
+    return sparse.csr_array((np.ones(len(at[0])), at), shape=(len(parent), len(parent)))
 
 
-def _withdraw(problem: Problem, fixed: Solver, values: Floats) -> tuple[Withdrawal | None, Solution]:
-    share, withdrawn = (problem.variables[name].columns for name in ("block_share", "block_withdrawn"))
-    taken = np.where(values[share] > RESIDUE, values[share], 0.0)
-    fixed.set_bounds(withdrawn, 0.0, taken)
-    parents = problem.inputs.codes("block_orders", "parent")
-    child = np.flatnonzero((parents >= 0) & (taken > 0))
-    if child.size:
-        parent, ones, width = parents[child], np.ones(child.size), len(fixed.program.cost)
+def support_blocks(
+    clearing: Clearing,
+    duals: OptimalDuals,
+    weights: sparse.csr_array,
+    constant: Floats,
+    price_of: Indices,
+    excused: NDArray[np.bool_] | bool = False,
+) -> Losses:
+    """Narrows the duals to those at which the least is lost. The prices are `weights @ duals + constant`.
 
-        def terms(columns: Indices, factors: Floats) -> sparse.csr_array:
-            return sparse.csr_array((factors, (np.arange(child.size), columns)), shape=(child.size, width))
-
-        in_proportion = terms(withdrawn[child], taken[parent]) - terms(withdrawn[parent], taken[child])
-        left_of_parent, left_of_child = (
-            terms(share[block], ones) - terms(withdrawn[block], ones) for block in (parent, child)
-        )
-        for matrix in (in_proportion, left_of_parent - left_of_child):
-            fixed.add_rows(Rows("withdrawn_with_parent", matrix, 0 * ones, np.inf * ones))
-    after = fixed.solve()
-    if not after.found:
-        raise SolverError(f"the model is {after.status} once blocks may be withdrawn")
-    blocks = np.flatnonzero(after.values[withdrawn] > 0)
-    pays = blocks.size and improves(fixed.program, values, after.values)
-    return (Withdrawal(blocks, after.objective) if pays else None), after
+    A block's descendants may make up its loss. What an `excused` block loses does not count.
+    """
+    rows, block = clearing.blocks, clearing.inputs.codes("blocks", "block")
+    volume = np.bincount(block, rows.accepted_mw)
+    losing, involved = np.zeros((2, len(volume)), dtype=bool)
+    if (taken := np.flatnonzero(volume > 0)).size:
+        cells, shape = price_of[rows.unit, rows.period], (len(volume), len(constant))
+        sold = sparse.csr_array((rows.signed_mw, (block, cells)), shape=shape)
+        asked = np.bincount(block, rows.signed_mw * (rows.price - constant[cells]))
+        family = families(clearing.inputs)[taken]
+        # Rows and shortfalls are per MWh, so that the solver's tolerance means the same for every block.
+        family = sparse.csr_array(sparse.diags_array(1 / (family @ volume)) @ family)
+        covers = sparse.csr_array(family[:, taken] * volume[taken])
+        costs = np.where(excused, 0.0, volume / max(volume[taken].min(), 1e-8 * volume.max()))[taken]
+        short, involved[taken] = duals.least_shortfall(family @ sold @ weights, family @ asked, covers, costs)
+        losing[taken] = (short > _LOSS_PER_MWH) & (costs > 0)
+    return Losses(losing, involved | losing)

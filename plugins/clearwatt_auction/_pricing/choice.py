@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from clearwatt import InputError
 from clearwatt.api import Inputs, Problem, registry
-from clearwatt_auction._blocks.support import with_blocks_supported
 from clearwatt_auction._clearing import Clearing
 from clearwatt_auction._places import places_of
 from clearwatt_auction._pricing.prices import Prices
@@ -40,10 +39,9 @@ def marginal_objection(problem: Problem) -> str | None:
 
 def marginal_pricing(clearing: Clearing, *, support_blocks: bool) -> Prices:
     """Marginal prices, from among those that suit the stores and, if asked, the accepted blocks."""
-    outcome = with_modes_free(with_blocks_supported(clearing.outcome) if support_blocks else clearing.outcome)
-    return own_marginal_rule(clearing.inputs).price(
-        clearing if outcome is clearing.outcome else Clearing(outcome)
-    )
+    suited = Clearing(with_modes_free(clearing.outcome), supports_blocks=support_blocks)
+    is_same = suited.outcome is clearing.outcome and not (support_blocks and len(clearing.blocks.mw))
+    return own_marginal_rule(clearing.inputs).price(clearing if is_same else suited)
 
 
 def refuse_unfit_rule(problem: Problem) -> None:

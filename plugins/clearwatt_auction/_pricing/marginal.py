@@ -2,31 +2,21 @@
 
 from __future__ import annotations
 
-import operator
 from dataclasses import replace
-from functools import reduce
 
 import numpy as np
-from scipy import sparse
 
-from clearwatt.api import RESIDUE, Floats, Indices, OptimalDuals, Problem, Solver, registry
+from clearwatt.api import Floats, Indices, Problem, Solver, registry
 from clearwatt.hooks import SEPARATES_PERIODS
-from clearwatt_auction._blocks.floors import least_above_floors, price_floors
 from clearwatt_auction._clearing import Clearing
 from clearwatt_auction._places import places_of
-from clearwatt_auction._pricing.demand_terms import DemandTerms, demand_terms
 from clearwatt_auction._pricing.fallback import fallback_prices
+from clearwatt_auction._pricing.price_choice import PriceChoice, money_weight
 from clearwatt_auction._pricing.prices import Prices
 from clearwatt_auction.hooks import MARGINAL, PAYS_PUBLISHED_PRICES, PricingRule
 
 _NO_SLOPE = "`{}` uses demand through a function such as `max`. Prices take that part as fixed."
 _NOT_LEAST = "These prices clear the market, but the search for the least such prices failed."
-
-
-def money_weight(problem: Problem) -> float:
-    """The weight of money in the objective. Duals are divided by it, to be in money again."""
-    criterion = problem.definition.criteria.get("bid_cost")
-    return criterion.weight.middle if criterion and criterion.sense == "minimize" else 0.0
 
 
 def needs_money(problem: Problem) -> str | None:
@@ -68,52 +58,27 @@ def least_prices(
     cells = np.arange(np.prod(balance.shape)).reshape(balance.shape)
     by_place = np.moveaxis(cells, balance.dims.index("period"), -1).ravel()
     back, order = by_place.argsort(), None if ties is None else ties[by_place]
-    prices, duals, *_ = _least(clearing, solver, values, back[price_of], order)
+    prices, duals = _least(PriceChoice(clearing, solver, values, back[price_of], order))
     return prices[back], duals
 
 
-def _least(
-    clearing: Clearing, solver: Solver, values: Floats, price_of: Indices, ties: Floats | None
-) -> tuple[Floats, Floats, DemandTerms, tuple[str, ...]]:
-    # Lazy rows that are just met may bear on prices too.
-    solver.add_violated(values, -RESIDUE)
-    weights, terms = energy_weights(clearing, solver, values)
-    own = terms.cost * per_mwh(clearing)
-    floors = price_floors(clearing, price_of, len(own)) - own
-    optimal = OptimalDuals(solver.program, values, solver.solve_once())
-    prices, duals = least_above_floors(optimal, weights, floors, ties)
-    notes = [_NO_SLOPE.format(name) for name in terms.unknown] + [_NOT_LEAST] * optimal.failed
-    return prices + own, duals, terms, tuple(notes)
-
-
-def energy_weights(
-    clearing: Clearing, solver: Solver, values: Floats
-) -> tuple[sparse.csr_array, DemandTerms]:
-    """The weights on the duals that give the price at each place in each period, and their parts."""
-    terms = demand_terms(clearing, solver, values)
-    return reduce(operator.add, terms.by_rule.values()) * per_mwh(clearing), terms
-
-
-def per_mwh(clearing: Clearing) -> float:
-    """What turns a dual into money per MWh."""
-    return 1 / (clearing.hours * money_weight(clearing.outcome.problem))
+def _least(choice: PriceChoice) -> tuple[Floats, Floats]:
+    if choice.clearing.supports_blocks and len(choice.clearing.blocks.mw):
+        choice.support_blocks()
+    return choice.least()
 
 
 def _price(clearing: Clearing) -> Prices:
-    outcome, places = clearing.outcome, clearing.places
-    cells = np.arange(len(places.labels) * len(clearing.periods)).reshape(len(places.labels), -1)
-    # Ties go by the periods and the names, so the order of rows never moves a price. No two weights tie.
-    ranks, (count, periods) = places.labels.astype(str).argsort().argsort(), cells.shape
-    ties = np.exp(-ranks[:, None] / count - np.sqrt(2) * np.arange(periods) / periods).ravel()
-    found, duals, terms, notes = _least(
-        clearing, outcome.fixed, outcome.solution.values, cells[places.of("units")], ties
-    )
+    choice = PriceChoice(clearing, clearing.outcome.fixed, clearing.outcome.solution.values)
+    (found, duals), shape = _least(choice), (len(clearing.places.labels), len(clearing.periods))
+    parts = {name: rows @ duals * choice.per_mwh for name, rows in choice.terms.by_rule.items()}
+    notes = [_NO_SLOPE.format(name) for name in choice.terms.unknown] + [_NOT_LEAST] * choice.duals.failed
     return replace(
-        Prices.at_places(clearing, _with_fallbacks(clearing, found[cells])),
-        by_rule={name: (rows @ duals)[cells] * per_mwh(clearing) for name, rows in terms.by_rule.items()},
+        Prices.at_places(clearing, _with_fallbacks(clearing, found.reshape(shape))),
+        by_rule={name: part.reshape(shape) for name, part in parts.items()},
         basis=clearing,
         duals=duals,
-        notes=notes,
+        notes=tuple(notes),
     )
 
 

@@ -22,22 +22,15 @@ variables:
     over: block
     min: 0
     max: 0
-    description: >-
-      Zero in every solution. Pricing lets it rise, as if a block could be taken back off the market:
-      prices at which that gains nothing are prices at which no block loses money.
+    description: Always zero. It stays for the rules of markets that name it.
 
 expressions:
   sold:
     add: sum(block_share[blocks.block] * blocks.mw * (blocks.side == 'sell'), by=[blocks.unit, blocks.period])
   bought:
     add: sum(block_share[blocks.block] * blocks.mw * (blocks.side == 'buy'), by=[blocks.unit, blocks.period])
-  injection:
-    add: -sum(block_withdrawn[blocks.block] * block_mw, by=[blocks.unit, blocks.period])
   unit_cost:
-    add: >-
-      period_hours
-      * sum((block_share - block_withdrawn)[blocks.block] * block_mw * blocks.price,
-            by=[blocks.unit, blocks.period])
+    add: period_hours * sum(block_share[blocks.block] * block_mw * blocks.price, by=[blocks.unit, blocks.period])
 
 constraints:
   block_needs_acceptance:
