@@ -35,7 +35,7 @@ class SimulatedClock(ManualClock):
 
 
 class InlineClearer:
-    def submit(self, job, deadline, attempts):
+    def __call__(self, job, deadline, attempts):
         answer = Future()
         answer.set_result(clear(job))
         return answer

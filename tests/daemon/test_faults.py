@@ -15,7 +15,7 @@ from clearwatt.hooks import Check, hookimpl
 from clearwatt.testing import installed, run_command
 from clearwatt_daemon._clearing.outcome import clear
 from clearwatt_daemon._clearing.recording import recorded_job
-from clearwatt_daemon._clearing.worker import Worker
+from clearwatt_daemon._clearing.worker import worker_process
 from clearwatt_daemon._ledger.ledger import Ledger
 from clearwatt_daemon._serving.service import open_service
 from clearwatt_daemon.hooks import Listener
@@ -65,7 +65,7 @@ def test_a_failed_verification_fails_the_gate_though_it_would_pass_without_one_b
 
 def test_bids_are_received_while_a_gate_is_being_solved(hourly):
     class Slow:
-        def submit(self, job, deadline, attempts):
+        def __call__(self, job, deadline, attempts):
             self.job, self.answer = job, Future()
             return self.answer
 
@@ -89,18 +89,18 @@ class _Fatal:
 def test_a_hang_costs_one_attempt_and_a_crash_at_every_attempt_fails_the_gate(hourly):
     hourly.gate()
     job, others = recorded_job(hourly.ledger, hourly.ledger.head()), set(multiprocessing.active_children())
-    with Worker() as worker:
-        assert worker.submit(job, 300, 1).result().summary[0].price == 20
+    with worker_process() as worker:
+        assert worker(job, 300, 1).result().summary[0].price == 20
         (process,) = set(multiprocessing.active_children()) - others
         os.kill(process.pid, signal.SIGSTOP)
-        assert worker.submit(job, 0.05, 1).result().cause == "deadline"
+        assert worker(job, 0.05, 1).result().cause == "deadline"
         (process,) = set(multiprocessing.active_children()) - others
         os.kill(process.pid, signal.SIGSTOP)
-        answer = worker.submit(job, 300, 2)
+        answer = worker(job, 300, 2)
         until(answer.running)
         threading.Timer(0.2, os.kill, (process.pid, signal.SIGKILL)).start()
         assert answer.result().summary[0].price == 20
-        crashed = worker.submit(replace(job, snapshot=_Fatal()), 300, 1).result()
+        crashed = worker(replace(job, snapshot=_Fatal()), 300, 1).result()
         assert (crashed.status, crashed.cause) == ("failed", "crash")
     assert set(multiprocessing.active_children()) <= others
 

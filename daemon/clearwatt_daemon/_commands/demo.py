@@ -15,10 +15,10 @@ def demo(
 ) -> None:
     """Run the daemon on a quick clock, with made-up participants."""
     need_posix()
-    from clearwatt_daemon._clearing.worker import Worker
+    from clearwatt_daemon._clearing.worker import worker_process
 
     print("Starting the daemon on a quick clock...", flush=True)
-    with Worker() as worker:
+    with worker_process() as worker:
         from clearwatt_daemon._demo.show import run_demo
 
         run_demo(directory, worker)

@@ -33,11 +33,12 @@ def serve(
         for number in (signal.SIGINT, signal.SIGTERM):
             before = signal.signal(number, lambda number, _: signals.append(number))
             stack.callback(signal.signal, number, before)
-        from clearwatt_daemon._clearing.worker import Worker
+        from clearwatt_daemon._clearing.worker import worker_process
         from clearwatt_daemon._serving.logs import log_to_stderr
 
-        log_to_stderr(as_json=log_format == "json" or not (log_format or sys.stderr.isatty()))
-        worker = stack.enter_context(Worker())
+        as_json = log_format == "json" or not (log_format or sys.stderr.isatty())
+        log_to_stderr(as_json=as_json)
+        worker = stack.enter_context(worker_process(as_json))
 
         from clearwatt_daemon._folder import Folder
         from clearwatt_daemon._schedule.clock import Clock

@@ -174,7 +174,7 @@ class Engine:
         job = Job(gate, position.snapshot(version), tuple(for_gate(position.book, gate)), position.state)
         late = gate.closes < self._started or now - gate.closes > min(_LATE_AFTER, gate.end - gate.start)
         began = self._clock.elapsed()
-        answer = self._clearer.submit(job, settings.deadline_seconds, settings.attempts)
+        answer = self._clearer(job, settings.deadline_seconds, settings.attempts)
         self._clearing = _Clearing(job, version.entry, late, began, answer)
         answer.add_done_callback(lambda _: self._wake())
         return 0

@@ -8,7 +8,8 @@ from contextvars import ContextVar
 from typing import TypeVar
 
 from clearwatt._errors import SolverError
-from clearwatt._parallel.pool import Pool, Reply
+from clearwatt._parallel.pool import Pool
+from clearwatt._parallel.processes import Processes
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
@@ -17,9 +18,14 @@ _pool: ContextVar[Pool | None] = ContextVar("pool", default=None)
 
 
 @contextmanager
-def workers(count: int = 1, scheduler: str | None = None) -> Iterator[None]:
-    """Within the block, `map_tasks` uses this many processes, or else the workers of a Dask scheduler."""
-    pool = _make_pool(count, scheduler)
+def workers(
+    count: int = 1, scheduler: str | None = None, *, warm_up: Callable[[], None] | None = None
+) -> Iterator[None]:
+    """Within the block, `map_tasks` uses this many processes, or else the workers of a Dask scheduler.
+
+    With `warm_up`, even one worker is a process apart. Each starts at once, and calls it before any task.
+    """
+    pool = _make_pool(count, scheduler, warm_up)
     token = _pool.set(pool)
     try:
         yield
@@ -39,18 +45,26 @@ def map_tasks(
     tasks: Iterable[Task],
     *,
     if_lost: Callable[[Task], Answer] | None = None,
+    seconds: float | None = None,
 ) -> Iterator[tuple[int, Answer]]:
     """Each task's number and answer, as it finishes. The function and the tasks must be picklable.
 
     The function goes to each worker once, so bind large data to it and keep the tasks small. Tasks are
     drawn only as workers become free. One whose worker dies is run again; if that keeps happening,
-    `if_lost` gives its answer, or else `SolverError` is raised.
+    `if_lost` gives its answer, or else `SolverError` is raised. With `seconds`, which needs local
+    processes, a task has one attempt, and one that takes longer is killed and raises `TimeoutError`.
     """
-    if (pool := _pool.get()) is None:
+    pool = _pool.get()
+    if isinstance(pool, Processes):
+        replies = pool.run(function, enumerate(tasks), seconds)
+    elif seconds is not None:
+        raise ValueError("only local processes can be held to `seconds`")
+    elif pool:
+        replies = pool.run(function, enumerate(tasks))
+    else:
         yield from enumerate(map(function, tasks))
         return
-    reply: Reply
-    with closing(pool.run(function, enumerate(tasks))) as replies:
+    with closing(replies):
         for (number, task), reply in replies:
             if reply.error:
                 raise reply.error
@@ -62,13 +76,9 @@ def map_tasks(
                 raise SolverError("every worker that took one of the tasks died; did it run out of memory?")
 
 
-def _make_pool(count: int, scheduler: str | None) -> Pool | None:
+def _make_pool(count: int, scheduler: str | None, warm_up: Callable[[], None] | None) -> Pool | None:
     if scheduler:
         from clearwatt._parallel.cluster import Cluster
 
         return Cluster(scheduler)
-    if count > 1:
-        from clearwatt._parallel.processes import Processes
-
-        return Processes(count)
-    return None
+    return Processes(count, warm_up) if count > 1 or warm_up else None

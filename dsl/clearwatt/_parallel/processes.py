@@ -21,86 +21,119 @@ from typing import Any
 from clearwatt._parallel.pool import Numbered, Parcel, Reply
 
 ATTEMPTS = 3
+_WARM_UP_SECONDS = 180
+_TASKS_OF_A_WARM_WORKER = 2000
 
 
 class _Worker:
-    def __init__(self) -> None:
+    def __init__(self, warm_up: Callable[[], None] | None) -> None:
         # A fork after HiGHS has run can hang, so workers are spawned.
         context = multiprocessing.get_context("spawn")
         self.pipe, theirs = context.Pipe()
-        self._process = context.Process(target=_serve, args=(theirs,), daemon=True)
+        self.process = context.Process(target=_serve, args=(theirs, warm_up), daemon=True)
+        self.tasks, self.overran = 0, False
         self._parcel: Parcel | None = None
+        self._timer: threading.Timer | None = None
         with _deaf_to_interrupts():
-            self._process.start()
+            self.process.start()
         theirs.close()
 
-    def give(self, parcel: Parcel, task: Any) -> None:
+    def give(self, parcel: Parcel, task: Any, seconds: float | None) -> None:
         # If the worker is dead, that shows when its reply is awaited.
-        with suppress(OSError):
+        with suppress(EOFError, OSError):
+            if not self.tasks and not (self.pipe.poll(_WARM_UP_SECONDS) and self.pipe.recv()):
+                self._give_up()
+            if seconds is not None:
+                self._timer = threading.Timer(seconds, self._give_up)
+                self._timer.start()
             self.pipe.send((None if parcel is self._parcel else parcel, pickle.dumps(task)))
-        self._parcel = parcel
+        self._parcel, self.tasks = parcel, self.tasks + 1
 
     def reply(self) -> bytes | None:
         try:
             return self.pipe.recv_bytes()
         except (EOFError, OSError):
             return None
+        finally:
+            if self._timer:
+                self._timer.cancel()
 
     def stop(self) -> None:
-        self._process.kill()
-        self._process.join()
-        self.pipe.close()
+        if self._timer:
+            self._timer.cancel()
+        self.process.kill()
+        self.process.join()
+
+    def _give_up(self) -> None:
+        self.overran = True
+        self.process.kill()
 
 
 class Processes:
-    def __init__(self, count: int) -> None:
-        self._count = count
+    """Any thread may close it. Workers that warm up are started before they are needed."""
+
+    def __init__(self, count: int, warm_up: Callable[[], None] | None = None) -> None:
+        self._count, self._warm_up = count, warm_up
         self._idle: list[_Worker] = []
         self._started: list[_Worker] = []
         self._sent: tuple[object, Parcel] | None = None
+        self._changing, self._is_closed = threading.Lock(), False
+        self._keep_idle(count if warm_up else 0)
 
     def size(self) -> int:
         return self._count
 
     def run(
-        self, function: Callable[[Any], Any], tasks: Iterator[Numbered]
+        self, function: Callable[[Any], Any], tasks: Iterator[Numbered], seconds: float | None = None
     ) -> Generator[tuple[Numbered, Reply], None, None]:
         if self._sent is None or self._sent[0] is not function:
             self._sent = function, Parcel(function)
         parcel, busy = self._sent[1], dict[_Worker, Numbered]()
         deaths: Counter[int] = Counter()
+
+        def hand_out(tasks: list[Numbered]) -> None:
+            self._keep_idle(len(tasks))  # All start before any is written to, which waits for it.
+            for task in tasks:
+                busy[worker := self._idle.pop()] = task
+                worker.give(parcel, task[1], seconds)
+
         try:
-            self._hand_out(parcel, list(islice(tasks, self._count)), busy)
+            hand_out(list(islice(tasks, self._count)))
             while busy:
                 ready = wait([worker.pipe for worker in busy])
                 worker = next(worker for worker in busy if worker.pipe in ready)
                 pickled, task = worker.reply(), busy.pop(worker)
-                if pickled is not None:
-                    self._idle.append(worker)
-                else:
+                if pickled is None or (self._warm_up and worker.tasks >= _TASKS_OF_A_WARM_WORKER):
                     worker.stop()
-                    deaths[task[0]] += 1
-                    if deaths[task[0]] < ATTEMPTS:
-                        self._hand_out(parcel, [task], busy)
-                        continue
-                self._hand_out(parcel, list(islice(tasks, 1)), busy)
-                yield task, Reply(lost=True) if pickled is None else pickle.loads(pickled)
+                else:
+                    self._idle.append(worker)
+                deaths[task[0]] += pickled is None
+                if pickled is None and seconds is None and deaths[task[0]] < ATTEMPTS:
+                    hand_out([task])
+                    continue
+                hand_out(list(islice(tasks, 1)))
+                failure = Reply(error=TimeoutError() if worker.overran else None, lost=True)
+                yield task, failure if pickled is None else pickle.loads(pickled)
         finally:
             for worker in busy:
                 worker.stop()
+            self._keep_idle(self._count if self._warm_up else 0)
 
     def close(self) -> None:
-        for worker in self._started:
-            worker.stop()
+        with self._changing:
+            self._is_closed = True
+            for worker in self._started:
+                worker.stop()
 
-    def _hand_out(self, parcel: Parcel, tasks: list[Numbered], busy: dict[_Worker, Numbered]) -> None:
-        """All are started before any is written to, since a large parcel waits for its reader."""
-        while len(self._idle) < len(tasks):
-            self._started.append(worker := _Worker())
-            self._idle.append(worker)
-        for task in tasks:
-            busy[worker := self._idle.pop()] = task
-            worker.give(parcel, task[1])
+    def _keep_idle(self, count: int) -> None:
+        with self._changing:
+            self._started = [worker for worker in self._started if worker.process.is_alive()]
+            self._idle = [worker for worker in self._idle if worker in self._started]
+            while len(self._idle) < count:
+                if self._is_closed:
+                    raise InterruptedError("the workers have been stopped")
+                self._started.append(worker := _Worker(self._warm_up))
+                self._idle.append(worker)
 
 
 @contextmanager
@@ -116,10 +149,13 @@ def _deaf_to_interrupts() -> Iterator[None]:
         signal.signal(signal.SIGINT, handler)
 
 
-def _serve(pipe: Connection) -> None:
+def _serve(pipe: Connection, warm_up: Callable[[], None] | None) -> None:
     threading.Thread(target=_end_with_parent, daemon=True).start()
     parcel: Any = None
+    if warm_up:
+        warm_up()
     with suppress(EOFError, OSError):
+        pipe.send("ready")
         while True:
             new, task = pipe.recv()
             parcel = new or parcel
