@@ -14,7 +14,7 @@ from itertools import islice
 from pathlib import Path
 
 from clearwatt_daemon._intake import safe_files
-from clearwatt_daemon._intake.renames import Renames
+from clearwatt_daemon._intake.file_events import FileEvents
 from clearwatt_daemon._intake.safe_files import Fingerprint
 from clearwatt_daemon._ledger.ledger import digest
 from clearwatt_daemon._ledger.records import printable
@@ -53,12 +53,11 @@ class Inbox:
         self._lock = threading.Lock()
         self._waiting: dict[tuple[str, str], Arrival] = {}
         self._resting: dict[tuple[str, str], Arrival] = {}
-        self._renames = Renames()
+        self.events = FileEvents()
         self._left: dict[tuple[str, str], Fingerprint] = {}
         self._complaints: set[str] = set()
         self.last_look: datetime | None = None
         self.next_closure: datetime | None = None
-        self.participants: frozenset[str] = frozenset()
 
     def look(self) -> None:
         """What is found by a look that begins just as a gate closes counts as received at that gate."""
@@ -67,6 +66,7 @@ class Inbox:
             received = (
                 closure if last and closure and last < closure <= now <= closure + _CLOSING_LOOK else now
             )
+            self.events.renamed()
             found = self._files()
             self._left = {key: mark for key, mark in self._left.items() if found.get(key) == mark}
             self._waiting = {k: a for k, a in self._waiting.items() if found.get(k) == a.fingerprint}
@@ -74,7 +74,6 @@ class Inbox:
             for key, arrival in list(self._resting.items()):
                 if self._clock.elapsed() - arrival.quiet_since >= _REST_SECONDS:
                     self._waiting[key] = replace(self._resting.pop(key), received=received, has_rested=True)
-            self._renames.update()
             new = found.keys() - self._left.keys() - self._waiting.keys() - self._resting.keys()
             for key in sorted(new, key=lambda key: (found[key].changed, key)):
                 self._waiting[key] = Arrival(*key, found[key], received, self._clock.elapsed(), last is None)
@@ -82,7 +81,7 @@ class Inbox:
 
     def close(self) -> None:
         with self._lock:
-            self._renames.close()
+            self.events.close()
 
     def oldest(self) -> Arrival | None:
         with self._lock:
@@ -134,7 +133,7 @@ class Inbox:
         if arrival.has_rested or not safe_files.is_unended(safe_files.sent_name(arrival.name), content):
             return False
         with self._lock:
-            seen_renamed = (arrival.participant, arrival.name) in self._renames.update()
+            seen_renamed = (arrival.participant, arrival.name) in self.events.renamed()
         # A rename that no watch saw still moves the time of the last change past that of the last write.
         return not (seen_renamed or arrival.fingerprint.changed > arrival.fingerprint.modified)
 
@@ -150,7 +149,7 @@ class Inbox:
 
     def _files(self) -> dict[tuple[str, str], Fingerprint]:
         found: dict[tuple[str, str], Fingerprint] = {}
-        participants, complaints = set(), set()
+        complaints = set()
         self._path.mkdir(exist_ok=True)
         for name in os.listdir(self._path):  # noqa: PTH208 - plain names are quicker
             if safe_files.is_temporary(name):
@@ -160,14 +159,13 @@ class Inbox:
                 continue
             try:
                 with safe_files.opened_folder(self._path / name) as folder:
-                    self._renames.watch(self._path / name)
+                    self.events.watch(self._path / name)
                     found |= {(name, file): mark for file, mark in islice(_listed(folder), _FILES_PER_LOOK)}
-                participants.add(name)
             except OSError as error:
                 complaints.add(f"`{name}` cannot be read as a participant's folder: {error.strerror}")
         for complaint in sorted(complaints - self._complaints):
             log("inbox_entry_ignored", logging.WARNING, reason=complaint, hint="use inbox/PARTICIPANT/FILE")
-        self._complaints, self.participants = complaints, frozenset(participants)
+        self._complaints = complaints
         return found
 
 

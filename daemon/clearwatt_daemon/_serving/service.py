@@ -25,7 +25,6 @@ from clearwatt_daemon._serving.events import Announcer
 from clearwatt_daemon._serving.lock import sole_daemon
 from clearwatt_daemon._serving.logs import log
 from clearwatt_daemon._serving.market_file import MarketFile
-from clearwatt_daemon._serving.watcher import watch_inbox
 
 _SCAN_SECONDS = 0.5
 _SECONDS_TO_FINISH_GATE = 3.0
@@ -86,25 +85,20 @@ class Service:
         defaults = {"misfire_grace_time": None, "coalesce": True, "max_instances": 2}
         scheduler = BackgroundScheduler(timezone=UTC, job_defaults=defaults)
         stop = threading.Event()
-        arguments = self.folder.inbox, lambda: self.engine.inbox.participants, self.look, stop
-        threads = [
-            threading.Thread(target=watch_inbox, args=arguments, name="file events"),
-            threading.Thread(target=self._scan, args=(stop,), name="scan"),
-        ]
+        scan = threading.Thread(target=self._scan, args=(stop,), name="scan")
         scheduler.start()
-        for thread in threads:
-            thread.start()
+        scan.start()
         try:
             yield scheduler
         finally:
             stop.set()
             scheduler.shutdown()
-            for thread in threads:
-                thread.join()
+            scan.join()
 
     def _scan(self, stop: threading.Event) -> None:
         """Not one of APScheduler's jobs, which would pause for as long as the clock is ever set back."""
-        while not stop.wait(_SCAN_SECONDS):
+        while not stop.is_set():
+            self.engine.inbox.events.wait(_SCAN_SECONDS)
             self.look()
 
 

@@ -1,6 +1,6 @@
-"""Knows which files were renamed into place, which is how a writer says that a file is whole.
+"""Linux's file events. They make a receipt quicker, and tell which files were renamed into place.
 
-watchfiles reports a rename and a new file alike, so this asks Linux's inotify itself.
+A rename is how a writer says that a file is whole, and the portable libraries report it as a new file.
 """
 
 from __future__ import annotations
@@ -8,8 +8,10 @@ from __future__ import annotations
 import ctypes
 import io
 import os
+import select
 import struct
 import sys
+import time
 from pathlib import Path
 
 _MODIFIED, _MOVED_FROM, _MOVED_TO, _CREATED, _DELETED = 0x2, 0x40, 0x80, 0x100, 0x200
@@ -18,8 +20,8 @@ _WATCHED = _MODIFIED | _MOVED_FROM | _MOVED_TO | _CREATED | _DELETED | _ONLY_FOL
 _EVENT = struct.Struct("iIII")
 
 
-class Renames:
-    """Where the system cannot tell, it knows of none."""
+class FileEvents:
+    """Where the system cannot tell, there are none, and the scan alone finds files."""
 
     def __init__(self) -> None:
         self._libc = ctypes.CDLL(None)
@@ -33,7 +35,7 @@ class Renames:
             number = self._libc.inotify_add_watch(self._queue.fileno(), os.fsencode(folder), _WATCHED)
             self._folders[number] = folder.name
 
-    def update(self) -> set[tuple[str, str]]:
+    def renamed(self) -> set[tuple[str, str]]:
         """The folder and name of each file that has not been written since it was renamed."""
         while self._queue and (events := self._queue.read(65536)):
             start = 0
@@ -45,6 +47,14 @@ class Renames:
                     self._renamed.clear()
                 (self._renamed.add if kind & _MOVED_TO else self._renamed.discard)(key)
         return self._renamed
+
+    def wait(self, seconds: float) -> None:
+        """Until there is an event that `renamed` has not taken in."""
+        poll = select.poll()
+        if self._queue:
+            poll.register(self._queue, select.POLLIN)
+        if poll.poll(1000 * seconds):
+            time.sleep(0.02)  # Events come in bursts.
 
     def close(self) -> None:
         if self._queue:
