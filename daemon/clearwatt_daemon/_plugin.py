@@ -25,7 +25,7 @@ def clearwatt_checks() -> list[Check]:
 
 @hookimpl
 def clearwatt_file_checks() -> list[FileCheck]:
-    from clearwatt_daemon._intake.rehearsal import check_dropped_file
+    from clearwatt_daemon._intake.local_check import check_dropped_file
 
     return [FileCheck("dropped_file", "schedule", check_dropped_file)]
 

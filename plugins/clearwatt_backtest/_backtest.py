@@ -8,8 +8,8 @@ from itertools import islice
 from pathlib import Path
 
 from clearwatt.api import State, map_tasks, registry, workers
+from clearwatt_backtest._clearing.plan import plan_variant
 from clearwatt_backtest._clearing.stretch import Clearer, Stretch
-from clearwatt_backtest._clearing.trial import try_variant
 from clearwatt_backtest._output.comparison import Comparison, compare
 from clearwatt_backtest._output.findings import Findings
 from clearwatt_backtest._output.folder import Folder
@@ -28,8 +28,8 @@ class Backtest:
         self._source = source
         self._folder = Folder(out, list(source.variants))
         first = next(self._stretches())[1]
-        self._trials = {variant: try_variant(source, variant, first) for variant in source.variants}
-        self._clearer = Clearer(source, self._trials)
+        self._plans = {variant: plan_variant(source, variant, first) for variant in source.variants}
+        self._clearer = Clearer(source, self._plans)
         self._parts: dict[tuple[str, int], Part] = {}
         self.progress = Progress(len(source.periods) * len(source.variants))
         self._horizon = len(first[0].periods) if first[0].recorded is None else None
@@ -38,20 +38,20 @@ class Backtest:
     def _paths(self) -> dict[str, list[Path]]:
         """Each variant's parts, in order."""
         keys = sorted(self._parts)
-        return {name: [self._folder.part(*key) for key in keys if key[0] == name] for name in self._trials}
+        return {name: [self._folder.part(*key) for key in keys if key[0] == name] for name in self._plans}
 
     def clear(self, worker_count: int | None, scheduler: str | None, restart: bool) -> Findings:
         releases = sorted(set(registry().origins.values()))
         self._folder.begin({**self._source.identity(), "release": releases}, restart)
-        chained = [name for name, trial in self._trials.items() if trial.carries_state]
-        free = [name for name in self._trials if name not in chained]
+        chained = [name for name, plan in self._plans.items() if plan.carries_state]
+        free = [name for name in self._plans if name not in chained]
         stretches = -(-len(self._source.periods) // PERIODS_IN_A_STRETCH)
         at_once = min(max(len(free) * stretches, len(chained)), _cores(), _MOST_WORKERS_UNASKED)
         with workers(worker_count or at_once, scheduler):
             self._clear(Stretch(name, *stretch) for stretch in self._stretches() for name in free)
             for number, gates in self._stretches() if chained else ():
                 self._clear([Stretch(name, number, gates, self._state(name, number)) for name in chained])
-        comparison = compare(self._paths, self._trials)
+        comparison = compare(self._paths, self._plans)
         notes = [*self._about_the_run(comparison), *self._remarks("notes")]
         return Findings(
             self._source.variants, self._source.periods, comparison, notes, self._remarks("warnings")
@@ -102,9 +102,9 @@ class Backtest:
             count = len(comparison.compared)
             yield f"Figures and income leave out the periods that failed in any variant; {count:,} are left."
         failed = set(comparison.failures["variant"])
-        if any(trial.carries_state and name in failed for name, trial in self._trials.items()):
+        if any(plan.carries_state and name in failed for name, plan in self._plans.items()):
             yield "After a clearing that failed, the next starts from the state that the failed one had."
-        links = (trial.link for trial in self._trials.values() if trial.link)
+        links = (plan.link for plan in self._plans.values() if plan.link)
         for link in islice(links, 1) if self._horizon else ():
             length = "one period" if self._horizon == 1 else f"{self._horizon} periods"
             yield f"Each clearing sees {length}; --horizon sets how many. That matters here: {link}."
@@ -112,12 +112,12 @@ class Backtest:
     def _remarks(self, kind: str) -> list[str]:
         """The distinct notes or warnings of the clearings, naming the variants unless all have them."""
         found: dict[str, dict[str, None]] = {}
-        for variant in self._trials:
+        for variant in self._plans:
             for key in sorted(key for key in self._parts if key[0] == variant):
                 for remark in getattr(self._parts[key], kind):
                     found.setdefault(remark, {})[variant] = None
         lines = [
-            remark if len(variants) == len(self._trials) else f"{', '.join(variants)}: {remark}"
+            remark if len(variants) == len(self._plans) else f"{', '.join(variants)}: {remark}"
             for remark, variants in found.items()
         ]
         more = [f"... and {len(lines) - _MOST_REMARKS:,} more {kind}"] * (len(lines) > _MOST_REMARKS)

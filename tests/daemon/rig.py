@@ -111,7 +111,7 @@ class Simulation(Outputs):
 
     def gate(self):
         """Goes to the next gate, and gives its result."""
-        gate = self.engine.position.next_gate
+        gate = self.engine.live.next_gate
         self.go_to(gate.closes)
         return self.result(gate.name)
 

@@ -1,4 +1,6 @@
 import io
+import subprocess
+import sys
 
 import pandas as pd
 
@@ -136,6 +138,15 @@ def test_check_applies_the_daemons_rules_to_a_file(hourly, tmp_path):
     assert run_command("check", hourly.market, tmp_path / "good.csv").code == 0
     refused = run_command("check", hourly.market, tmp_path / "bad.csv")
     assert (refused.code, "bad.csv:2:3: too late" in refused.err) == (2, True)
+
+
+def test_check_runs_on_a_system_with_no_fcntl(hourly, tmp_path):
+    (tmp_path / "good.csv").write_text("unit,mw,price\nB,100,20\n")
+    program = (
+        "import sys, runpy; sys.modules['fcntl'] = None; runpy.run_module('clearwatt', run_name='__main__')"
+    )
+    command = [sys.executable, "-c", program, "check", hourly.market, tmp_path / "good.csv"]
+    assert "good.csv: no mistakes" in subprocess.run(command, capture_output=True, text=True).stdout
 
 
 def test_times_under_another_name_are_refused_but_other_columns_are_not(hourly):

@@ -153,7 +153,7 @@ def test_a_kill_or_a_disk_error_at_any_write_loses_and_repeats_nothing(simulate,
     for owner, name in ((os, "fsync"), (os, "rename"), (os, "unlink"), (Ledger, "append")):
         monkeypatch.setattr(owner, name, failing(getattr(owner, name)))
     for writes in count(1):
-        asked[f"{writes}.csv"], left[0], closes = writes, writes, daemon.engine.position.next_gate.closes
+        asked[f"{writes}.csv"], left[0], closes = writes, writes, daemon.engine.live.next_gate.closes
         daemon.clock.set(daemon.clock.time + timedelta(seconds=1))
         daemon.put("ann", figures.offer("A", writes), f"{writes}.csv")
         try:

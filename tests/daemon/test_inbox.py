@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from clearwatt_daemon._intake import safe_files
+from clearwatt_daemon._intake import posix_files
 from daemon.rig import HOURLY, at, price, reasons
 
 BID = "unit,mw,price\nB,100,25\n"
@@ -51,7 +51,7 @@ def test_a_resting_file_never_replaces_a_later_one(hourly):
 
 
 def test_where_writers_cannot_be_seen_a_file_needs_its_final_line_break(hourly, monkeypatch):
-    monkeypatch.setattr(safe_files, "has_writer", lambda descriptor: None)
+    monkeypatch.setattr(posix_files, "has_writer", lambda descriptor: None)
     assert "cut short" in reasons(hourly.drop("bob", UNENDED))[0][1]
     assert price(hourly.gate()) == 20
     hourly.start()
@@ -170,7 +170,7 @@ def test_a_file_that_takes_the_name_of_one_being_removed_is_not_lost(hourly, mon
             rename(newer, newer.with_name("bids.csv"))
         rename(source, target, **folders)
 
-    monkeypatch.setattr(safe_files.os, "rename", overtaken)
+    monkeypatch.setattr(posix_files.os, "rename", overtaken)
     hourly.accept("bob", BID)
     hourly.wait()
     assert [receipt["file"] for receipt in hourly.receipts("bob")] == ["bids.csv"] * 3

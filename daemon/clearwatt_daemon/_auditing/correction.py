@@ -18,8 +18,8 @@ from clearwatt_daemon._clearing.book import Book, Filing, bidders, for_gate
 from clearwatt_daemon._clearing.outcome import clear
 from clearwatt_daemon._clearing.recording import gate_draft, recorded_job
 from clearwatt_daemon._clearing.rulebook import Rulebook, restored
-from clearwatt_daemon._intake.judging import Situation
 from clearwatt_daemon._intake.receipts import Submission
+from clearwatt_daemon._intake.sent_table import OpenGate
 from clearwatt_daemon._ledger.ledger import Ledger
 from clearwatt_daemon._ledger.records import Draft, Entry, FileRecord
 from clearwatt_daemon._serving.market_file import market_draft
@@ -40,8 +40,8 @@ def correct(
         raise InputError(f"the corrected market has other periods than the gate {gate.name}")
     for filing in job.filings:
         book.add(filing)
-    situation = Situation(rules or restored(job.snapshot), gate, book, bidders(job.filings), job.state)
-    drafts = [_accepted(sender, path, situation, now) for sender, path in files]
+    open_gate = OpenGate(rules or restored(job.snapshot), gate, book, bidders(job.filings), job.state)
+    drafts = [_accepted(sender, path, open_gate, now) for sender, path in files]
     if rules:
         market = ledger.append(now, market_draft("corrected_market", rules, gate.start)).number
         job = replace(job, snapshot=rules.market.snapshot())
@@ -71,9 +71,9 @@ def _notes(result: str) -> str:
     return " ".join(json.loads(result)["notes"])
 
 
-def _accepted(sender: str, path: Path, situation: Situation, now: datetime) -> Draft:
-    submission = Submission(uuid.uuid4().hex, sender, path.name, now, situation.gate.start)
-    draft = submission.judged(read_file(path), situation)
+def _accepted(sender: str, path: Path, open_gate: OpenGate, now: datetime) -> Draft:
+    submission = Submission(uuid.uuid4().hex, sender, path.name, now, open_gate.gate.start)
+    draft = submission.judged(read_file(path), open_gate)
     assert isinstance(draft.record, FileRecord)
     if reasons := draft.record.reasons:
         raise InputError(

@@ -6,12 +6,11 @@ import json
 from collections import defaultdict
 from typing import Any
 
+from clearwatt.api import RESIDUE
 from clearwatt_daemon._clearing.recording import STATE_BEFORE, VERSIONS, recorded_job
 from clearwatt_daemon._ledger.ledger import Ledger
 from clearwatt_daemon._ledger.records import Entry, GateRecord
 from clearwatt_daemon._schedule.times import label
-
-_SLACK_MW = 1e-7
 
 
 def explain(ledger: Ledger, entry: Entry) -> dict[str, Any]:
@@ -48,9 +47,9 @@ def _margin(steps: list[dict[str, Any]]) -> list[dict[str, Any]]:
     found = []
     for side, sign in (("sell", 1), ("buy", -1)):
         ordered = sorted((step for step in steps if step["side"] == side), key=lambda s: sign * s["price"])
-        whole = [step for step in ordered if step["accepted_mw"] >= step["mw"] - _SLACK_MW]
-        none = [step for step in ordered if step["accepted_mw"] <= _SLACK_MW]
-        part = [step for step in ordered if _SLACK_MW < step["accepted_mw"] < step["mw"] - _SLACK_MW]
+        whole = [step for step in ordered if step["accepted_mw"] >= step["mw"] - RESIDUE]
+        none = [step for step in ordered if step["accepted_mw"] <= RESIDUE]
+        part = [step for step in ordered if RESIDUE < step["accepted_mw"] < step["mw"] - RESIDUE]
         for role, chosen in (
             ("last accepted", whole[-1:]),
             ("partly accepted", part),

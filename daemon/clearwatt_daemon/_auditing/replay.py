@@ -19,7 +19,7 @@ from clearwatt_daemon._folder import Folder
 from clearwatt_daemon._intake.receipts import receipt_path
 from clearwatt_daemon._ledger.ledger import Ledger, decoded
 from clearwatt_daemon._ledger.records import Entry, GateRecord
-from clearwatt_daemon._serving.outbox import publish
+from clearwatt_daemon._serving.publisher import publish
 
 _NOT_REPEATABLE = ("crash", "deadline", "no_solution")
 _DIFFERENCES_SHOWN = 5

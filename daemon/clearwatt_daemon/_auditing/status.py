@@ -13,7 +13,7 @@ from clearwatt_daemon._ledger.records import Entry
 from clearwatt_daemon._schedule.calendar import Gate
 from clearwatt_daemon._schedule.timeline import Timeline
 from clearwatt_daemon._schedule.times import label
-from clearwatt_daemon._serving.position import version_of
+from clearwatt_daemon._serving.live_state import version_of
 
 OVERDUE_AFTER = timedelta(minutes=1)
 

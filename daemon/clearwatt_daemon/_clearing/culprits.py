@@ -9,7 +9,7 @@ from clearwatt_daemon._clearing.book import Filing, bidders
 
 
 class UndecidedError(Exception):
-    """A trial could not tell whether the gate clears, so nobody can be blamed."""
+    """An attempt could not tell whether the gate clears, so nobody can be blamed."""
 
 
 def find_culprits(

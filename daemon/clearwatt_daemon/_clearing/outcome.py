@@ -17,8 +17,6 @@ from clearwatt_daemon._clearing.summary import public_view, summarize
 from clearwatt_daemon._clearing.versions import installed_versions
 from clearwatt_daemon._ledger.records import Cause, PeriodSummary
 
-_SHARE_FOR_FALLBACK = 0.75
-
 
 @dataclass(frozen=True)
 class Cleared:
@@ -54,8 +52,9 @@ def clear(job: Job) -> Cleared:
         return cleared(first)
     if settings.fallback == "fail":
         return cleared(first)
-    until = started + _SHARE_FOR_FALLBACK * settings.deadline_seconds
-    culprits = find_culprits(job.filings, lambda units: _clears(job, units), until)
+    culprits = find_culprits(
+        job.filings, lambda units: _clears(job, units), started + settings.fallback_seconds
+    )
     if not culprits or (second := attempt(job, culprits)).cause:
         return cleared(first)
     why = f"With them the gate failed ({first.cause}): {' '.join(first.result.notes)}"

@@ -22,16 +22,10 @@ Groups: TypeAlias = dict[Key, list[Row]]
 
 ORDER_TABLES = ("bids", "blocks")
 """The tables that participants send. All others are the operator's."""
-_KEYS = {"bids": ("unit", "side", "product"), "demand": ("bus",), "contracts": ("contract",)}
 
 
 def varies_by_period(schema: TableSchema) -> bool:
     return schema.column("period") is not None
-
-
-def key_columns(schema: TableSchema) -> tuple[str, ...]:
-    named = _KEYS.get(schema.name) or schema.index or [c.name for c in schema.columns if c.refers_to]
-    return ("period", *(name for name in named if name != "period"))
 
 
 def grouped(rows: Iterable[Row], keys: Iterable[str]) -> Groups:
@@ -42,9 +36,9 @@ def grouped(rows: Iterable[Row], keys: Iterable[str]) -> Groups:
     return groups
 
 
-def rows_of(table: Table) -> list[Row]:
+def rows_of(table: Table, keys: Iterable[str]) -> list[Row]:
     """The columns that were given, and those that identify a row even where they hold a default."""
-    frame = table.to_frame().assign(**{name: table.labels(name) for name in key_columns(table.schema)})
+    frame = table.to_frame().assign(**{name: table.labels(name) for name in keys})
     names = list(frame.columns)
     return [
         {

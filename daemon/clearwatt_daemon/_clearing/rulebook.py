@@ -5,19 +5,16 @@ from __future__ import annotations
 from functools import cached_property, lru_cache
 
 from clearwatt import InputError, Market
-from clearwatt.api import Mistakes, Snapshot, Table
+from clearwatt.api import Mistakes, Snapshot, Table, registry
 from clearwatt_daemon._clearing.rows import (
     Groups,
     grouped,
-    key_columns,
     rows_of,
     varies_by_period,
     with_utc_periods,
 )
 from clearwatt_daemon._schedule.section import calendar_of
 from clearwatt_daemon._schedule.settings import ScheduleSettings
-
-_SHARE_FOR_SEARCH = 0.6
 
 
 class Rulebook:
@@ -72,7 +69,26 @@ class Rulebook:
     @cached_property
     def own_rows(self) -> dict[str, Groups]:
         """The rows of those tables. They hold until a dropped file replaces them."""
-        return {n: grouped(rows_of(t), key_columns(t.schema)) for n, t in self.dated_tables.items()}
+        return {
+            n: grouped(rows_of(t, self.keys_of(n)), self.keys_of(n)) for n, t in self.dated_tables.items()
+        }
+
+    @cached_property
+    def place_columns(self) -> tuple[str, ...]:
+        """What tells one row of demand from another of the same period."""
+        kinds, sections = registry().items("clearwatt_places"), self.market.document.settings
+        return tuple(dict.fromkeys(("bus", *(kind.name for kind in kinds if kind.section in sections))))
+
+    def keys_of(self, table: str) -> tuple[str, ...]:
+        """The columns in which a later row must agree with earlier ones to replace them."""
+        schema = self.market.schemas[table]
+        standard = {
+            "bids": ("unit", "side", "product"),
+            "demand": self.place_columns,
+            "contracts": ("contract",),
+        }
+        named = standard.get(table) or schema.index or [c.name for c in schema.columns if c.refers_to]
+        return ("period", *(name for name in named if name != "period"))
 
     def columns_of(self, table: str) -> list[str]:
         """The columns that the market itself gives a table, beyond the standard ones."""
@@ -91,7 +107,7 @@ def restored(snapshot: Snapshot) -> Rulebook:
 @lru_cache(maxsize=2)
 def _restored(root: str, files: tuple[tuple[str, bytes], ...], overrides: tuple[str, ...]) -> Rulebook:
     rules = Rulebook(Market.restore(Snapshot(root, dict(files), overrides)))
-    limit, own = _SHARE_FOR_SEARCH * rules.settings.deadline_seconds, rules.market.document.solver.time_limit
+    limit, own = rules.settings.search_seconds, rules.market.document.solver.time_limit
     if own and own.total_seconds() <= limit:
         return rules
     return Rulebook(rules.market.with_settings({"solver.time_limit": f"{limit:f}s"}))

@@ -32,7 +32,7 @@ def correct(
         from clearwatt_daemon._ledger.records import printable
         from clearwatt_daemon._schedule.clock import Clock
         from clearwatt_daemon._serving.market_file import load_rules
-        from clearwatt_daemon._serving.outbox import publish
+        from clearwatt_daemon._serving.publisher import publish
 
         earlier, now = lookup.find_gate(ledger, gate), Clock().now()
         rules = load_rules(market, (), now) if market else None

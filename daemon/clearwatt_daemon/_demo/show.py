@@ -46,11 +46,11 @@ def run_demo(directory: Path, clearer: Clearer) -> None:
         stage = _Stage(service, clock, thread.submit(service.run, stop.is_set), console)
         try:
             for drops in story(first):
-                stage.play(service.engine.position.timeline.gate_from(first), drops)
+                stage.play(service.engine.live.timeline.gate_from(first), drops)
                 first += timedelta(hours=1)
         finally:
             stop.set()
-            service.wake()
+            service.engine.wake()
     _say_where(console, folder)
 
 
@@ -70,7 +70,7 @@ class _Stage:
         for drop in drops:
             self._tell_receipt(drop)
         self._clock.time = gate.closes
-        self._service.wake()
+        self._service.engine.wake()
         self._tell_result(gate, self._read(lambda: {*self._folder.results.glob(f"{gate.name}/result.json")}))
 
     def _tell_receipt(self, drop: Drop) -> None:

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from clearwatt import InputError
-from clearwatt.api import Mistake, Table, suggest
-from clearwatt_daemon._clearing.book import Filing
-from clearwatt_daemon._clearing.rows import Key, Row, delivery_of, grouped, key_columns
-from clearwatt_daemon._clearing.rulebook import Rulebook
-from clearwatt_daemon._schedule.calendar import Gate
+from clearwatt.api import RESIDUE, Mistake, Table, suggest
+from clearwatt_daemon._clearing.rows import Key, delivery_of
+from clearwatt_daemon._intake.sent_table import SentTable
+from clearwatt_daemon._schedule.times import label
 
 SMALLEST_STEP_MW = 0.001
 _LONGEST_UNIT = 100
@@ -21,106 +20,103 @@ _SETTLEMENT_PARTIES = ("operator", "demand")
 _SUGGESTIONS = 10
 
 
-def broken_by_steps(bids: Table, rules: Rulebook) -> Iterator[Mistake]:
-    mw, price, settings = bids.numbers("mw"), bids.numbers("price"), rules.settings
-    for wrong, column, limit in (
-        (price > settings.price_cap, "price", f"above the cap of {settings.price_cap:,.10g}"),
-        (price < settings.price_floor, "price", f"below the floor of {settings.price_floor:,.10g}"),
-        (
-            mw > settings.limits.step_mw,
-            "mw",
-            f"above the limit of {settings.limits.step_mw:,.10g} for a step",
-        ),
-    ):
-        yield from bids.mistakes(wrong & (mw > 0), column, f"`{column}` is {limit}")
-
-
-def without_dust(bids: Table) -> tuple[Table, list[Mistake]]:
+def without_dust(bids: Table) -> Table:
     """A step near the solver's tolerance could fail a gate. It is usually left by a subtraction."""
     mw = bids.numbers("mw")
     if not (dust := (mw > 0) & (mw < SMALLEST_STEP_MW)).any():
-        return bids, []
+        return bids
     message = f"`mw` is below the smallest step, {SMALLEST_STEP_MW:g}, so it counts as 0"
-    return bids.with_frame(bids.frame.assign(mw=np.where(dust, 0.0, mw))), bids.mistakes(dust, "mw", message)
+    warnings = (*bids.warnings, *bids.mistakes(dust, "mw", message))
+    return replace(bids, frame=bids.frame.assign(mw=np.where(dust, 0.0, mw)), warnings=warnings)
 
 
-def new_claims(
-    participant: str | None, bids: Table, rules: Rulebook, claims: Mapping[str, str]
-) -> tuple[str, ...]:
-    """The units with no owner for which this is the first bid. A unit that is not the sender's is refused."""
-    units, causes, new = bids.labels("unit"), dict[str, str](), []
+def distant_periods(sent: SentTable) -> list[Mistake]:
+    bids, last = sent.table, label(sent.at.gate.end + sent.at.rules.settings.limits.horizon)
+    return bids.mistakes(
+        bids.labels("period") >= last, "period", f"too far ahead: periods must be before {last}"
+    )
+
+
+def steps_beyond_limits(sent: SentTable) -> Iterator[Mistake]:
+    mw, price, settings = sent.table.numbers("mw"), sent.table.numbers("price"), sent.at.rules.settings
+    largest = settings.limits.step_mw
+    for wrong, column, limit in (
+        (price > settings.price_cap, "price", f"above the cap of {settings.price_cap:,.10g}"),
+        (price < settings.price_floor, "price", f"below the floor of {settings.price_floor:,.10g}"),
+        (mw > largest, "mw", f"above the limit of {largest:,.10g} for a step"),
+    ):
+        yield from sent.table.mistakes(wrong & (mw > 0), column, f"`{column}` is {limit}")
+
+
+def units_of_others(sent: SentTable) -> list[Mistake]:
+    units, rules, causes = sent.table.labels("unit"), sent.at.rules, dict[str, str]()
     for unit in pd.unique(units):
-        owner = rules.owners.get(unit) or claims.get(unit)
         if rules.has_units and unit not in rules.owners:
-            own = (name for name, holder in rules.owners.items() if participant in (None, holder))
+            own = (name for name, holder in rules.owners.items() if sent.sender in (None, holder))
             hint = suggest(unit, own) if len(causes) < _SUGGESTIONS else ""
             causes[unit] = "is not in the market's `units`" + f"; {hint}" * bool(hint)
         elif not rules.has_units and (
             unit in _SETTLEMENT_PARTIES or len(unit) > _LONGEST_UNIT or not unit.isprintable()
         ):
             causes[unit] = f"needs another name: printable, at most {_LONGEST_UNIT} long, and not reserved"
-        elif owner and participant and owner != participant:
-            causes[unit] = f"does not belong to `{participant}`"
-        elif not owner:
-            new.append(unit)
-    if causes:
-        wrong = [unit in causes for unit in units]
-        raise InputError(
-            bids.mistakes(wrong, "unit", lambda row: f"unit `{row['unit']}` {causes[row['unit']]}")
-        )
-    most = rules.settings.limits.units
-    if new and participant and len(new) + sum(owner == participant for owner in claims.values()) > most:
-        raise InputError(f"a participant may claim at most {most:,} units", bids.position(None, "unit"))
-    return tuple(new)
+        elif sent.sender and sent.at.owner(unit) not in (None, sent.sender):
+            causes[unit] = f"does not belong to `{sent.sender}`"
+    wrong = [unit in causes for unit in units]
+    return sent.table.mistakes(wrong, "unit", lambda row: f"unit `{row['unit']}` {causes[row['unit']]}")
 
 
-def refuse_too_many_steps(rows: list[Row], earlier: Sequence[Filing], rules: Rulebook, gate: Gate) -> None:
+def new_claims(sent: SentTable) -> tuple[str, ...]:
+    """The units with no owner for which this is the first bid."""
+    return tuple(unit for unit in pd.unique(sent.table.labels("unit")) if not sent.at.owner(unit))
+
+
+def too_many_claims(sent: SentTable) -> Iterator[Mistake]:
+    new, most = len(new_claims(sent)), sent.at.rules.settings.limits.units
+    if new and sent.sender and new + list(sent.at.claims.values()).count(sent.sender) > most:
+        yield Mistake(f"a participant may claim at most {most:,} units", sent.table.position(None, "unit"))
+
+
+def too_many_steps(sent: SentTable) -> Iterator[Mistake]:
     """A standing step counts once in each period. The sender's earlier bids that remain count too."""
-    sizes: dict[Key, int] = {}
-    new = grouped(rows, key_columns(rules.market.schemas["bids"]))
-    for groups in (*(filing.groups for filing in earlier if filing.table == "bids"), new):
-        sizes |= {key: sum(row["mw"] > 0 for row in steps) for key, steps in groups.items()}
-    by_period: Counter[str] = Counter()
-    for key, size in sizes.items():
-        by_period[key[0]] += size
-    standing, calendar = by_period.pop("", 0) * len(gate.periods), rules.calendar
     by_gate: Counter[str] = Counter()
+    by_period: Counter[str] = Counter()
+    for key, steps in (sent.earlier | sent.groups).items():
+        by_period[key[0]] += sum(row["mw"] > 0 for row in steps)
+    standing = by_period.pop("", 0) * len(sent.at.gate.periods)
     for period, size in by_period.items():
-        by_gate[delivery_of(period, calendar)] += size
-    most, limit = standing + max(by_gate.values(), default=0), rules.settings.limits.steps
+        by_gate[delivery_of(period, sent.at.rules.calendar)] += size
+    most, limit = standing + max(by_gate.values(), default=0), sent.at.rules.settings.limits.steps
     if most > limit:
-        raise InputError(f"you would have {most:,} steps at one gate, and the limit is {limit:,}")
+        yield Mistake(f"you would have {most:,} steps at one gate, and the limit is {limit:,}")
 
 
-def refuse_unfit_blocks(blocks: Table, rules: Rulebook) -> None:
+def unfit_blocks(sent: SentTable) -> list[Mistake]:
     """Each block is a yes or no for the solver, so their number has a limit of its own."""
-    periods, limit = blocks.labels("period"), rules.settings.limits.blocks
-    if undated := blocks.mistakes(periods == "", "period", "a block needs a `period` in each row"):
-        raise InputError(undated)
-    named = {
-        (delivery_of(period, rules.calendar), block)
-        for period, block in zip(periods, blocks.labels("block"), strict=True)
-    }
-    if (most := max(Counter(delivery for delivery, _ in named).values())) > limit:
-        raise InputError(f"it has {most:,} blocks at one gate, and the limit is {limit:,}")
+    blocks, limit = sent.table, sent.at.rules.settings.limits.blocks
+    if undated := blocks.mistakes(
+        blocks.labels("period") == "", "period", "a block needs a `period` in each row"
+    ):
+        return undated
+    most = max(len({row["block"] for row in rows}) for rows in sent.groups.values())
+    return [Mistake(f"it has {most:,} blocks at one gate, and the limit is {limit:,}")] * (most > limit)
 
 
-def doubts(bids: Table, rules: Rulebook) -> Iterator[Mistake]:
-    keys = list(zip(*(bids.labels(name) for name in key_columns(bids.schema)), strict=True))
-    totals: dict[Key, float] = {}
-    beyond = np.zeros(len(bids), dtype=bool)
-    for row, (key, mw) in enumerate(zip(keys, bids.numbers("mw").tolist(), strict=True)):
-        totals[key] = totals.get(key, 0.0) + mw
-        beyond[row] = totals[key] > rules.capacities.get(key[1], np.inf) + 1e-9
-    yield from bids.mistakes(
+def beyond_capacity(sent: SentTable) -> list[Mistake]:
+    capacities, keys, totals, beyond = sent.at.rules.capacities, sent.keys, dict[Key, float](), []
+    for row in sent.rows:
+        key = tuple(row.get(name, "") for name in keys)
+        totals[key] = totals.get(key, 0.0) + row["mw"]
+        beyond.append(totals[key] > capacities.get(row["unit"], np.inf) + RESIDUE)
+    return sent.table.mistakes(
         beyond,
         "mw",
         lambda row: (
-            f"`{row['unit']}` bids more than its `max_mw` of {rules.capacities[row['unit']]:g}; "
+            f"`{row['unit']}` bids more than its `max_mw` of {capacities[row['unit']]:g}; "
             "no more than that will be accepted"
         ),
     )
-    if len(bids) > 1:
-        yield from bids.mistakes(
-            bids.frame.duplicated(), None, "this row repeats an earlier one, and both count"
-        )
+
+
+def repeated_steps(sent: SentTable) -> list[Mistake]:
+    repeated = sent.table.frame.duplicated()
+    return sent.table.mistakes(repeated, None, "this row repeats an earlier one, and both count")

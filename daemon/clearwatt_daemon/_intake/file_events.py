@@ -54,7 +54,7 @@ class FileEvents:
         if self._queue:
             poll.register(self._queue, select.POLLIN)
         if poll.poll(1000 * seconds):
-            time.sleep(0.02)  # Events come in bursts.
+            time.sleep(0.05)  # Events come in bursts.
 
     def close(self) -> None:
         if self._queue:

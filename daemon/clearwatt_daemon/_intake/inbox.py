@@ -13,9 +13,10 @@ from datetime import datetime, timedelta
 from itertools import islice
 from pathlib import Path
 
-from clearwatt_daemon._intake import safe_files
+from clearwatt_daemon._intake import posix_files
 from clearwatt_daemon._intake.file_events import FileEvents
-from clearwatt_daemon._intake.safe_files import Fingerprint
+from clearwatt_daemon._intake.file_names import is_temporary, is_unended, sent_name
+from clearwatt_daemon._intake.posix_files import Fingerprint
 from clearwatt_daemon._ledger.ledger import digest
 from clearwatt_daemon._ledger.records import printable
 from clearwatt_daemon._schedule.clock import Clock
@@ -97,10 +98,10 @@ class Inbox:
         if objection := _objection(arrival, most_bytes):
             return objection
         try:
-            with safe_files.opened_folder(self._path / arrival.participant) as folder:
-                content = safe_files.read_finished(folder, arrival.name, arrival.fingerprint, most_bytes)
+            with posix_files.opened_folder(self._path / arrival.participant) as folder:
+                content = posix_files.read_finished(folder, arrival.name, arrival.fingerprint, most_bytes)
                 if content and self._may_go_on(arrival, content):
-                    if not safe_files.is_known_closed(folder, arrival.name):
+                    if not posix_files.is_known_closed(folder, arrival.name):
                         return _UNENDED
                     self._rest(arrival)
                     return None
@@ -121,8 +122,8 @@ class Inbox:
             self._release(arrival)
             if not leave:
                 try:
-                    with safe_files.opened_folder(self._path / arrival.participant) as folder:
-                        safe_files.remove(folder, arrival.name, arrival.fingerprint)
+                    with posix_files.opened_folder(self._path / arrival.participant) as folder:
+                        posix_files.remove(folder, arrival.name, arrival.fingerprint)
                 except OSError:
                     leave = True
             if leave:
@@ -130,7 +131,7 @@ class Inbox:
 
     def _may_go_on(self, arrival: Arrival, content: bytes) -> bool:
         """Whether its writer may have paused in the last line, for all that can be seen so far."""
-        if arrival.has_rested or not safe_files.is_unended(safe_files.sent_name(arrival.name), content):
+        if arrival.has_rested or not is_unended(sent_name(arrival.name), content):
             return False
         with self._lock:
             seen_renamed = (arrival.participant, arrival.name) in self.events.renamed()
@@ -152,13 +153,13 @@ class Inbox:
         complaints = set()
         self._path.mkdir(exist_ok=True)
         for name in os.listdir(self._path):  # noqa: PTH208 - plain names are quicker
-            if safe_files.is_temporary(name):
+            if is_temporary(name):
                 continue
             if not name.isprintable():
                 complaints.add(f"`{printable(name)}` is not a usable name for a participant")
                 continue
             try:
-                with safe_files.opened_folder(self._path / name) as folder:
+                with posix_files.opened_folder(self._path / name) as folder:
                     self.events.watch(self._path / name)
                     found |= {(name, file): mark for file, mark in islice(_listed(folder), _FILES_PER_LOOK)}
             except OSError as error:
@@ -172,8 +173,8 @@ class Inbox:
 def _listed(folder: int) -> Iterator[tuple[str, Fingerprint]]:
     for name in sorted(os.listdir(folder)):
         with contextlib.suppress(OSError):
-            if not safe_files.is_temporary(name) and not safe_files.remove_if_taken(folder, name):
-                yield name, safe_files.fingerprint(folder, name)
+            if not is_temporary(name) and not posix_files.remove_if_taken(folder, name):
+                yield name, posix_files.fingerprint(folder, name)
 
 
 def _objection(arrival: Arrival, most_bytes: int) -> str:

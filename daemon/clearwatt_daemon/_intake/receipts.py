@@ -15,9 +15,12 @@ from typing import Any
 from clearwatt import InputError
 from clearwatt.api import Mistake
 from clearwatt_daemon._clearing.book import stored_rows
+from clearwatt_daemon._clearing.rows import ORDER_TABLES
 from clearwatt_daemon._folder import Folder
-from clearwatt_daemon._intake.judging import Situation, judge
-from clearwatt_daemon._intake.safe_files import is_unended
+from clearwatt_daemon._intake.bid_rules import new_claims
+from clearwatt_daemon._intake.file_names import is_unended
+from clearwatt_daemon._intake.judging import judge
+from clearwatt_daemon._intake.sent_table import OpenGate
 from clearwatt_daemon._ledger.ledger import Ledger
 from clearwatt_daemon._ledger.records import FOR_EVER, Draft, Entry, FileRecord, Reason, printable
 from clearwatt_daemon._schedule.times import label
@@ -40,9 +43,9 @@ class Submission:
         )
         return Draft("file", self.token, record, {} if content is None else {"content": content})
 
-    def judged(self, content: bytes, situation: Situation, *warnings: Mistake) -> Draft:
+    def judged(self, content: bytes, open_gate: OpenGate, *warnings: Mistake) -> Draft:
         try:
-            accepted = judge(self.participant, self.name, content, situation)
+            accepted, doubts = judge(self.participant, self.name, content, open_gate)
         except InputError as error:
             return self.refused(error.mistakes, content, leave=is_unended(self.name, content))
         except Exception:
@@ -50,16 +53,16 @@ class Submission:
             return self.refused([Mistake("the daemon could not check it; please tell the operator")], content)
         record = self._record(
             status="accepted",
-            table=accepted.table,
+            table=accepted.table.name,
             rows=len(accepted.rows),
-            claims=accepted.claims,
-            warnings=self._reasons([*warnings, *accepted.warnings], _MOST_WARNINGS),
+            claims=new_claims(accepted) if accepted.table.name in ORDER_TABLES else (),
+            warnings=self._reasons([*warnings, *doubts], _MOST_WARNINGS),
         )
         rows = stored_rows(accepted.rows, accepted.keys)
         # A standing row needs to be found only until a gate has listed its file.
-        last = max(label(situation.gate.start), *(row.get("period", "") for row in accepted.rows))
+        last = max(label(open_gate.gate.start), *(row.get("period", "") for row in accepted.rows))
         draft = Draft("file", self.token, record, {"content": content, "rows": rows}, last)
-        return replace(draft, matters_until=FOR_EVER) if accepted.claims else draft
+        return replace(draft, matters_until=FOR_EVER) if record.claims else draft
 
     def _record(self, **fields: Any) -> FileRecord:
         return FileRecord(

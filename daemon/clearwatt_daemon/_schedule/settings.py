@@ -54,6 +54,14 @@ class ScheduleSettings(Settings):
         usual = min(max(self.every.total_seconds() / 4, 30), 600)
         return self.deadline.total_seconds() if self.deadline else usual
 
+    @property
+    def search_seconds(self) -> float:
+        return 0.6 * self.deadline_seconds
+
+    @property
+    def fallback_seconds(self) -> float:
+        return 0.75 * self.deadline_seconds
+
     @field_validator("every")
     @classmethod
     def _is_whole_seconds(cls, every: timedelta) -> timedelta:

@@ -13,7 +13,7 @@ import clearwatt
 from clearwatt import InputError
 from clearwatt_daemon._clearing.assembly import assemble
 from clearwatt_daemon._clearing.rulebook import Rulebook
-from clearwatt_daemon._intake.safe_files import Fingerprint, has_writer
+from clearwatt_daemon._intake.posix_files import Fingerprint, has_writer
 from clearwatt_daemon._ledger.records import Draft, Kind, MarketRecord
 from clearwatt_daemon._schedule.clock import Clock
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import queue
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -32,21 +31,14 @@ _STALLED_SECONDS = 120.0
 
 
 class Service:
-    def __init__(
-        self, folder: Folder, ledger: Ledger, clock: Clock, make_engine: Callable[..., Engine]
-    ) -> None:
-        self.folder, self.ledger, self.clock = folder, ledger, clock
-        self._wakeups: queue.SimpleQueue[None] = queue.SimpleQueue()
+    def __init__(self, engine: Engine) -> None:
+        self.engine, self.folder, self.ledger, self.clock = engine, engine.folder, engine.ledger, engine.clock
         self._last_step = time.monotonic()
-        self.engine = make_engine(self.wake)
-
-    def wake(self) -> None:
-        self._wakeups.put(None)
 
     def look(self) -> None:
         with contextlib.suppress(OSError):  # The engine's own look at the gate reports it.
             self.engine.inbox.look()
-        self.wake()
+        self.engine.wake()
 
     def trouble(self) -> str:
         """Why the daemon is not healthy, or nothing."""
@@ -59,25 +51,19 @@ class Service:
         engine, alarm = self.engine, None
         self.look()
         with self._wakers() as scheduler:
-            gate = engine.position.next_gate
+            gate = engine.live.next_gate
             log("started", dir=str(self.folder.root), next_gate=gate.name, closes=label(gate.closes))
             while not is_stopping():
                 wait, self._last_step = engine.step(), time.monotonic()
                 if (closure := engine.inbox.next_closure) and closure != alarm:
                     alarm, when = closure, datetime.now(UTC) + (closure - self.clock.now())
                     scheduler.add_job(self.look, "date", run_date=when, id="gate", replace_existing=True)
-                self._sleep(wait)
+                engine.sleep(wait)
         until = time.monotonic() + _SECONDS_TO_FINISH_GATE
         while engine.is_clearing and time.monotonic() < until:
-            self._sleep(0.05)
+            engine.sleep(0.05)
             engine.step(stopping=True)
         log("stopped")
-
-    def _sleep(self, seconds: float) -> None:
-        with contextlib.suppress(queue.Empty):
-            self._wakeups.get(timeout=seconds)
-            while True:
-                self._wakeups.get_nowait()
 
     @contextlib.contextmanager
     def _wakers(self) -> Iterator[BackgroundScheduler]:
@@ -109,26 +95,14 @@ def open_service(
     file = MarketFile(market, overrides, clock)
     if not folder.ledger.exists() and isinstance(loaded := file.load(), InputError):
         raise loaded  # A market that is refused leaves nothing behind.
-    with sole_daemon(folder), Ledger(folder.ledger, create=True) as ledger:
-        announcer, service = Announcer(registry().items("clearwatt_listeners")), None
+    with sole_daemon(folder), Ledger(folder.ledger, create=True) as ledger, contextlib.ExitStack() as stack:
+        announcer = Announcer(registry().items("clearwatt_listeners"))
+        stack.callback(announcer.close)
         try:
-            try:
-                folder.prepare()
-                service = Service(
-                    folder,
-                    ledger,
-                    clock,
-                    lambda wake: Engine(folder, ledger, file, clock, clearer, announcer, wake),
-                )
-            except (OSError, OperationalError) as error:
-                raise InputError(
-                    f"cannot write to `{folder.root}`: {getattr(error, 'orig', error)}"
-                ) from None
-            yield service
-        finally:
-            announcer.close()
-            if service:
-                service.engine.inbox.close()
-            with contextlib.suppress(OperationalError):
-                if service:
-                    service.engine.outbox.note_progress()
+            folder.prepare()
+            engine = Engine(folder, ledger, file, clock, clearer, announcer)
+        except (OSError, OperationalError) as error:
+            raise InputError(f"cannot write to `{folder.root}`: {getattr(error, 'orig', error)}") from None
+        stack.pop_all()
+        with contextlib.closing(engine):
+            yield Service(engine)

@@ -19,8 +19,8 @@ class Metrics:
         self._counts: Counter[str] = Counter()
 
     def text(self) -> str:
-        service, position = self._service, self._service.engine.position
-        last, closes = next(service.ledger.gates_before(page=1), None), position.next_gate.closes
+        service, live = self._service, self._service.engine.live
+        last, closes = next(service.ledger.gates_before(page=1), None), live.next_gate.closes
         counts = self._counts_until(last.number if last else 0)
         prices = [row.price for row in last.record.summary if row.price is not None] if last else []
         counters = {

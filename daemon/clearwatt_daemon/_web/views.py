@@ -30,7 +30,7 @@ _FAILURES_SHOWN = 20
 
 def status(service: Service) -> dict[str, Any]:
     engine, now = service.engine, service.clock.now()
-    gate = engine.position.timeline.gate_from(engine.position.open_from(now))
+    gate = engine.live.timeline.gate_from(engine.live.open_from(now))
     return {
         "format": 1,
         "now": label(now),

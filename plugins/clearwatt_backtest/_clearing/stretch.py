@@ -13,7 +13,7 @@ from clearwatt import InputError, Result
 from clearwatt.api import State
 from clearwatt_backtest._clearing.batches import InseparableError, clear_together
 from clearwatt_backtest._clearing.figures import hours_of, period_figures
-from clearwatt_backtest._clearing.trial import Trial
+from clearwatt_backtest._clearing.plan import VariantPlan
 from clearwatt_backtest._output.part import Part, packed
 from clearwatt_backtest._sources.source import Gate, Source
 from clearwatt_backtest._variants import PUBLISHED
@@ -34,13 +34,13 @@ class Stretch:
 @dataclass(frozen=True)
 class Clearer:
     source: Source
-    trials: Mapping[str, Trial]
+    plans: Mapping[str, VariantPlan]
 
     def __call__(self, stretch: Stretch) -> bytes:
-        run = _Run(self.source, self.trials[stretch.variant], stretch)
-        if run.trial.batch_size > 1:
+        run = _Run(self.source, self.plans[stretch.variant], stretch)
+        if run.plan.batch_size > 1:
             for group in self.source.alike(stretch.variant, stretch.gates):
-                size = math.ceil(len(group) / math.ceil(len(group) / run.trial.batch_size))
+                size = math.ceil(len(group) / math.ceil(len(group) / run.plan.batch_size))
                 for start in range(0, len(group), size):
                     run.clear_many(group[start : start + size])
         else:
@@ -49,15 +49,15 @@ class Clearer:
         return run.part()
 
     def lost(self, stretch: Stretch) -> bytes:
-        run = _Run(self.source, self.trials[stretch.variant], stretch)
+        run = _Run(self.source, self.plans[stretch.variant], stretch)
         for gate in stretch.gates:
             run.fail(gate, FAILED, "every worker that took it died; did it run out of memory?")
         return run.part()
 
 
 class _Run:
-    def __init__(self, source: Source, trial: Trial, stretch: Stretch) -> None:
-        self.trial, self._source, self._stretch = trial, source, stretch
+    def __init__(self, source: Source, plan: VariantPlan, stretch: Stretch) -> None:
+        self.plan, self._source, self._stretch = plan, source, stretch
         self._state = stretch.state
         self._periods: list[pd.DataFrame] = []
         self._criteria: list[pd.DataFrame] = []
@@ -97,7 +97,7 @@ class _Run:
             self.fail(gate, result.status, " ".join(result.notes))
             self._keep_tables(result, gate.periods[0])
             return
-        values = {name: result.values[name] for name in self.trial.criteria if name in result.values}
+        values = {name: result.values[name] for name in self.plan.criteria if name in result.values}
         criteria = pd.DataFrame({"criterion": list(values), "value": pd.Series(values.values(), dtype=float)})
         self._keep(result, gate.periods, hours, criteria.assign(period=gate.periods[0]))
 
@@ -124,14 +124,14 @@ class _Run:
             return gate.recorded.published()
         market = self._source.market(self._stretch.variant, [gate], self._state)
         result = market.run()
-        if self.trial.carries_state and result.solved:
+        if self.plan.carries_state and result.solved:
             self._state = market.state_after(result)
         return result
 
     def _hours(self, gate: Gate) -> float:
         if recorded := gate.recorded:
             return (recorded.end - recorded.start).total_seconds() / 3600 / len(gate.periods)
-        return self.trial.hours or hours_of(self._source.market(self._stretch.variant, [gate], None).inputs())
+        return self.plan.hours or hours_of(self._source.market(self._stretch.variant, [gate], None).inputs())
 
     def _keep(self, result: Result, periods: Sequence[str], hours: float, criteria: pd.DataFrame) -> None:
         self._periods.append(period_figures(result, periods, hours).assign(status=result.status, reason=None))

@@ -8,9 +8,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from clearwatt.api import Problem, Solution, Solver
+from clearwatt.api import RESIDUE, Problem, Solution, Solver
 
-_NO_COST = 1e-7
 _SAME_MW = 1e-6
 
 
@@ -23,8 +22,8 @@ def undecided_periods(problem: Problem, solver: Solver, solution: Solution) -> s
         return set(periods)
     program, values, bids = solver.program, solution.values, problem.inputs.tables["bids"].frame
     columns, of_steps = problem.variables["accepted"].columns, problem.inputs.codes("bids", "period")
-    is_free = np.abs(solution.reduced_costs) <= _NO_COST
-    is_binding = np.abs(np.pad(solution.duals, (0, len(program.row_lower) - len(solution.duals)))) > _NO_COST
+    is_free = np.abs(solution.reduced_costs) <= RESIDUE
+    is_binding = np.abs(np.pad(solution.duals, (0, len(program.row_lower) - len(solution.duals)))) > RESIDUE
     activity = program.matrix @ values
     optima = solver.copy(
         lower=np.where(is_free, program.lower, values),

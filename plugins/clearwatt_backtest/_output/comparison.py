@@ -10,7 +10,7 @@ import pandas as pd
 
 from clearwatt.api import tidy
 from clearwatt_backtest._clearing.figures import FIGURES, SECURITY_FIGURES
-from clearwatt_backtest._clearing.trial import Trial
+from clearwatt_backtest._clearing.plan import VariantPlan
 from clearwatt_backtest._output.folder import TABLES
 from clearwatt_backtest._output.part import read_arrow
 
@@ -38,7 +38,7 @@ class Comparison:
         return {name: getattr(self, name) for name in TABLES}
 
 
-def compare(parts: Mapping[str, Sequence[Path]], trials: Mapping[str, Trial]) -> Comparison:
+def compare(parts: Mapping[str, Sequence[Path]], plans: Mapping[str, VariantPlan]) -> Comparison:
     """A variant that cleared nothing is left blank, so that the others can still be compared."""
     periods = _stacked(parts, "periods", _PERIOD_COLUMNS)
     periods = periods.astype(dict.fromkeys((*FIGURES, *SECURITY_FIGURES), float))
@@ -59,11 +59,11 @@ def compare(parts: Mapping[str, Sequence[Path]], trials: Mapping[str, Trial]) ->
         if len(rows := own[own["period"].isin(compared)]):
             values = criteria[(criteria["variant"] == variant) & criteria["period"].isin(compared)]
             figures[variant] |= _money_and_energy(rows, incomes[variant])
-            figures[variant] |= dict(_criteria(values, trials[variant], set(figures[variant])))
+            figures[variant] |= dict(_criteria(values, plans[variant], set(figures[variant])))
     summary = pd.DataFrame({name: pd.Series(column, dtype=float) for name, column in figures.items()})
     summary = summary.loc[list(dict.fromkeys(name for column in figures.values() for name in column))]
     summary = summary.apply(tidy, digits=6).rename_axis("figure").reset_index()
-    return Comparison(summary, _by_party(incomes, trials), periods, criteria, compared)
+    return Comparison(summary, _by_party(incomes, plans), periods, criteria, compared)
 
 
 def _stacked(parts: Mapping[str, Sequence[Path]], name: str, columns: list[str]) -> pd.DataFrame:
@@ -105,19 +105,19 @@ def _money_and_energy(periods: pd.DataFrame, income: pd.Series) -> dict[str, flo
     }
 
 
-def _criteria(values: pd.DataFrame, trial: Trial, taken: set[str]) -> Iterator[tuple[str, float]]:
+def _criteria(values: pd.DataFrame, plan: VariantPlan, taken: set[str]) -> Iterator[tuple[str, float]]:
     for name, series in values.groupby("criterion", sort=False)["value"]:
-        if name in trial.ratios:
+        if name in plan.ratios:
             yield f"{name} (mean)", series.mean()
         else:
             yield f"{name} (criterion)" if name in taken else name, series.sum()
 
 
-def _by_party(incomes: Mapping[str, pd.Series], trials: Mapping[str, Trial]) -> pd.DataFrame:
+def _by_party(incomes: Mapping[str, pd.Series], plans: Mapping[str, VariantPlan]) -> pd.DataFrame:
     """The largest earner first. A party that a variant leaves idle earns nothing in it."""
     table = pd.DataFrame(dict(incomes)).fillna({name: 0.0 for name, sums in incomes.items() if len(sums)})
     table = table.sort_index().sort_values(list(incomes), ascending=False, kind="stable") + 0.0
-    owners = {unit: owner for trial in trials.values() for unit, owner in trial.owners.items() if owner}
+    owners = {unit: owner for plan in plans.values() for unit, owner in plan.owners.items() if owner}
     if owners:
         table.insert(0, "owner", [owners.get(party, "") for party in table.index])
     return table.rename_axis("party").reset_index()

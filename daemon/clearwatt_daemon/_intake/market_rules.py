@@ -8,23 +8,22 @@ from dataclasses import replace
 import numpy as np
 
 from clearwatt import InputError, Market
-from clearwatt.api import Mistake, Problem, State, Table, as_data
+from clearwatt.api import Mistake, Problem, Table, as_data
 from clearwatt_auction.hooks import TAKES_ANY_STEP
 from clearwatt_daemon._clearing.assembly import assemble
-from clearwatt_daemon._clearing.book import Book, Filing, for_gate
-from clearwatt_daemon._clearing.rows import ORDER_TABLES, Row, grouped, key_columns
+from clearwatt_daemon._clearing.book import Filing, for_gate
+from clearwatt_daemon._clearing.rows import ORDER_TABLES, Row
 from clearwatt_daemon._clearing.rulebook import Rulebook
-from clearwatt_daemon._schedule.calendar import Gate
+from clearwatt_daemon._intake.sent_table import SentTable
 from clearwatt_daemon._schedule.times import instant
 
 _PLAIN_COLUMNS = {"unit", "period", "side", "product", "mw", "price"}
 _MOST_CELLS = 200_000
 
 
-def try_in_market(
-    table: Table, rows: list[Row], rules: Rulebook, gate: Gate, book: Book, state: State
-) -> list[Mistake]:
+def compile_with_market(sent: SentTable) -> list[Mistake]:
     """Prepares the file for its periods, and compiles the first gate that it is for. Nothing is solved."""
+    table, rows, rules, gate, state = sent.table, sent.rows, sent.at.rules, sent.at.gate, sent.at.state
     if table.name == "bids" and _are_plain(rows, rules):
         return []
     periods = sorted({row.get("period", "") for row in rows})
@@ -32,7 +31,9 @@ def try_in_market(
         gate = rules.calendar.gate_from(
             rules.calendar.delivery_at(instant(periods[0], rules.calendar.zone))[0]
         )
-    inputs = [filing for filing in book.of(rules.settings.operator) if filing.table not in ORDER_TABLES]
+    inputs = [
+        filing for filing in sent.at.book.of(rules.settings.operator) if filing.table not in ORDER_TABLES
+    ]
     without = assemble(rules, gate, for_gate(inputs, gate), state).market
     alone = without.with_tables(**{table.name: table})
     reach = _MOST_CELLS // max(len(rules.owners), sum("period" not in row for row in rows), 1)
@@ -43,9 +44,7 @@ def try_in_market(
         problem = _own_fault(alone, without, Market.compile)
         return _warnings(problem, table) if isinstance(problem, Problem) and table.name == "bids" else []
     _own_fault(alone.with_periods([*gate.periods, *later]), without, Market.inputs)
-    filing = Filing(
-        0, rules.settings.operator, table.name, gate.start, grouped(rows, key_columns(table.schema))
-    )
+    filing = Filing(0, rules.settings.operator, table.name, gate.start, sent.groups)
     _own_fault(
         assemble(rules, gate, for_gate([*inputs, filing], gate), state).market, without, Market.compile
     )
@@ -85,4 +84,4 @@ def _warnings(problem: Problem, table: Table) -> list[Mistake]:
         lambda row: f"this market buys no {row['product']}, so the step will be rejected",
     )
     own = [m for m in problem.inputs.warnings if m.position and m.position.file == table.source.file]
-    return list(dict.fromkeys([*idle, *own]))
+    return [*idle, *own]

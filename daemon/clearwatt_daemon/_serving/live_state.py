@@ -20,7 +20,7 @@ def version_of(entry: Entry) -> Version:
     return Version(entry.number, entry.at, entry.record.applies_from, entry.record.calendar)
 
 
-class Position:
+class LiveState:
     def __init__(self, ledger: Ledger) -> None:
         """Reads only the entries that still matter, so it is as quick after a year as after a day."""
         self._ledger = ledger

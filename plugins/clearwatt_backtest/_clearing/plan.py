@@ -18,7 +18,7 @@ _COLUMNS_IN_A_BATCH = 18_000
 
 
 @dataclass(frozen=True)
-class Trial:
+class VariantPlan:
     carries_state: bool
     batch_size: int
     """The most periods to put in one model."""
@@ -31,13 +31,13 @@ class Trial:
     """Why the horizon matters, if it does."""
 
 
-def try_variant(source: Source, variant: str, gates: Sequence[Gate]) -> Trial:
+def plan_variant(source: Source, variant: str, gates: Sequence[Gate]) -> VariantPlan:
     problem = _first_problem(source, BASE if variant == PUBLISHED else variant, gates)
     inputs, carries_state = problem.inputs, source.carries_state(variant)
     units = inputs.tables.get("units")
     has_owners = units is not None and inputs.has("auction")
     batches = not carries_state and gates[0].recorded is None and can_batch(problem)
-    return Trial(
+    return VariantPlan(
         carries_state,
         max(_COLUMNS_IN_A_BATCH // max(problem.width, 1), 1) if batches else 1,
         None if has_local_days(inputs) else hours_of(inputs),

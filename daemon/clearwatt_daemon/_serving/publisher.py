@@ -29,7 +29,7 @@ def publish(folder: Folder, ledger: Ledger, entry: Entry) -> Path | None:
     return None
 
 
-class Outbox:
+class Publisher:
     """One entry that cannot be published, such as a receipt for a broken folder, holds up no other."""
 
     def __init__(self, folder: Folder, ledger: Ledger, announcer: Announcer, last_entry: int) -> None:

@@ -7,10 +7,10 @@ from collections import deque
 from datetime import datetime
 
 from clearwatt.api import Mistake
+from clearwatt_daemon._intake.file_names import sent_name
 from clearwatt_daemon._intake.inbox import Arrival, Inbox
-from clearwatt_daemon._intake.judging import Situation
 from clearwatt_daemon._intake.receipts import Submission
-from clearwatt_daemon._intake.safe_files import sent_name
+from clearwatt_daemon._intake.sent_table import OpenGate
 from clearwatt_daemon._ledger.ledger import Ledger, digest
 from clearwatt_daemon._ledger.records import Draft
 from clearwatt_daemon._schedule.clock import Clock
@@ -18,18 +18,18 @@ from clearwatt_daemon._schedule.clock import Clock
 _MINUTE = 60.0
 
 
-class Desk:
+class DroppedFiles:
     def __init__(self, inbox: Inbox, ledger: Ledger, clock: Clock) -> None:
         self._inbox, self._ledger, self._clock = inbox, ledger, clock
         self._recent: dict[str, deque[float]] = {}
         self._last_accepted: dict[str, tuple[str, int]] = {}
         self._last_change: dict[str, int] = {}
 
-    def receive(self, arrival: Arrival, situation: Situation, applies_from: datetime) -> None:
+    def receive(self, arrival: Arrival, open_gate: OpenGate, applies_from: datetime) -> None:
         """The file leaves the inbox only once the ledger has it, so a full disk or a crash loses nothing."""
         entry = self._ledger.find("file", arrival.token)
         if entry is None:
-            if (draft := self._decide(arrival, situation, applies_from)) is None:
+            if (draft := self._decide(arrival, open_gate, applies_from)) is None:
                 return
             entry = self._ledger.append(self._clock.now(), draft)
             if not arrival.is_backlog:
@@ -39,8 +39,8 @@ class Desk:
                 self._last_change[arrival.participant] = arrival.fingerprint.changed
         self._inbox.finish(arrival, leave=entry.record.left_in_inbox)
 
-    def _decide(self, arrival: Arrival, situation: Situation, applies_from: datetime) -> Draft | None:
-        limits, name = situation.rules.settings.limits, sent_name(arrival.name)
+    def _decide(self, arrival: Arrival, open_gate: OpenGate, applies_from: datetime) -> Draft | None:
+        limits, name = open_gate.rules.settings.limits, sent_name(arrival.name)
         submission = Submission(arrival.token, arrival.participant, name, arrival.received, applies_from)
         content = self._inbox.read(arrival, limits.file_bytes)
         if content is None:
@@ -60,7 +60,7 @@ class Desk:
         repeat = Mistake(
             f"a duplicate of your last file, entry {number}; it replaces those rows, and adds none"
         )
-        return submission.judged(content, situation, *([repeat] if last == digest(content) else []))
+        return submission.judged(content, open_gate, *([repeat] if last == digest(content) else []))
 
     def _files_in_last_minute(self, arrival: Arrival) -> int:
         times = self._recent.get(arrival.participant, deque())

@@ -5,23 +5,15 @@ from __future__ import annotations
 import contextlib
 import fcntl
 import os
-import re
 import signal
 import stat
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-LONGEST_NAME = 150
-_TEMPORARY = re.compile(
-    r"[.~#].*|.*~|.*\.(tmp|temp|part|partial|filepart|crdownload|download|swp|lock|lck|bak)"
-    r"|thumbs\.db|desktop\.ini",
-    re.IGNORECASE | re.DOTALL,
-)
-_SET_ASIDE = re.compile(r"\.taken\.(\d+)\.(\d+)\.(-?\d+)\.(.+)", re.DOTALL)
-_SELF_CLOSING = (".json", ".xlsx", ".xlsm", ".parquet")
+from clearwatt_daemon._intake.file_names import LONGEST_NAME, TAKEN, sent_name
+
 _READING = os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK | os.O_NOCTTY
-_LINE_BREAKS = (b"\n", b"\r", b"\n\0", b"\r\0")
 
 
 class Fingerprint(NamedTuple):
@@ -53,20 +45,6 @@ def opened_folder(path: Path) -> Iterator[int]:
 
 def fingerprint(folder: int, name: str) -> Fingerprint:
     return Fingerprint.of(os.stat(name, dir_fd=folder, follow_symlinks=False))
-
-
-def is_temporary(name: str) -> bool:
-    return bool(_TEMPORARY.fullmatch(sent_name(name)))
-
-
-def sent_name(name: str) -> str:
-    """The name that the sender gave, for a file that `remove` had to leave behind."""
-    return match[4] if (match := _SET_ASIDE.fullmatch(name)) else name
-
-
-def is_unended(name: str, content: bytes) -> bool:
-    """Whether it is text with no final line break. Other formats cannot be read until they are whole."""
-    return not content or not (name.lower().endswith(_SELF_CLOSING) or content.endswith(_LINE_BREAKS))
 
 
 def read_finished(folder: int, name: str, expected: Fingerprint, most_bytes: int) -> bytes | None:
@@ -126,7 +104,7 @@ def remove(folder: int, name: str, taken: Fingerprint) -> None:
 
 def remove_if_taken(folder: int, name: str) -> bool:
     """Finishes `remove`, which a crash may have interrupted."""
-    if not (match := _SET_ASIDE.fullmatch(name)):
+    if not (match := TAKEN.fullmatch(name)):
         return False
     found = fingerprint(folder, name)
     if found[:3] != tuple(map(int, match.groups()[:3])) or not stat.S_ISREG(found.mode):

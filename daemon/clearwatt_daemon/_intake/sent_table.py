@@ -1,0 +1,57 @@
+"""A table that someone has sent, with all that the rules need to know about it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from clearwatt.api import State, Table
+from clearwatt_daemon._clearing.blocks import BLOCK_KEYS, with_block_keys
+from clearwatt_daemon._clearing.book import Book
+from clearwatt_daemon._clearing.rows import Groups, Row, grouped, rows_of
+from clearwatt_daemon._clearing.rulebook import Rulebook
+from clearwatt_daemon._schedule.calendar import Gate
+
+
+@dataclass(frozen=True)
+class OpenGate:
+    """The first gate that was still open when a file was received, and how the market stood."""
+
+    rules: Rulebook
+    gate: Gate
+    book: Book
+    claims: Mapping[str, str]
+    """Who first bid for each unit that has no owner."""
+    state: State
+
+    def owner(self, unit: str) -> str | None:
+        return self.rules.owners.get(unit) or self.claims.get(unit)
+
+
+@dataclass(frozen=True)
+class SentTable:
+    sender: str | None
+    """None stands for whoever may send it."""
+    table: Table
+    at: OpenGate
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        return BLOCK_KEYS if self.table.name == "blocks" else self.at.rules.keys_of(self.table.name)
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        rows = rows_of(self.table, self.at.rules.keys_of(self.table.name))
+        is_blocks = self.table.name == "blocks"
+        return with_block_keys(rows, self.sender or "", self.at.rules.calendar) if is_blocks else rows
+
+    @cached_property
+    def groups(self) -> Groups:
+        return grouped(self.rows, self.keys)
+
+    @cached_property
+    def earlier(self) -> Groups:
+        """The sender's rows of the same table that were accepted before."""
+        filings = (f for f in self.at.book.of(self.sender or "") if f.table == self.table.name)
+        return {key: rows for filing in filings for key, rows in filing.groups.items()}
