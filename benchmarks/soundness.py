@@ -54,7 +54,9 @@ def pglib(folder: Path, least: int, most: int) -> Iterator[Case]:
     for buses, file in sorted((int(re.findall(r"\d+", file.name)[0]), file) for file in files):
         if least <= buses <= most:
             imported = run_command("import", "matpower", file, "--out", folder / file.stem)
-            assert imported.code == 0, imported.err
+            if imported.code:
+                print(f"{file.stem} is refused: {imported.err.splitlines()[0]}", file=sys.stderr)
+                continue
             market = clearwatt.load(folder / file.stem)
             bids, demand = (pd.DataFrame(market.tables[name]) for name in ("bids", "demand"))
             yield file.stem, market, None

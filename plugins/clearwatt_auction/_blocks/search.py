@@ -110,7 +110,7 @@ class _Search:
             if latest.status == "infeasible":
                 if best:
                     return best, best.objective
-                latest = self._with_more_excuses()
+                latest, bound = self._with_more_excuses(), np.nan
             if not latest.found:
                 break
             bound = self.sign * float(np.fmax(self.sign * bound, self.sign * latest.bound))
