@@ -15,6 +15,12 @@ from clearwatt_auction.hooks import Product
 
 ENERGY = "energy"
 
+_OWN_ITEMS = (
+    *("fixed_demand", "balance", "startup", "no_load", "make_whole", "commitment_dual"),
+    *("contracted", "contract_shortfall", "contract_difference", "contract_congestion"),
+)
+"""The auction's own items in a statement, where a product's item is its name."""
+
 
 def products(sections: Mapping[str, Settings]) -> dict[str, Product]:
     """By name, all that can be bid for besides energy. Some may be of sections that are off."""
@@ -40,8 +46,9 @@ def items_of(inputs: Inputs, names: np.typing.NDArray[np.object_]) -> np.typing.
 def refuse_shared_names(inputs: Inputs) -> None:
     owners = {ENERGY: "auction"}
     for name, product in sorted(_named(inputs.document.settings), key=lambda named: bool(named[1].names)):
-        if product.names and name in owners:
-            message = f"`{name}` is already a product of `{owners[name]}`"
+        if product.names and (name in owners or name in _OWN_ITEMS):
+            what = f"a product of `{owners[name]}`" if name in owners else "an item of the statement"
+            message = f"`{name}` is already {what}"
             place = inputs.position(f"{product.section}.{product.name}.{name}")
             raise InputError(message, place, "give yours another name")
         if inputs.has(product.section) and inputs.has(owners.get(name, "")):

@@ -1,0 +1,1 @@
+"""Checks of a result, from the inputs and the published tables alone."""

@@ -1,0 +1,88 @@
+"""Checks the products against the market, and derives the tables that the mathematics is written in."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from clearwatt import InputError
+from clearwatt.api import Array, Column, Inputs, Mistake, Table
+from clearwatt_auction.api import in_every_period
+from clearwatt_reserves._products import PRODUCT, product_mistakes, product_tables, products_of
+from clearwatt_reserves._tables import RAMPS
+from clearwatt_reserves._zones import ZONE, is_divided, with_zones
+
+AREA = "reserve_area"
+_WHOLE_MARKET = "(all)"
+
+
+def prepare(inputs: Inputs) -> Inputs:
+    if mistakes := [*product_mistakes(inputs), *_unworkable(inputs)]:
+        raise InputError(mistakes)
+    inputs = with_zones(inputs)
+    zones = sorted(set(inputs.tables["reserve_requirements"].labels(ZONE)) - {""})
+    is_in_area = np.ones((1 + len(zones), len(inputs.tables["units"])))
+    if zones:
+        is_in_area[1:] = np.array(zones, dtype=object)[:, None] == inputs.tables["units"].labels(ZONE)
+    return (
+        inputs.with_tables(*product_tables(products_of(inputs)), _requirements(inputs))
+        .with_set(AREA, [_WHOLE_MARKET, *zones])
+        .with_parameters(
+            is_in_area=Array.of(is_in_area, AREA, "unit"),
+            has_reserve_zones=Array.of(is_divided(inputs)),
+            has_commitment=Array.of(inputs.has("commitment")),
+        )
+        .with_warnings(*_idle_input(inputs))
+    )
+
+
+def _requirements(inputs: Inputs) -> Table:
+    """A row for each step and period, the dearest to leave unmet first."""
+    periods = inputs.sets["period"]
+    table = in_every_period(inputs.tables["reserve_requirements"], ("product", ZONE), periods)
+    zones = table.labels(ZONE)
+    keys = [
+        periods.get_indexer(pd.Index(table.labels("period"), dtype=object)),
+        *(pd.factorize(table.labels(name), sort=True)[0] for name in ("product", ZONE)),
+        -np.nan_to_num(table.numbers("price"), nan=np.inf),
+        table.numbers("mw"),
+        table.numbers("largest_loss_share"),
+    ]
+    derived = {PRODUCT: table.labels("product"), AREA: np.where(zones == "", _WHOLE_MARKET, zones)}
+    return table.with_frame(
+        table.frame.assign(**derived).iloc[np.lexsort(keys[::-1])],
+        *(Column(name, "text", refers_to=name) for name in derived),
+    )
+
+
+def _unworkable(inputs: Inputs) -> Iterator[Mistake]:
+    if getattr(inputs.document.settings.get("survivability"), "buys_capacity", False):
+        yield Mistake(
+            "`reserves` cannot be used with the capacity that `survivability` buys for `unit_outages` or "
+            "`reserve_margin`: both would pay for the same spare MW",
+            inputs.position("reserves"),
+            "keep `line_outages`, and cover a unit's loss with `reserve_requirements.largest_loss_share`",
+        )
+    bids = inputs.tables["bids"]
+    buys = np.isin(bids.labels("product"), list(products_of(inputs))) & (bids.labels("side") == "buy")
+    yield from bids.mistakes(
+        buys & ~bids.frame.index.duplicated(),
+        "side",
+        lambda row: f"`{row['product']}` can only be sold",
+        "a load offers reserve with `sell` too; what the market wants goes in `reserve_requirements`",
+    )
+
+
+def _idle_input(inputs: Inputs) -> Iterator[Mistake]:
+    units = inputs.tables["units"]
+    ramps = [name for name in RAMPS if units.given(name) and units.schema.column(name)]
+    if ramps and not inputs.has("commitment") and len(inputs.sets["period"]) > 1:
+        message = "without `commitment`, ramps limit reserve and not the change from period to period"
+        yield Mistake(message, units.position(None, ramps[0]))
+    for name, product in products_of(inputs).items():
+        ramp = f"ramp_{product.direction}_mw_per_h"
+        if product.response_time is not None and not units.given(ramp):
+            message = f"`response_time` has no effect, since `units` has no `{ramp}`"
+            yield Mistake(message, inputs.position(f"reserves.products.{name}.response_time"))

@@ -1,0 +1,99 @@
+"""A product's price: the value of one more MW of it in a zone, through every rule that this MW enters.
+
+A cell is a product in a zone in a period. They are numbered in that order.
+"""
+
+from __future__ import annotations
+
+from functools import partial
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from clearwatt.api import Floats, Inputs, Problem, Solver, registry
+from clearwatt_auction.api import Clearing, Prices, pricing_rule, shadow_prices
+from clearwatt_reserves._products import PRODUCT
+from clearwatt_reserves._zones import ZONE, zones_of
+
+_TOTALS = "reserve_adds_up"
+_FOUND: WeakKeyDictionary[Prices, Floats] = WeakKeyDictionary()
+"""All products are priced at once, so that their prices go together. The auction asks for each in turn."""
+
+
+def is_paid_as_bid(inputs: Inputs) -> bool:
+    return pricing_rule(inputs).name == "pay_as_bid"
+
+
+def why_unpriced(clearing: Clearing) -> str | None:
+    problem = clearing.outcome.problem
+    if _TOTALS not in problem.constraints:
+        return f"it needs the constraint `{_TOTALS}`"
+    marginal = registry().find("clearwatt_pricing_rules", clearing.places.rule, "pricing rule")
+    return marginal.objection(problem) if marginal.objection else None
+
+
+def price(clearing: Clearing, prices: Prices, name: str) -> Floats | None:
+    if why_unpriced(clearing):
+        return None
+    zones = zones_of(clearing.inputs)
+    if prices not in _FOUND:
+        found = shadow_prices(clearing, prices, partial(_worth_of_one_mw, clearing))
+        _FOUND[prices] = found.reshape(-1, zones.count, len(clearing.periods))
+    by_zone = _FOUND[prices][clearing.inputs.sets[PRODUCT].get_loc(name)]
+    if not len(zones.labels):
+        return np.asarray(by_zone[0])
+    return np.where(zones.of_place[:, None] < 0, np.nan, by_zone[zones.of_place])
+
+
+def _worth_of_one_mw(clearing: Clearing, solver: Solver) -> sparse.csr_array:
+    """For each cell, what one more MW held adds to each of the solver's rows."""
+    totals, (rows, cells) = clearing.outcome.problem.constraints[_TOTALS], solver.rows(_TOTALS)
+    order = [totals.dims.index(name) for name in (PRODUCT, ZONE, "period") if name in totals.dims]
+    cells = np.arange(np.prod(totals.shape)).reshape(totals.shape).transpose(order).ravel().argsort()[cells]
+    alike = _counted_alike(clearing, solver)
+    entries = np.append(np.ones(len(rows)), alike["factor"]), (
+        np.append(cells, alike["cell"]), np.append(rows, alike["row"])
+    )  # fmt: skip
+    return sparse.csr_array(entries, shape=(np.prod(totals.shape), len(solver.program.row_lower)))
+
+
+def _counted_alike(clearing: Clearing, solver: Solver) -> pd.DataFrame:
+    """The `factor` of each `row` that is written on units' reserve, and counts a `cell`'s offers alike.
+
+    A row that only holds one unit back is that unit's own limit, even if it has no rival there.
+    """
+    problem, steps, zones, program = (
+        clearing.outcome.problem,
+        clearing.steps,
+        zones_of(clearing.inputs),
+        solver.program,
+    )
+    product = problem.labels(PRODUCT).get_indexer(pd.Index(steps.product, dtype=object))
+    offers = np.flatnonzero((product >= 0) & (steps.mw > 0))
+    cell = ((product * zones.count + zones.of_unit[steps.unit]) * len(clearing.periods) + steps.period)[
+        offers
+    ]
+    rows = np.concatenate([np.zeros(0, np.intp), *(solver.rows(name)[0] for name in _shared_rules(problem))])
+    found = program.matrix[:, problem.variables["accepted"].columns[offers]][rows].tocoo()
+    terms = pd.DataFrame(
+        {
+            "row": rows[found.row],
+            "cell": cell[found.col],
+            "unit": steps.unit[offers][found.col],
+            "factor": found.data,
+        }
+    )
+    open_side = np.where(found.data > 0, program.row_lower[terms["row"]], program.row_upper[terms["row"]])
+    terms = terms[np.isfinite(open_side) | (terms.groupby("row")["unit"].transform("nunique") > 1)]
+    sums = terms.groupby(["row", "cell"])["factor"].agg(factor="min", most="max", count="size").reset_index()
+    return sums[(sums["factor"] == sums["most"]) & (sums["count"] == np.bincount(cell)[sums["cell"]])]
+
+
+def _shared_rules(problem: Problem) -> list[str]:
+    return [
+        name
+        for name, rule in problem.constraints.items()
+        if name != _TOTALS and {"unit", "bid_step"}.isdisjoint(rule.dims)
+    ]
