@@ -102,7 +102,7 @@ class Limits:
 
     def _room(self) -> Iterator[Limit]:
         holdings, rating, sells, buys = self.holdings, self._rating, self._trades("sell"), self._trades("buy")
-        up, down, inputs = holdings.is_up + 0.0, ~holdings.is_up + 0.0, holdings.inputs
+        up, down, inputs = holdings.is_up.astype(float), (~holdings.is_up).astype(float), holdings.inputs
         top = np.where(buys & ~sells, 0.0, np.fmin(rating, holdings.of_units("storage", "discharge_mw")))
         bottom = np.where(
             buys | holdings.is_store, np.fmin(rating, holdings.of_units("storage", "charge_mw")), 0
@@ -163,7 +163,10 @@ class Limits:
         online, starts, stops = (
             holdings.published("commitment", n) > 0 for n in ("online", "startup", "shutdown")
         )
-        up, spins = holdings.is_up + 0.0, np.array([p.needs_online for p in holdings.products.values()])
+        up, spins = (
+            holdings.is_up.astype(float),
+            np.array([p.needs_online for p in holdings.products.values()]),
+        )
 
         def upward(weights: Floats, when: Flags, top: Floats | float, fault: str, *rules: str) -> Limit:
             most = np.where(when, np.fmin(top - self._given, np.inf), np.inf)
@@ -204,7 +207,7 @@ class Limits:
         for period, is_on in enumerate(online.T):
             resting[:, period] = ~is_on & (off_for < self._units("min_down_h")[:, 0] - 1e-6)
             off_for = np.where(is_on, 0.0, off_for + hours)
-        return resting & (self._units("must_run") == 0)
+        return np.asarray(resting & (self._units("must_run") == 0))
 
 
 def _next(flags: Flags) -> Flags:
