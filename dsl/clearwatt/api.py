@@ -26,7 +26,7 @@ from clearwatt._results.outcome import Outcome, grid_table
 from clearwatt._results.result import tidy
 from clearwatt._solving.duals import RESIDUE, OptimalDuals
 from clearwatt._solving.highs import progress
-from clearwatt._solving.moves import optimal_moves
+from clearwatt._solving.moves import move_on, optimal_moves
 from clearwatt._solving.program import Program, Rows, RowSource, Solution
 from clearwatt._solving.search import make_solver, search
 from clearwatt._solving.solver import Solver
@@ -78,6 +78,7 @@ __all__ = [
     "lacking",
     "make_solver",
     "map_tasks",
+    "move_on",
     "optimal_moves",
     "parse_time",
     "period_columns",

@@ -25,15 +25,24 @@ def optimal_moves(solver: Solver, solution: Solution, tolerance: float) -> Solve
     duals = np.pad(solution.duals, (0, len(activity) - len(solution.duals)))
     sizes = abs(program.matrix).max(axis=1).toarray() if program.matrix.shape[1] else 0.0
     binding, held = np.abs(duals) * sizes > tolerance, np.abs(solution.reduced_costs) > tolerance
-    lower, upper = room(values, program.lower, program.upper, held)
-    row_lower, row_upper = room(activity, program.row_lower, program.row_upper, binding)
+    lower, upper = _room(values, program.lower, program.upper, held)
+    row_lower, row_upper = _room(activity, program.row_lower, program.row_upper, binding)
     moves = solver.copy(lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper, offset=0.0)
-    moves.sources = [_Shifted(source, values) for source in solver.sources]
+    moves.sources = [_Shifted.of(source, values) for source in solver.sources]
     return moves
 
 
-def room(
-    values: Floats, lower: Floats, upper: Floats, held: np.typing.NDArray[np.bool_]
+def move_on(moves: Solver, step: Floats) -> None:
+    """Takes a step, so that the solver's unknowns are the further steps from there."""
+    program = moves.program
+    moves.set_bounds(np.arange(len(step)), *_room(step, program.lower, program.upper, False))
+    limits = _room(program.matrix @ step, program.row_lower, program.row_upper, False)
+    moves.set_row_bounds(np.arange(len(program.row_lower)), *limits)
+    moves.sources = [_Shifted.of(source, step) for source in moves.sources]
+
+
+def _room(
+    values: Floats, lower: Floats, upper: Floats, held: np.typing.NDArray[np.bool_] | bool
 ) -> tuple[Floats, Floats]:
     """How far some values may fall and rise. One that is a hair beyond its limit may stay there."""
     held = held | (lower == upper)
@@ -46,6 +55,12 @@ def room(
 class _Shifted:
     source: RowSource
     origin: Floats
+
+    @classmethod
+    def of(cls, source: RowSource, step: Floats) -> _Shifted:
+        if isinstance(source, cls):
+            return cls(source.source, source.origin + step[: len(source.origin)])
+        return cls(source, step)
 
     def violated(self, values: Floats, tolerance: float) -> Iterator[Rows]:
         return map(self._shifted, self.source.violated(self.origin + values[: len(self.origin)], tolerance))

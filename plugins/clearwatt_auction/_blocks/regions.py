@@ -36,7 +36,7 @@ class Regions:
             [reach[np.flatnonzero(losses.involved | joins)], sparse.eye_array(reach.shape[1])]
         )
         region = connected_components(links.T @ links, directed=False)[1]
-        found = {int(region[reach[[block]].indices[0]]) for block in np.flatnonzero(losses.losing)}
+        found = {int(region[reach[[block]].argmax()]) for block in np.flatnonzero(losses.losing)}
         for number in sorted(found):
             near = reach @ (region == number) > 0
             yield near & (self._family.T @ losses.involved > 0), near

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
 from clearwatt import SolverError
-from clearwatt.api import Floats, Indices, Rows, Solver
+from clearwatt.api import Floats, Indices, Rows, Solver, move_on
 from clearwatt_auction._ties.implied_bounds import implied_bounds
 
-_PRIMAL_SIMPLEX = 4
 _HOLDS_BACK = 1e-6
 """The least dual that counts. Those of a group's rows average one."""
 
@@ -31,25 +30,26 @@ class Ties:
 
 
 def fill_evenly(moves: Solver, ties: Ties) -> Floats:
-    """The step that does so. The solver is left with the tied columns held there."""
-    rising = ~_fill_to_ceilings(moves, ties)
+    """Takes the step that does so, and gives it. The tied columns are then held."""
+    width = len(moves.program.cost)
+    total, full = _fill_to_ceilings(moves, ties)
+    ties = replace(ties, base=ties.base + ties.sign * total[ties.column])
+    rising, total = ~full, total[:width]
     share, rows = _add_shares(moves, ties, ties.mw * rising)
-    while True:
-        values, duals = _raise_shares(moves, share, np.bincount(ties.group, ties.mw * rising) * ties.weight)
+    while rising.any():
+        step, duals = _raise_shares(moves, share, np.bincount(ties.group, ties.mw * rising) * ties.weight)
+        total = total + step[:width]
         # A step whose row has a dual holds its group back, so it can rise no further.
-        stuck = rising & ((np.abs(duals[rows]) > _HOLDS_BACK) | (values[share][ties.group] > 1 - 1e-12))
-        rising &= ~stuck
-        if not (rising.any() and stuck.any()):
-            _hold(moves, ties.column, values)
-            moves.set_row_bounds(rows, -np.inf, np.inf)
-            return values
-        _hold(moves, ties.column[stuck], values)
+        is_whole = moves.program.upper[share] < 1e-12
+        stuck = rising & ((np.abs(duals[rows]) > _HOLDS_BACK) | is_whole[ties.group])
+        stuck = stuck if stuck.any() else rising
+        rising = rising & ~stuck
+        moves.set_bounds(ties.column[stuck], 0.0, 0.0)
         moves.set_row_bounds(rows[stuck], -np.inf, np.inf)
-        # The last solution is still feasible, and the primal method never has to find that out again.
-        moves.set_options(simplex_strategy=_PRIMAL_SIMPLEX)
+    return total
 
 
-def _fill_to_ceilings(solver: Solver, ties: Ties) -> NDArray[np.bool_]:
+def _fill_to_ceilings(solver: Solver, ties: Ties) -> tuple[Floats, NDArray[np.bool_]]:
     """Fixes the steps that will end at ceilings of their own, which would else take a round each.
 
     It guesses each group's final share from the steps' own limits, and trusts a guess that can be reached.
@@ -58,7 +58,7 @@ def _fill_to_ceilings(solver: Solver, ties: Ties) -> NDArray[np.bool_]:
     floor, ceiling = np.clip(np.sort(ends, axis=0), 0, ties.mw)
     capped = ceiling < ties.mw * (1 - 1e-9)
     if not capped.any():
-        return np.asarray(capped)
+        return np.zeros(len(solver.program.cost)), np.asarray(capped)
     volume = np.bincount(ties.group, ties.base)
     low, high = np.zeros(len(volume)), np.ones(len(volume))
     for _ in range(40):
@@ -70,8 +70,8 @@ def _fill_to_ceilings(solver: Solver, ties: Ties) -> NDArray[np.bool_]:
     values, _duals = _raise_shares(solver, reached, np.ones(len(reached)))
     solver.set_row_bounds(rows, -np.inf, np.inf)
     full = capped & (guess == ceiling) & (values[reached][ties.group] > 1 - 1e-10)
-    _hold(solver, ties.column[full], values)
-    return np.asarray(full)
+    solver.set_bounds(ties.column[full], 0.0, 0.0)
+    return values, np.asarray(full)
 
 
 def _add_shares(solver: Solver, ties: Ties, mw: Floats) -> tuple[Indices, Indices]:
@@ -94,8 +94,5 @@ def _raise_shares(solver: Solver, share: Indices, weights: Floats) -> tuple[Floa
     solution = solver.solve()
     if solution.duals is None:
         raise SolverError(f"sharing ties pro rata is {solution.status}")
+    move_on(solver, solution.values)
     return solution.values, solution.duals
-
-
-def _hold(solver: Solver, columns: Indices, values: Floats) -> None:
-    solver.set_bounds(columns, values[columns], values[columns])

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from clearwatt import SolverError
-from clearwatt.api import RESIDUE, Floats, Outcome, Solution, Solver, optimal_moves
+from clearwatt.api import RESIDUE, Floats, Outcome, Solver, optimal_moves
 from clearwatt_auction._ties.even_shares import Ties, fill_evenly
 
 
@@ -38,5 +38,4 @@ def share_among_stores(outcome: Outcome, moves: Solver) -> tuple[Solver, Floats]
     mw, group = power[way, store], np.unique(2 * period + way, return_inverse=True)[1]
     weight = np.exp(-np.arange(group.max() + 1) / (7 * (group.max() + 1)))
     step = fill_evenly(moves, Ties(column, mw, -np.ones(len(mw)), mw - values[column], group, weight))
-    settled = Solution("optimal", step, duals=np.zeros(0), reduced_costs=np.zeros(len(step)))
-    return optimal_moves(moves, settled, 0.0), values + step[: len(values)]
+    return moves, values + step
