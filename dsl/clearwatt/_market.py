@@ -12,6 +12,7 @@ import pandas as pd
 
 from clearwatt._compiler.compiler import compile_problem
 from clearwatt._compiler.mathematics import define
+from clearwatt._compiler.missing_periods import refuse_missing_periods
 from clearwatt._compiler.problem import Problem
 from clearwatt._data.catalogue import read_catalogue, read_tables
 from clearwatt._data.inputs import Inputs
@@ -142,7 +143,9 @@ class Market:
     def compile(self) -> Problem:
         """The compiled model, for a method to solve."""
         inputs, definition = self._prepared()
-        return compile_problem(definition, inputs)
+        problem = compile_problem(definition, inputs)
+        refuse_missing_periods(problem)
+        return problem
 
     def check(self) -> Problem:
         """Raises `InputError` for any mistake that can be found without solving, and gives the model."""

@@ -13,6 +13,7 @@ from clearwatt._data.reader import empty_table, read_table, table_of_frame
 from clearwatt._data.schema import Column, TableSchema
 from clearwatt._data.state import State
 from clearwatt._data.table import Table
+from clearwatt._data.time.spreading import spread_over
 from clearwatt._document.files import Snapshot, read_file
 from clearwatt._document.folders import write_folder
 from clearwatt._document.settings import Duration, Number, Settings
@@ -90,6 +91,7 @@ __all__ = [
     "rules_using",
     "search",
     "slopes",
+    "spread_over",
     "suggest",
     "table_of_frame",
     "table_to_csv",

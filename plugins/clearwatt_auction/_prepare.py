@@ -45,7 +45,7 @@ def prepare(inputs: Inputs) -> Inputs:
         inputs = inputs.with_parameters(
             other_offers=Array.of(_other_offers(inputs), "unit", "period", measured_in="MW")
         )
-    return inputs.with_warnings(*warnings, *_overlapping_periods(inputs))
+    return inputs.with_warnings(*warnings, *_overlapping_periods(inputs), *_no_bids(inputs))
 
 
 def period_hours(inputs: Inputs) -> float:
@@ -130,12 +130,24 @@ def _repeated_demand(demand: Table) -> list[Mistake]:
     )[:3]
 
 
+def _no_bids(inputs: Inputs) -> Iterator[Mistake]:
+    bids = inputs.tables["bids"]
+    if (
+        "bids" in inputs.given
+        and not (len(bids) or bids.timing.is_spread)
+        and not inputs.declares(RECEIVES_DATA)
+    ):
+        yield Mistake("the table `bids` has no rows", bids.position())
+
+
 def _overlapping_periods(inputs: Inputs) -> Iterator[Mistake]:
     times = [time for label in inputs.sets["period"] if (time := parse_time(label))]
     if len(times) > 1:
         spacing = min(later - earlier for earlier, later in pairwise(times)) / timedelta(hours=1)
         assumed = inputs.settings(AuctionSettings).period_length is None
-        if spacing < period_hours(inputs) - 1e-9 or (assumed and spacing > period_hours(inputs) + 1e-9):
+        is_regular = len(times) > 2 and times[-1] - times[0] == timedelta(hours=spacing * (len(times) - 1))
+        is_short = spacing > period_hours(inputs) + 1e-9 and (assumed or (is_regular and spacing <= 1))
+        if is_short or spacing < period_hours(inputs) - 1e-9:
             message = (
                 f"periods start {spacing:g} h apart, but each is settled as {period_hours(inputs):g} h long"
             )

@@ -9,10 +9,11 @@ from pydantic import Field
 
 from clearwatt._data.headers import find_name, standard_column
 from clearwatt._data.options import ReadOptions
+from clearwatt._data.own_columns import own_columns
 from clearwatt._data.periods import PERIOD
 from clearwatt._data.reader import read_table
 from clearwatt._data.schema import Column, TableSchema
-from clearwatt._data.table import Table
+from clearwatt._data.table import UNTIL, Table
 from clearwatt._document.document import Document
 from clearwatt._document.files import Files
 from clearwatt._document.nodes import Node
@@ -60,7 +61,7 @@ def read_catalogue(document: Document, mistakes: Mistakes) -> Catalogue:
         for schema in (*section.tables, *further):
             known = schemas.get(schema.name)
             schemas[schema.name] = known.extended(*schema.columns) if known else schema
-    files: dict[str, TableFile] = {}
+    standard, files = set(schemas), dict[str, TableFile]()
     found_before, data = len(mistakes.found), document.entry("data")
     for name, node in data.mapping("`data`").items() if data else ():
         with mistakes.gathering():
@@ -77,6 +78,10 @@ def read_catalogue(document: Document, mistakes: Mistakes) -> Catalogue:
                     node.descend(["file"]).position,
                     (*entry.refers_to, *entry.measured_in),
                 )
+    for name, schema in schemas.items():
+        listed = (*files[name].options.own_columns, *files[name].named_columns) if name in files else ()
+        own = {*own_columns(document, schema), *listed, *([] if name in standard else [UNTIL])}
+        schemas[name] = replace(schema, own_columns=tuple(sorted(own)))
     return Catalogue(schemas, files, len(mistakes.found) > found_before)
 
 

@@ -76,7 +76,7 @@ class ColumnReader:
         labels = each_distinct(cells, text_of)
         errors = SPREADSHEET_ERRORS.intersection(labels)
         faults = [Fault(labels == error, "which is a spreadsheet's error") for error in sorted(errors)]
-        if column.refers_to == "period":
+        if column.refers_to == "period" and column.name != "period":
             labels, wrong_times = iso_periods(labels, self._options.date_order)
             faults += wrong_times
         return labels, faults

@@ -1,4 +1,4 @@
-"""Marks that a spreadsheet leaves in a table: rows of units and of totals, and dates saved as day numbers."""
+"""Marks that a spreadsheet leaves in a table: rows of units, and dates saved as day numbers."""
 
 from __future__ import annotations
 
@@ -6,12 +6,10 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from clearwatt._data.cells import text_of
 from clearwatt._data.headers import unit_fits
-from clearwatt._data.numbers import Readings
 from clearwatt._data.schema import TableSchema
 from clearwatt._data.source import Source
 from clearwatt._data.table import Table
@@ -19,10 +17,6 @@ from clearwatt._data.times import is_serial_date
 from clearwatt._errors import InputError, Mistake
 
 _NUMERAL = re.compile(r"\b(\d|inf\b)", re.IGNORECASE)
-_TOTAL = re.compile(
-    r"((grand|sub) ?)?(totals?|totale|totaal|sum|summe|suma|somme|gesamt(ergebnis)?|итого|合計|合计):?",
-    re.IGNORECASE,
-)
 
 
 def has_units_row(
@@ -45,29 +39,6 @@ def has_units_row(
             hint = f"if this is a row of units, see that `{column.name}` is {wanted}, and remove the row"
             raise InputError(message, source.position(line, column.name), hint)
     return True
-
-
-def totals_row(table: Table, columns: Mapping[str, NDArray[Any]]) -> tuple[Mistake, bool] | None:
-    """A last row that adds up those above it, and whether it says so itself."""
-    texts = [c.name for c in table.schema.columns if c.kind == "text" and c.name in table.source.header]
-    if len(table) < 2:
-        return None
-    last = (cells[-1] for cells in columns.values())
-    is_named = any(isinstance(cell, str) and _TOTAL.fullmatch(cell) for cell in last)
-    is_unnamed = len(table) > 2 and all(columns[n][-1] == "" and all(columns[n][:-1]) for n in texts)
-    if not (is_named or (is_unnamed and texts)):
-        return None
-    for name in table.source.header:
-        numbers, _ = Readings(columns[name]).numbers(table.convention)
-        if name not in texts and np.all(~np.isinf(numbers)) and _adds_up(numbers):
-            message = f"this looks like a row of totals: its `{name}` is the sum of the rows above"
-            hint = "remove the row; if it is data, move it up"
-            return Mistake(message, table.position(len(table) - 1, name), hint), is_named
-    return None
-
-
-def _adds_up(numbers: NDArray[np.float64]) -> bool:
-    return bool(numbers[-1] and np.isclose(np.nansum(numbers[:-1]), numbers[-1], rtol=1e-4, atol=0))
 
 
 def day_number_warnings(table: Table, columns: Mapping[str, NDArray[Any]]) -> Iterator[Mistake]:

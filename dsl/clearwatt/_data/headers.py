@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -67,3 +68,9 @@ def likeness(names: Sequence[str], schema: TableSchema) -> tuple[int, int]:
 def is_complete(names: Sequence[str], schema: TableSchema) -> bool:
     """Whether a header names every required column."""
     return likeness(names, schema)[0] == len({key_of(c.name) for c in schema.columns if c.required})
+
+
+def mapping(header: str, name: str) -> str:
+    """The setting that reads a header as one of the table's columns."""
+    is_plain = header.replace(" ", "").isidentifier()
+    return f"columns: {{{header if is_plain else json.dumps(header, ensure_ascii=False)}: {name}}}"

@@ -2,35 +2,53 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from clearwatt._data.cells import Cells, text_of
-from clearwatt._data.headers import key_of, split_unit, standard_column, unit_fits
+from clearwatt._data.headers import find_name, key_of, split_unit, standard_column, unit_fits
 from clearwatt._data.schema import Column, TableSchema
 from clearwatt._data.source import Source
+from clearwatt._data.times import looks_like_time
 from clearwatt._errors import Mistake, Mistakes, Position
 
 
-def named_source(cells: Cells, schema: TableSchema) -> Source:
+def named_source(cells: Cells, schema: TableSchema, mapped: Mapping[str, str]) -> Source:
     """Standard columns take the schema's names, and the user's own keep theirs."""
     mistakes, cell_of = Mistakes(), dict[str, int]()
     keys = {key_of(name) for name in cells.names}
+    targets = {find_name(header, cells.names): target for header, target in mapped.items()}
     for cell, written in enumerate(cells.names):
         if not written:
             continue
-        column = standard_column(written, schema)
-        if column and key_of(written) != key_of(column.name):
+        column = standard_column(targets.get(written, written), schema)
+        if written in targets:
+            unit = split_unit(written)[1]
+            if column and column.measured_in and _is_a_unit(unit) and (hint := _unit_fault(unit, column)):
+                message = f"`{written}` cannot be read as `{column.name}`"
+                mistakes.add(message, _place(cells, cells.header_line, cell), hint)
+        elif column and key_of(written) != key_of(column.name):
             unit = split_unit(written)[1]
             if key_of(column.name) in keys and not unit_fits(unit, column):
                 column = None
             elif hint := _unit_fault(unit, column):
                 message = f"`{written}` cannot be read as `{column.name}`"
                 mistakes.add(message, _place(cells, cells.header_line, cell), hint)
-        name = column.name if column else written
+        name = column.name if column else targets.get(written, written)
         if cell_of.setdefault(name, cell) != cell:
             mistakes.add(f"two columns are named `{name}`", _place(cells, cells.header_line, cell))
     mistakes.raise_if_any()
     return Source(cells.file, tuple(cell_of), cells.header_line, cell_of, cells.locator)
+
+
+def with_index_named(cells: Cells, schema: TableSchema) -> Cells:
+    """A first column of times that has no name, as pandas writes its index, is called `snapshot`."""
+    if not schema.has_periods or not cells.names or cells.names[0] or not len(cells.lines):
+        return cells
+    is_taken = any(key_of(name) in ("period", "snapshot") for name in cells.names)
+    is_time = not is_taken and looks_like_time(text_of(cells.columns[0][0]))
+    return replace(cells, names=["snapshot", *cells.names[1:]]) if is_time else cells
 
 
 def unnamed_column_warnings(cells: Cells) -> Iterator[Mistake]:
@@ -40,6 +58,10 @@ def unnamed_column_warnings(cells: Cells) -> Iterator[Mistake]:
         if any(texts) and not numbers_the_rows:
             line = int(cells.lines[next(row for row, text in enumerate(texts) if text)])
             yield Mistake("this column has no name, so it is left out", _place(cells, line, cell))
+
+
+def _is_a_unit(text: str) -> bool:
+    return bool(re.search(r"(?<![a-z])[kMGT]?Wh?(?![a-z])|%", text))
 
 
 def _unit_fault(unit: str, column: Column) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 from typing import Literal
+from zoneinfo import ZoneInfo
 
 from pydantic import Field, field_validator
 
@@ -17,6 +18,13 @@ MAX_CELL_LENGTH = 10_000
 MAX_UNPACKED_BYTES = 500_000_000
 
 _NOT_FOR_FILES = ("idna", "punycode", "raw-unicode-escape", "undefined", "unicode-escape", "utf-7")
+
+
+class Wide(Settings):
+    """A layout with a column for each label, and one figure in each cell."""
+
+    headers: str = Field(description="The column that the headers are labels of, such as `period` or `bus`.")
+    values: str = Field(description="The column that the cells are values of, such as `mw`.")
 
 
 class ReadOptions(Settings):
@@ -33,6 +41,15 @@ class ReadOptions(Settings):
     )
     delimiter: str | None = Field(default=None, description="The character between cells, or `tab`.")
     sheet: str | None = Field(default=None, description="The sheet of a workbook that holds the table.")
+    timezone: str | None = Field(
+        default=None, description="The time zone of times that have no offset, such as Europe/Berlin."
+    )
+    columns: dict[str, str] = Field(
+        default={}, description="The file's headers, mapped to the table's names: `{Hour: period, Load: mw}`."
+    )
+    wide: Wide | None = Field(
+        default=None, description="For a file with a column for each period, unit or bus: what those are."
+    )
     own_columns: tuple[str, ...] = Field(
         default=(), description="Columns that are your own, though they look like standard ones."
     )
@@ -50,6 +67,14 @@ class ReadOptions(Settings):
         except (LookupError, ValueError):
             raise ValueError("must name a code page, such as cp1252, cp1251, cp932 or gbk") from None
         return name
+
+    @field_validator("timezone")
+    @classmethod
+    def _is_a_zone(cls, name: str | None) -> str | None:
+        try:
+            return name and ZoneInfo(name).key
+        except (LookupError, ValueError, OSError):
+            raise ValueError("must name a time zone, such as Europe/Berlin or UTC") from None
 
     @field_validator("delimiter")
     @classmethod

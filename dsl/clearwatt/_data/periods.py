@@ -10,6 +10,8 @@ from typing import Any
 import pandas as pd
 
 from clearwatt._data.table import Table
+from clearwatt._data.time.labels import NUMBERED, clock_seconds, kind_of
+from clearwatt._data.time.spreading import spread_tables
 from clearwatt._data.times import is_number, is_serial_date, parse_time
 from clearwatt._errors import InputError
 
@@ -23,13 +25,17 @@ def period_columns(table: Table) -> list[str]:
 
 
 def align_periods(
-    tables: Mapping[str, Table], only: Iterable[str] | None
+    tables: Mapping[str, Table], only: Iterable[str] | None, *, by_spacing: bool = True
 ) -> tuple[list[str], dict[str, Table]]:
-    """The periods in order, and the tables with one spelling for each period.
+    """The periods in order, and the tables with one spelling for each period, and no stretches.
 
-    With `only`, those are the periods, and rows that name any other are left out.
+    With `only`, those are the periods, and rows that name any other are left out. Without `by_spacing`,
+    hourly rows among shorter periods hold in one period each.
     """
     wanted = None if only is None else list(only)
+    tables = spread_tables(
+        tables, wanted, lambda names: sorted(names, key=_sort_key(names, tables)), by_spacing
+    )
     named = (label for t in tables.values() for c in period_columns(t) for label in pd.unique(t.labels(c)))
     labels = [label for label in dict.fromkeys([*(wanted or ()), *named]) if label]
     key = _sort_key(labels, tables)
@@ -54,14 +60,16 @@ def _aligned(table: Table, renamed: dict[str, str], periods: list[str]) -> Table
         repeated = frame.duplicated(list(table.schema.index))
         if repeated.any():
             raise InputError(
-                table.mistakes(repeated, PERIOD, "this period has a row already, spelled otherwise")
+                table.mistakes(
+                    repeated, PERIOD, "this period has a row already, spelled otherwise or in a stretch"
+                )
             )
     return table
 
 
 def _sort_key(labels: list[str], tables: Mapping[str, Table]) -> Callable[[str], Any]:
     kinds = {label: _kind(label) for label in labels}
-    if len(set(kinds.values())) > 1 and any("time" in kind for kind in kinds.values()):
+    if len(set(kinds.values())) > 1 and any("time" in kind or "day" in kind for kind in kinds.values()):
         odd = next(label for label in labels if kinds[label] != kinds[labels[0]])
         places = [
             mistake.position
@@ -80,12 +88,18 @@ def _sort_key(labels: list[str], tables: Mapping[str, Table]) -> Callable[[str],
         return float
     if any("time" in kind for kind in kinds.values()):
         return _instant
+    if all(map(NUMBERED.fullmatch, labels)):
+        return _numbers_in
+    if all(kind_of(label) == "clock" for label in labels):
+        return lambda label: tuple(clock_seconds(label))
     if len({re.sub(r"[0-9]+", "0", label) for label in labels}) == 1:
         return _numbers_in
     return {label: rank for rank, label in enumerate(labels)}.__getitem__
 
 
 def _kind(label: str) -> str:
+    if NUMBERED.fullmatch(label):
+        return "a day's numbered period"
     if time := parse_time(label):
         return "a time with an offset" if time.tzinfo else "a time with no offset"
     return "a number" if is_number(label) else "a name"

@@ -13,6 +13,7 @@ from clearwatt._data.reader import empty_table
 from clearwatt._data.schema import TableSchema
 from clearwatt._data.table import Table
 from clearwatt._document.document import Document
+from clearwatt.hooks import RECEIVES_DATA
 
 
 def prepare_inputs(
@@ -22,11 +23,13 @@ def prepare_inputs(
     only_periods: Iterable[str] | None = None,
 ) -> Inputs:
     tables = {name: given[name] if name in given else empty_table(schema) for name, schema in schemas.items()}
-    periods, tables = align_periods(tables, only_periods)
+    # Where rows arrive in many files, the spacing of each file was read as it came.
+    is_assembled = only_periods is not None and any(RECEIVES_DATA in s.traits for s in document.sections)
+    periods, tables = align_periods(tables, only_periods, by_spacing=not is_assembled)
     has_periods = bool(periods) or any(map(period_columns, tables.values()))
     sets = {PERIOD: pd.Index(periods or ["1"], name=PERIOD, dtype=object)} if has_periods else {}
     warnings = (
-        *(w for table in given.values() for w in table.warnings),
+        *(w for name in given for w in tables[name].warnings),
         *unused_column_warnings(document, given),
     )
     inputs = Inputs(document, tables, frozenset(given), sets, warnings=warnings)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -12,22 +12,28 @@ from numpy.typing import NDArray
 
 from clearwatt._data.cells import Cells
 from clearwatt._data.columns import ColumnReader, blank_column
-from clearwatt._data.doubts import day_number_warnings, has_units_row, totals_row
+from clearwatt._data.doubts import day_number_warnings, has_units_row
 from clearwatt._data.formats import read_cells
 from clearwatt._data.formats.frame import cells_of_frame
-from clearwatt._data.naming import named_source, unnamed_column_warnings
+from clearwatt._data.lacking_columns import missing_columns, wide_doubts
+from clearwatt._data.naming import named_source, unnamed_column_warnings, with_index_named
 from clearwatt._data.near_misses import near_misses
 from clearwatt._data.options import MAX_CELL_LENGTH, ReadOptions
 from clearwatt._data.schema import TableSchema
 from clearwatt._data.source import Source
 from clearwatt._data.table import Table, cell_mistakes
-from clearwatt._errors import InputError, Mistake, Mistakes, suggest
+from clearwatt._data.time.reading import with_times_read
+from clearwatt._data.totals import summary_rows
+from clearwatt._data.wide import lengthened
+from clearwatt._errors import InputError, Mistake, Mistakes
 
 
 def read_table(content: bytes, file: str, schema: TableSchema, options: ReadOptions | None = None) -> Table:
     """The table in a file's content. `file` gives the format, and the name for messages."""
     options = options or ReadOptions()
-    cells = read_cells(content, file, schema, options)
+    cells = with_index_named(read_cells(content, file, _as_written(schema, options), options), schema)
+    if options.wide:
+        cells = lengthened(cells, schema, options)
     table, doubts = _checked(cells, schema, options)
     if sure := [mistake for mistake, is_sure in doubts if is_sure]:
         raise InputError(sure)
@@ -36,7 +42,8 @@ def read_table(content: bytes, file: str, schema: TableSchema, options: ReadOpti
 
 def table_of_frame(frame: pd.DataFrame, schema: TableSchema) -> Table:
     """The table in a DataFrame. Whatever is only doubtful draws a warning, since it has no settings."""
-    return _checked(cells_of_frame(frame, f"<DataFrame {schema.name}>"), schema, ReadOptions())[0]
+    cells = with_index_named(cells_of_frame(frame, f"<DataFrame {schema.name}>"), schema)
+    return _checked(cells, schema, ReadOptions())[0]
 
 
 def empty_table(schema: TableSchema) -> Table:
@@ -48,19 +55,29 @@ def _checked(
     cells: Cells, schema: TableSchema, options: ReadOptions
 ) -> tuple[Table, list[tuple[Mistake, bool]]]:
     """The table, and each doubt about it with whether it is sure to be a mistake."""
-    source = named_source(cells, schema)
+    source = named_source(cells, schema, options.columns)
     written = {name: cells.columns[cell] for name, cell in source.cell_of.items()}
     _refuse_long_cells(written, cells.lines, source)
+    missing = list(missing_columns(cells, source, schema, options))
     lines = cells.lines
     if len(lines) and has_units_row(written, source, schema, int(lines[0])):
         written, lines = {name: column[1:] for name, column in written.items()}, lines[1:]
     reader = ColumnReader(written, schema, options, cells.point_is_usual)
-    columns = _typed(reader, written, lines, source, schema)
+    columns = _typed(reader, written, lines, source, schema, missing)
     table = Table(schema, pd.DataFrame(columns, index=lines), source, convention=reader.convention)
+    if schema.has_periods and len(table):
+        written_name = cells.names[source.cell_of["period"]] if table.given("period") else ""
+        table = with_times_read(table, written_name, options)
     _refuse_repeated_keys(table)
-    doubts = [*near_misses(table, options.own_columns), *filter(None, [totals_row(table, columns)])]
+    columns = {name: table.frame[name].to_numpy() for name in table.frame}
+    doubts = [
+        *near_misses(table, options.own_columns),
+        *summary_rows(table),
+        *wide_doubts(cells, table, options),
+    ]
     warnings = (
         *cells.warnings,
+        *table.warnings,
         *unnamed_column_warnings(cells),
         *(mistake for mistake, _ in doubts),
         *day_number_warnings(table, columns),
@@ -74,9 +91,9 @@ def _typed(
     lines: NDArray[np.int64],
     source: Source,
     schema: TableSchema,
+    found: list[Mistake],
 ) -> dict[str, NDArray[Any]]:
     columns = {name: cells if schema.column(name) else reader.own(name) for name, cells in written.items()}
-    found = list(_missing_columns(source, schema))
     for column in schema.columns:
         name = column.name
         if name not in written:
@@ -98,15 +115,12 @@ def _file_order(mistake: Mistake) -> tuple[bool, int, int]:
     return mistake.message[0].isdigit(), mistake.position.line, mistake.position.column
 
 
-def _missing_columns(source: Source, schema: TableSchema) -> Iterator[Mistake]:
-    own = [name for name in source.header if schema.column(name) is None]
-    for column in schema.columns:
-        if column.required and column.name not in source.header:
-            close = suggest(column.name, own)
-            listed = ", ".join(f"`{name[:40]}`" for name in source.header[:12]) or "none"
-            hint = close.replace("did you mean", "is it") if close.endswith("?") else f"it has {listed}"
-            message = f"the table `{schema.name}` needs a column `{column.name}`"
-            yield Mistake(message, source.position(source.header_line), hint)
+def _as_written(schema: TableSchema, options: ReadOptions) -> TableSchema:
+    """With the file's own names for columns, by which its header is found."""
+    headers = {name: header for header, name in options.columns.items()}
+    absent = (options.wide.headers, options.wide.values) if options.wide else ()
+    columns = (replace(c, name=headers.get(c.name, c.name)) for c in schema.columns if c.name not in absent)
+    return replace(schema, columns=tuple(columns))
 
 
 def _refuse_long_cells(written: Mapping[str, NDArray[Any]], lines: NDArray[np.int64], source: Source) -> None:

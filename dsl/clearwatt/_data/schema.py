@@ -37,9 +37,16 @@ class TableSchema:
     summary: str = ""
     measured_in: tuple[tuple[str, str], ...] = ()
     """The physical units that the market file gives to columns."""
+    own_columns: tuple[str, ...] = ()
+    """The columns that the market uses or declares as its own, which are never taken for time."""
 
     def column(self, name: str) -> Column | None:
         return next((column for column in self.columns if column.name == name), None)
+
+    @property
+    def has_periods(self) -> bool:
+        column = self.column("period")
+        return column is not None and column.refers_to == "period"
 
     @property
     def dims(self) -> tuple[str, ...]:

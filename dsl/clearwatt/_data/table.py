@@ -22,6 +22,25 @@ from clearwatt._errors import InputError, Mistake, Position
 
 _ROWS_REPORTED = 1000
 _CODE = re.compile(r"0[0-9]|[0-9]{16}")
+UNTIL = "until"
+
+
+@dataclass(frozen=True)
+class Timing:
+    """What a table says of time, beyond the labels in its column `period`."""
+
+    until: str = ""
+    """The column that holds the ends of stretches, if any row has one."""
+    spare: str = UNTIL
+    """The name for that column, which is another if the market has an `until` of its own."""
+    day: str = ""
+    """The one date that stands beside all of its periods."""
+    zone: str = ""
+    """The time zone that its header names."""
+    counts: str = ""
+    """`H` if its numbers count hours, and `HE` if they count the hours' ends."""
+    is_spread: bool = False
+    """Whether each row is known to be for one period."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +57,7 @@ class Table:
     warnings: tuple[Mistake, ...] = ()
     """What is doubtful in the file, such as a column whose name is nearly a standard one."""
     convention: Convention = field(default_factory=Convention, repr=False)
+    timing: Timing = field(default=Timing(), repr=False)
 
     @classmethod
     def derived(cls, schema: TableSchema, columns: dict[str, Any]) -> Table:
@@ -106,6 +126,10 @@ class Table:
         """With other rows, and with declarations for any new columns."""
         return replace(self, frame=frame, schema=self.schema.extended(*columns))
 
+    def warned(self, *warnings: Mistake) -> Table:
+        """With further warnings."""
+        return replace(self, warnings=(*self.warnings, *warnings)) if warnings else self
+
     def to_frame(self) -> pd.DataFrame:
         """The columns that the user gave, with their own columns as numbers where they plainly are."""
         frame = self.frame[
@@ -128,6 +152,28 @@ class Table:
     def _arrays(self) -> dict[str, NDArray[Any]]:
         """The columns that were asked for, since pandas is slow to give text as an array."""
         return {}
+
+
+def ends_of(table: Table) -> NDArray[Any]:
+    """Where each row's stretch ends, or empty text."""
+    until = table.timing.until
+    return table.labels(until) if until in table.frame else np.full(len(table), "", dtype=object)
+
+
+def with_times(table: Table, starts: NDArray[Any], ends: NDArray[Any]) -> Table:
+    if not table.timing.until and not any(ends):
+        return table.with_frame(table.frame.assign(period=starts))
+    until, source = table.timing.spare, table.source
+    header, cell_of = (
+        dict.fromkeys([*source.header, until]),
+        {until: source.cell_of["period"], **source.cell_of},
+    )
+    return replace(
+        table,
+        frame=table.frame.assign(period=starts, **{until: ends}),
+        source=replace(source, header=tuple(header), cell_of=cell_of),
+        timing=replace(table.timing, until=until),
+    )
 
 
 def plain_numbers(cells: NDArray[Any], convention: Convention) -> NDArray[np.float64] | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 import numpy as np
@@ -38,6 +38,9 @@ _CLOCK = re.compile(
     r"(?: ?(?P<half>[ap])\.?m\.?)? ?(?P<zone>[a-z]*)(?:(?P<hours>[-+]\d\d?):?(?P<minutes>\d\d)?)?",
     re.IGNORECASE | re.ASCII,
 )
+_BRACKETED_ZONE = re.compile(r"\(([A-Z]{3,4})\)$")
+_HOUR_ENDING = re.compile(r",? HE ?(0?[1-9]|1[0-9]|2[0-4])", re.IGNORECASE)
+_END_OF_DAY = re.compile(r"^(T|,? )24[:.]00(?!:(?!00))")
 _NUMBER = re.compile(r"-?[0-9]{1,15}(\.[0-9]+)?")
 _ISO = re.compile(r"[0-9]{4}-?[0-9]{2}-?[0-9]{2}(T\S+)?")
 _LEAP_YEAR = 2000
@@ -55,9 +58,17 @@ def is_serial_date(label: str) -> bool:
 def parse_time(label: str) -> datetime | None:
     """The time that a label spells in ISO 8601, with its offset if it has one; or None."""
     try:
-        return None if is_number(label) else datetime.fromisoformat(label)
+        return None if is_number(label) or label[10:11] == "/" else datetime.fromisoformat(label)
     except ValueError:
         return None
+
+
+def looks_like_time(label: str) -> bool:
+    """Whether a label begins with a date."""
+    found = next(filter(None, (pattern.match(label) for pattern in _DATES[:-1])), None)
+    month = found.groupdict().get("month") if found else None
+    is_date = found is not None and (not month or any(name.startswith(month.lower()) for name in _MONTHS))
+    return is_date or bool(_ISO.fullmatch(label) and parse_time(label))
 
 
 def iso_periods(labels: NDArray[Any], order: str | None) -> tuple[NDArray[Any], list[Fault]]:
@@ -98,7 +109,7 @@ def _readings(label: str) -> dict[str, str] | None:
     """The label in ISO 8601, for each order of day and month that fits. None if it is to stay as it is."""
     if len(label) > 100 or is_number(label) or (_ISO.fullmatch(label) and parse_time(label)):
         return None
-    label = " ".join(label.split())
+    label = _BRACKETED_ZONE.sub(r"\1", " ".join(label.split()))
     found = next(filter(None, (pattern.match(label) for pattern in _DATES)), None)
     if found is None:
         return None
@@ -108,6 +119,9 @@ def _readings(label: str) -> dict[str, str] | None:
         if not numbers:
             return None
         parts["m"] = str(numbers[0])
+    if ending := _HOUR_ENDING.fullmatch(rest):
+        rest = f" {int(ending[1]) - 1}:00"
+    rest, is_next_day = _END_OF_DAY.subn(r"\g<1>00:00", rest)
     clock = _clock(rest)
     if clock is None:
         # A name that begins with its year, such as 2026-03-04/H07, sorts rightly as it is.
@@ -117,7 +131,11 @@ def _readings(label: str) -> dict[str, str] | None:
         order: _day(parts.get("y"), parts.get("m") or parts[month], parts.get("d") or parts[day])
         for order, (day, month) in orders.items()
     }
-    return {order: day + clock for order, day in days.items() if day}
+    return {order: _later(day, is_next_day) + clock for order, day in days.items() if day}
+
+
+def _later(day: str, days: int) -> str:
+    return str(date.fromisoformat(day) + timedelta(days=days)) if days and day < "9999" else day
 
 
 def _day(year: str | None, month: str, day: str) -> str | None:
@@ -130,11 +148,10 @@ def _day(year: str | None, month: str, day: str) -> str | None:
 
 
 def _clock(text: str) -> str | None:
-    """What follows a date, in ISO 8601. Of a span such as `13:00 - 14:00`, its start."""
+    """What follows a date, in ISO 8601."""
     if not text:
         return ""
-    start, dash, end = text.partition(" - ")
-    found = _CLOCK.fullmatch(start if dash and re.fullmatch(r"[-0-9./: ]+", end) else text)
+    found = _CLOCK.fullmatch(text)
     if found is None:
         return None
     hour, half, zone = int(found["h"]), (found["half"] or "").lower(), _offset(found)

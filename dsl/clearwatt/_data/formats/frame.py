@@ -18,6 +18,8 @@ def cells_of_frame(frame: pd.DataFrame, file: str) -> Cells:
     levels = [level for level in frame.index.names if level is not None and level not in frame.columns]
     if levels:
         frame = frame.reset_index(list(dict.fromkeys(levels)))
+    if frame.index.name is None and isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex):
+        frame = frame.reset_index(names="", allow_duplicates=True)
     names = [text_of(cell_of_value(name)) for name in frame.columns]
     columns = [_column(series, file) for _, series in frame.items()]
     return cells_of_columns(file, names, columns)
@@ -33,6 +35,8 @@ def cells_of_columns(file: str, names: list[str], columns: list[NDArray[Any]]) -
 def _column(series: pd.Series, file: str) -> NDArray[Any]:
     if pd.api.types.is_float_dtype(series) and series.dtype.itemsize == 8:
         return np.array(series.to_numpy(dtype=float, na_value=np.nan))
+    if isinstance(series.dtype, pd.PeriodDtype):
+        series = series.dt.start_time
     try:
         codes, distinct = pd.factorize(series)
     except (TypeError, NotImplementedError):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -20,10 +21,16 @@ _UNNAMED_INDEX = "__index_level_"
 def read_parquet(content: bytes, file: str, options: ReadOptions) -> Cells:
     try:
         table = _unpacked(content, file, options)
-        kept = [at for at, name in enumerate(table.column_names) if not name.startswith(_UNNAMED_INDEX)]
-        names = [trimmed(table.column_names[at]) for at in kept]
-        return cells_of_columns(file, names, [_column(table.column(at)) for at in kept])
-    except (pa.ArrowException, OSError, ValueError, OverflowError, KeyError) as error:
+        names = [
+            "" if name.startswith(_UNNAMED_INDEX) and _holds_times(column.type) else trimmed(name)
+            for name, column in zip(table.column_names, table.columns, strict=True)
+        ]
+        kept = [at for at, name in enumerate(names) if not name.startswith(_UNNAMED_INDEX)]
+        names = [names[at] for at in kept]
+        ranges = {name: cells for name, cells in _named_ranges(table) if name not in names}
+        columns = [*ranges.values(), *(_column(table.column(at)) for at in kept)]
+        return cells_of_columns(file, [*ranges, *names], columns)
+    except (pa.ArrowException, OSError, ValueError, OverflowError, KeyError, TypeError) as error:
         cause = str(error).strip().partition("\n")[0][:200]
         raise InputError(
             f"the Parquet file is damaged: {cause}", Position(file), "is it cut short? Save it again"
@@ -47,6 +54,21 @@ def _unpacked(content: bytes, file: str, options: ReadOptions) -> Any:
     table = pq.ParquetFile(pa.BufferReader(content), read_dictionary=names).read(use_threads=False)
     table.validate(full=True)
     return table
+
+
+def _holds_times(kind: Any) -> bool:
+    return bool(pa.types.is_timestamp(kind) or pa.types.is_date(kind))
+
+
+def _named_ranges(table: Any) -> Iterator[tuple[str, NDArray[Any]]]:
+    """pandas keeps an index of evenly spaced numbers in the metadata alone."""
+    metadata = table.schema.pandas_metadata
+    for index in metadata.get("index_columns", ()) if isinstance(metadata, dict) else ():
+        if isinstance(index, dict) and index.get("kind") == "range" and index.get("name") is not None:
+            numbers = range(index["start"], index["stop"], index["step"])
+            if len(numbers) != table.num_rows:
+                raise ValueError(f"its index `{index['name']}` does not have a label for each row")
+            yield trimmed(str(index["name"])), np.array(list(map(str, numbers)), dtype=object)
 
 
 def _column(column: Any) -> NDArray[Any]:
