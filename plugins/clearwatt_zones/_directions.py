@@ -91,4 +91,4 @@ def with_directions_restored(problem: Problem, solver: Solver, proceed: Callable
 def _is_harmed(solver: Solver, before: Floats, after: Floats) -> bool:
     """Whether rounding the directions breaks or costs something, as it may under a user's own rules."""
     program = solver.program
-    return program.violation(after) > 1e-6 or abs(program.cost @ (after - before)) > 1e-9
+    return program.violation(after) > 1e-6 or abs(float(program.cost @ (after - before))) > 1e-9

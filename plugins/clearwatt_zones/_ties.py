@@ -6,7 +6,6 @@ is relieved as far as it can be, then the next, and so on: parallel links share 
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -18,23 +17,21 @@ from clearwatt_zones._coupling import FlowBased, Links, groups
 
 _ROUTING = ("zone_flow", "sent_forward", "sent_backward", "grid_export")
 _UNLIMITED_MW = 1e6
-_FEASIBLE_WITHIN = 1e-7
 
 
 def settle_tied_flows(outcome: Outcome) -> Solution:
-    solution, program, links = outcome.solution, outcome.fixed.program, Links(outcome.inputs)
+    solution, links = outcome.solution, Links(outcome.inputs)
     if not _has_loops(outcome, links):
         return solution
     variables = outcome.problem.variables
     columns = np.concatenate([variables[name].columns.ravel() for name in _ROUTING if name in variables])
     columns, values = columns[columns >= 0], solution.values.copy()
-    with suppress(SolverError):
-        solver = Solver(_routing(program, solution.values, columns))
+    while True:
+        solver = Solver(_routing(outcome.fixed.program, solution.values, columns))
         _send_least(solver, variables["zone_flow"].columns.size)
         values[columns] = _load_evenly(solver, links)[: len(columns)]
-        if program.violation(values) <= _FEASIBLE_WITHIN and not outcome.fixed.add_violated(values):
+        if not outcome.fixed.add_violated(values):
             return replace(solution, values=values)
-    return solution
 
 
 def _has_loops(outcome: Outcome, links: Links) -> bool:

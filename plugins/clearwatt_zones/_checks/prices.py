@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from clearwatt.api import Floats, Inputs, lacking
+from clearwatt.api import Floats, Inputs, lacking, registry
 from clearwatt_auction.api import pricing_rule
 from clearwatt_auction.hooks import KEEPS_MERIT_ORDER, KEEPS_PRICES, MARGINAL
 from clearwatt_zones._checks.flows import opposed
@@ -24,13 +24,12 @@ def _flows_answer_only_to_prices(inputs: Inputs) -> bool:
     own_rules = (
         layer.entries.get(key) for layer in inputs.document.layers for key in ("constraints", "criteria")
     )
-    steps = set(lacking(inputs, KEEPS_PRICES, "clearwatt_settlement_steps")) - set(
-        lacking(inputs, KEEPS_PRICES)
-    )
+    steps = (step for step in registry().items("clearwatt_settlement_steps") if inputs.has(step.section))
     return (
         inputs.document.method == "optimize"
         and MARGINAL in pricing_rule(inputs).traits
-        and not (inputs.altered_rules or lacking(inputs, KEEPS_MERIT_ORDER) or steps)
+        and not (inputs.altered_rules or lacking(inputs, KEEPS_MERIT_ORDER))
+        and all(KEEPS_PRICES in step.traits for step in steps)
         and not any(rules and rules.value for rules in own_rules)
     )
 

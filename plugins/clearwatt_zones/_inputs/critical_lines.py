@@ -71,7 +71,7 @@ def _doubts(inputs: Inputs) -> Iterator[Mistake]:
     grid, links, periods = FlowBased(inputs), Links(inputs), inputs.sets["period"]
     bare = np.ones(grid.margins.shape, dtype=bool)
     bare[inputs.codes("zone_factors", "critical_line"), inputs.codes("zone_factors", "period")] = False
-    for i in np.flatnonzero(bare.any(axis=1)):
+    for i in np.flatnonzero(bare.any(axis=1)).tolist():
         yield Mistake(
             f"`{grid.names[i]}` has no factor for {listed(periods[bare[i]])}, so it limits no trade there",
             inputs.tables["critical_lines"].position(i * len(periods), "critical_line"),
