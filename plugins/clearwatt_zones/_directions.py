@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from clearwatt.api import RESIDUE, Floats, Indices, Problem, Solution, Solver, as_data
+from clearwatt.api import RESIDUE, Floats, Indices, Problem, Program, Solution, Solver, as_data
 from clearwatt_zones._coupling import Links
 
 _ROUNDS_BEFORE_ALL = 3
@@ -59,36 +59,44 @@ def directions_of(problem: Problem) -> Directions | None:
 
 
 def with_directions_last(problem: Problem, solver: Solver, proceed: Callable[[], Solution]) -> Solution:
-    """Leaves the other directions as fractions, so that blocks are judged at prices that suit idle links."""
-    if (directions := directions_of(problem)) is None:
-        return proceed()
-    columns, rounds = directions.columns, 0
-    whole = np.zeros(len(columns), dtype=bool)
-    while True:
-        solver.set_integer(columns, whole)
-        if not (solution := proceed()).found:
-            return solution
-        one, zero = directions.in_use(solution.values)
-        values, program = solution.values.copy(), solver.program
-        values[columns[~whole]] = np.clip(one, program.lower[columns], program.upper[columns])[~whole]
-        wasting = one & zero & ~whole
-        if whole.all() or not (wasting.any() or _is_harmed(solver, solution.values, values)):
-            return replace(solution, values=values, duals=None, reduced_costs=None)
-        rounds += 1
-        whole |= wasting if wasting.any() and rounds <= _ROUNDS_BEFORE_ALL else True
-
-
-def with_directions_restored(problem: Problem, solver: Solver, proceed: Callable[[], Solution]) -> Solution:
+    """Leaves directions as fractions through the search, so blocks meet prices that suit idle links."""
     if (directions := directions_of(problem)) is None:
         return proceed()
     whole = solver.program.integer[directions.columns]
+    solver.set_integer(directions.columns, False)
     try:
-        return proceed()
+        return _one_way(directions, solver, proceed)
     finally:
         solver.set_integer(directions.columns, whole)
 
 
-def _is_harmed(solver: Solver, before: Floats, after: Floats) -> bool:
+def without_waste(problem: Problem, solver: Solver, proceed: Callable[[], Solution]) -> Solution:
+    """Holds each solution that the outer strategies see to one direction."""
+    directions = directions_of(problem)
+    return _one_way(directions, solver, proceed) if directions else proceed()
+
+
+def _one_way(directions: Directions, solver: Solver, proceed: Callable[[], Solution]) -> Solution:
+    columns, rounds = directions.columns, 0
+    while (solution := proceed()).found:
+        program, values = solver.program, solution.values.copy()
+        one, zero = directions.in_use(values)
+        is_settled = program.integer[columns] & np.isin(values[columns], (0, 1))
+        suited = np.clip(one, program.lower[columns], program.upper[columns])
+        values[columns] = np.where(is_settled, values[columns], suited)
+        wasting = one & zero & ~is_settled
+        if rounds > _ROUNDS_BEFORE_ALL + 1 or not (
+            wasting.any() or _is_harmed(program, solution.values, values)
+        ):
+            return replace(solution, values=values, duals=None, reduced_costs=None)
+        rounds += 1
+        solver.set_integer(
+            columns[wasting] if wasting.any() and rounds <= _ROUNDS_BEFORE_ALL else columns, True
+        )
+    return solution
+
+
+def _is_harmed(program: Program, before: Floats, after: Floats) -> bool:
     """Whether rounding the directions breaks or costs something, as it may under a user's own rules."""
-    program = solver.program
-    return program.violation(after) > 1e-6 or abs(float(program.cost @ (after - before))) > 1e-9
+    breaks = program.violation(after) > program.violation(before) + 1e-6
+    return breaks or abs(float(program.cost @ (after - before))) > 1e-9

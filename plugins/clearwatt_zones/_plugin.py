@@ -28,11 +28,11 @@ def clearwatt_pricing_rules() -> list[PricingRule]:
 
 @hookimpl
 def clearwatt_strategies() -> list[Strategy]:
-    from clearwatt_zones._directions import with_directions_last, with_directions_restored
+    from clearwatt_zones._directions import with_directions_last, without_waste
 
     return [
-        Strategy("zone_directions", "zones", with_directions_last),
-        Strategy("zone_directions_restored", "zones", with_directions_restored, "outer"),
+        Strategy("zone_waste", "zones", without_waste),
+        Strategy("zone_directions", "zones", with_directions_last, "outer"),
     ]
 
 

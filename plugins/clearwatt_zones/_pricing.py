@@ -34,7 +34,8 @@ def _price(clearing: Clearing) -> Prices:
         turned = replace(outcome, fixed=solver, solution=replace(outcome.solution, values=values))
         return _WITH_DIRECTIONS_HELD.price(replace(clearing, outcome=turned))
 
-    if held.any():
+    # Accepted blocks were judged with the links as they stand.
+    if held.any() and not clearing.blocks.accepted_mw.any():
         with suppress(SolverError):  # A solution within the gap may not be optimal with a link turned round.
             zero, one = (_rank(directions, facing(np.full(len(columns), way)), way) for way in (0, 1))
             return facing(np.array([by_one < by_zero for by_zero, by_one in zip(zero, one, strict=True)]))
@@ -63,8 +64,10 @@ def _loosened(
 
 
 def _rank(directions: Directions, prices: Prices, way: int) -> list[tuple[bool, float]]:
-    """At negative prices no prices suit both ways. The better way is one whose prices the link itself sets,
-    since they are then the cost of a little more or less. After that it is the cheaper."""
+    """Ranks one way of facing, where prices are negative and none suit both.
+
+    Prices that the link itself sets come first, as the cost of a little more or less. Then the lower do.
+    """
     by_period = prices.of_product("energy").reshape(prices.at_unit.shape[1], -1)
     sending, receiving = (by_period[directions.period, directions.ends[end]] for end in (1 - way, way))
     sets_them = np.isclose(receiving * (1 - directions.loss), sending, rtol=1e-7, atol=1e-6)

@@ -87,3 +87,11 @@ def test_the_report_draws_prices_and_flows(market, tmp_path, tables, titles):
     run = run_command("run", market(**tables).paths[0], "--out", tmp_path / "out")
     page = (tmp_path / "out/report.html").read_text()
     assert (run.code, [title for title in titles if title not in page]) == (0, [])
+
+
+@pytest.mark.parametrize("ends", ["North,South", "South,North"])
+def test_a_lossy_link_flows_once_a_losing_block_is_rejected(market, ends):
+    links = f"{LINK},loss_share\nNS,{ends},200,0.05"
+    bids, block = "unit,mw,price\nHydro,70,20\nGas,200,90", BLOCK.replace("100,40", "90,40")
+    result = market(interconnectors=links, bids=bids, blocks=block).run()
+    assert (result.objective, result.gap) == (pytest.approx(1400 + 71.5 * 90), 0)

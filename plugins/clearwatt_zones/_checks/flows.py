@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from clearwatt.api import Floats
 from clearwatt_zones._checks.published import TOLERANCE_MW, Published
@@ -71,14 +72,14 @@ def _interconnectors(published: Published) -> Iterator[str]:
     )
 
 
-def free_to_idle(published: Published) -> np.typing.NDArray[np.bool_]:
+def _free_to_idle(published: Published) -> NDArray[np.bool_]:
     lowest, highest = published.links.column("min_mw"), published.links.column("max_mw")
     return np.asarray((lowest <= 0) & (highest >= 0) & np.isfinite(highest) & ~np.isfinite(published.ramps))
 
 
-def opposed(published: Published, way: float | Floats) -> np.typing.NDArray[np.bool_]:
+def opposed(published: Published, way: float | Floats) -> NDArray[np.bool_]:
     """Whether a link that ran this way, by its sign, would burn power with another on its border."""
-    links, free = published.links, free_to_idle(published)
+    links, free = published.links, _free_to_idle(published)
     along = np.where(links.start < links.end, 1.0, -1.0)[:, None]
     beside = (links.borders[:, None] == links.borders).astype(float)
     ahead, back = (beside @ (free & (sign * along * published.flows > TOLERANCE_MW)) > 0 for sign in (1, -1))

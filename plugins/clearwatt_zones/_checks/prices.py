@@ -43,9 +43,10 @@ def _across_links(published: Published, prices: Floats) -> Iterator[str]:
     free = ~ramping & (
         is_set[links.start] & is_set[links.end] | (np.abs(flows) > TOLERANCE_MW) & (start != end)
     )
-    # Below zero it would pay an idle link to run both ways, so only the smaller gain is held against it.
     gains = np.array([end * kept - start, start * kept - end])
-    would_burn = (np.abs(flows) <= TOLERANCE_MW) & (kept < 1) & (np.fmin(start, end) < 0)
+    # Below zero it would pay a lossy border to run both ways, so no prices need suit an idle link on one.
+    on_lossy_border = (links.borders[:, None] == links.borders) @ (kept < 1)
+    would_burn = (np.abs(flows) <= TOLERANCE_MW) & on_lossy_border & (np.fmin(start, end) < 0)
     for way, gain, limit in zip((1.0, -1.0), gains, ("max_mw", "min_mw"), strict=True):
         sent, other = way * flows, "min_mw" if limit == "max_mw" else "max_mw"
         can_rise = (sent >= 0) & (sent < way * links.column(limit) - TOLERANCE_MW)
@@ -61,11 +62,15 @@ def _across_links(published: Published, prices: Floats) -> Iterator[str]:
 
 
 def _is_set_by_trade(published: Published) -> NDArray[np.bool_]:
-    """By zone and period, whether anything is bid there. If not, its price may be the auction's fallback."""
+    """By zone and period, whether a unit could trade. If not, the price may be the auction's fallback."""
     inputs, bids = published.inputs, published.inputs.tables["bids"]
     found = np.zeros(published.exports.shape, dtype=bool)
     cells = inputs.codes("units", "zone")[inputs.codes("bids", "unit")], inputs.codes("bids", "period")
     np.logical_or.at(found, cells, (bids.numbers("mw") > 0) & (bids.labels("product") == "energy"))
+    if inputs.has("commitment"):
+        running = np.zeros_like(found)
+        np.logical_or.at(running, inputs.codes("units", "zone"), published.table("dispatch", "unit") != 0)
+        return found & running
     return found
 
 
