@@ -61,7 +61,7 @@ def keys_of(rule: Declaration) -> dict[str, str]:
     """The keys of a rule that differ from their defaults, as they would be written."""
     keys: dict[str, object] = {}
     if isinstance(rule, NamedExpression):
-        keys = {"value" if rule.is_parameter else "expression": rule.expression}
+        keys = {"value" if rule.is_parameter else "expression": rule.expression, "report": rule.report}
     elif isinstance(rule, VariableDeclaration):
         keys = {
             "over": [node.name for node in rule.over],
@@ -76,6 +76,7 @@ def keys_of(rule: Declaration) -> dict[str, str]:
             "where": rule.where,
             "lazy": rule.lazy,
             "requirement": rule.requirement,
+            "report": rule.report,
         }
     elif isinstance(rule, CriterionDeclaration):
         keys = {

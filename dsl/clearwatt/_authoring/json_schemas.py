@@ -42,6 +42,7 @@ _RULE_KEYS: dict[str, tuple[Json, str]] = {
         {"type": "boolean"},
         "Whether an infeasible model is explained by this rule's shortfall.",
     ),
+    "report": ({"type": "boolean"}, "Whether the result has a table of its values, or its shadow prices."),
     "minimize": (_EXPRESSION, "A linear sum, or a ratio of two, of which less is better."),
     "maximize": (_EXPRESSION, "A linear sum, or a ratio of two, of which more is better."),
     "weight": (_NUMBER_OR_INTERVAL, "Its weight in the objective: 0, or 1 for a model's only criterion."),

@@ -35,7 +35,8 @@ def compile_problem(definition: Definition, inputs: Inputs, extend: bool = True)
     """Compiles every rule that it can, and then raises the mistakes of all the others together."""
     problem, mistakes = Problem(definition, inputs), Mistakes()
     mistakes.extend(definition.mistakes)
-    measures = MeasureCheck(definition, inputs)
+    measures, lineariser = MeasureCheck(definition, inputs), problem._lineariser
+    problem.evaluator.linearise = lineariser.stand_in
 
     def attempt(rule: Declaration, add: Callable[..., None], *arguments: object) -> None:
         with mistakes.gathering(), _blaming(problem, rule):
@@ -43,6 +44,7 @@ def compile_problem(definition: Definition, inputs: Inputs, extend: bool = True)
             # A rule that uses a symbol which failed is passed over: that symbol's mistake says enough.
             is_ready = all(key in problem.evaluator.symbols for key in symbols_used(rule, definition))
             if is_ready and id(rule) not in definition.unusable:
+                lineariser.rule = rule.name
                 add(problem, *arguments, rule)
                 measures.check(rule)
 
@@ -53,6 +55,8 @@ def compile_problem(definition: Definition, inputs: Inputs, extend: bool = True)
         attempt(constraint, _add_constraint)
     for criterion in definition.criteria.values():
         attempt(criterion, add_criterion)
+    problem.evaluator.linearise = None
+    lineariser.add_rows(mistakes)
     mistakes.extend(measures.mistakes)
     mistakes.raise_if_any()
     problem.evaluator.warnings += [*definition.warnings, *measures.warnings]

@@ -1,4 +1,4 @@
-"""The language's ordinary functions and conditions on data."""
+"""The language's ordinary functions and conditions."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from clearwatt._compiler import nonlinear
 from clearwatt._compiler.operators import choose, elementwise, negate
 from clearwatt._compiler.set_functions import ZERO, reduced_sets
 from clearwatt._compiler.values import Array, Labels, Linear, Value, as_data, as_terms, joint_space, spread
@@ -29,7 +30,11 @@ def _on_each(name: str, summary: str, function: Callable[[Any], Any]) -> Functio
 
 def _extreme(name: str, summary: str, function: np.ufunc, of_nothing: float) -> Function:
     def call(inputs: Inputs, first: Value, *others: Value, over: Value | None = None) -> Value:
-        arrays = [as_data(value, f"the argument of `{name}`") for value in (first, *others)]
+        terms = [as_terms(value) for value in (first, *others)]
+        arrays = [term for term in terms if isinstance(term, Array)]
+        if len(arrays) < len(terms):
+            gone = () if others and over is None else reduced_sets(joint_space(*terms), over)
+            return nonlinear.extreme(1.0 if function is np.maximum else -1.0, terms, gone)
         array = elementwise(lambda *values: reduce(function, values), *arrays)
         if others and over is None:
             return array
@@ -47,6 +52,15 @@ def _quantifier(name: str, summary: str, function: np.ufunc, of_nothing: float) 
         return extreme(inputs, negate(negate(condition)), over=over)
 
     return Function(name, summary, call)
+
+
+def _abs(inputs: Inputs, value: Value) -> Value:
+    terms = as_terms(value)
+    return (
+        nonlinear.extreme(1.0, [terms, -terms], ())
+        if isinstance(terms, Linear)
+        else elementwise(np.abs, terms)
+    )
 
 
 def _round(inputs: Inputs, value: Value, digits: Value = ZERO) -> Value:
@@ -90,7 +104,8 @@ FUNCTIONS = [
     _extreme("max", "The greatest of several values, or of one value's cells.", np.maximum, -np.inf),
     _quantifier("any", "Whether a condition holds anywhere.", np.maximum, 0),
     _quantifier("all", "Whether a condition holds everywhere.", np.minimum, 1),
-    _on_each("abs", "The absolute value.", np.abs),
+    Function("abs", "The absolute value.", _abs),
+    *nonlinear.FUNCTIONS,
     _on_each("sqrt", "The square root.", np.sqrt),
     _on_each("exp", "The exponential.", np.exp),
     _on_each("log", "The natural logarithm.", np.log),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache, reduce
@@ -14,14 +14,26 @@ from clearwatt._compiler import operators
 from clearwatt._compiler.indexing import key_into, look_up, set_labels, set_named
 from clearwatt._compiler.members import member_value, set_value
 from clearwatt._compiler.set_functions import sum_of_product
-from clearwatt._compiler.values import Array, Labels, Linear, Ratio, Value, as_data, as_terms, describe_sets
+from clearwatt._compiler.values import (
+    Array,
+    Labels,
+    Linear,
+    Nonlinear,
+    Ratio,
+    Value,
+    as_data,
+    as_terms,
+    describe_sets,
+)
 from clearwatt._data.inputs import Inputs
 from clearwatt._errors import InputError, Mistake, Position, suggest
 from clearwatt._language import syntax
-from clearwatt._language.declarations import Definition
+from clearwatt._language.declarations import Definition, NamedExpression
 from clearwatt._registry import registry
 
 _signature = cache(inspect.signature)
+_EDGES = {"previous": "start", "next": "end"}
+_SEE_BLANKS = ("default", "defined")
 
 
 @contextmanager
@@ -40,6 +52,12 @@ class Evaluator:
         self.symbols: dict[str, Value] = {}
         self.warnings: list[Mistake] = []
         self._members: dict[tuple[str, str], Value] = {}
+        self.linearise: Callable[[syntax.Call, Nonlinear], Linear] | None = None
+        """While the rules are compiled, what gives linear terms for a function of variables."""
+        self._linearised: dict[syntax.Call, Linear] = {}
+        self._sees_blanks = False
+        """Within `default` and `defined`, a shift that is given no edge leaves a blank there, and not 0."""
+        self._edgeless: dict[str, bool] = {}
 
     def value(self, node: syntax.Expression) -> Value:
         with located(node), np.errstate(all="ignore"):
@@ -68,6 +86,8 @@ class Evaluator:
                     self._members[node.owner, node.name] = member_value(self.inputs, node.owner, node.name)
                 return self._members[node.owner, node.name]
             case syntax.Name() if key := self.definition.resolve(node):
+                if self._sees_blanks and self._has_edgeless_shift(node):
+                    return self.value(next(self.definition.symbols[key].expressions()))
                 return self.symbols[key]
             case syntax.Name() if node.name in self.inputs.parameters:
                 return self.inputs.parameters[node.name]
@@ -131,6 +151,8 @@ class Evaluator:
         return operators.compare(symbol, one, two)
 
     def _call(self, node: syntax.Call) -> Value:
+        if node in self._linearised:
+            return self._linearised[node]
         function = registry().find("clearwatt_functions", node.function, "function")
         signature = _signature(function.call)
         try:
@@ -145,8 +167,38 @@ class Evaluator:
             return sum_of_product(
                 self.inputs, terms, weights, *map(self.value, node.arguments[1:]), **keywords
             )
-        result: Value = function.call(self.inputs, *map(self.value, node.arguments), **keywords)
-        return result
+        if self._sees_blanks and _is_edgeless_shift(node):
+            keywords[_EDGES[node.function]] = Array.of(np.nan)
+        arguments = [
+            self._with_blanks(argument)
+            if argument is first and node.function in _SEE_BLANKS
+            else self.value(argument)
+            for argument in node.arguments
+        ]
+        result: Value = function.call(self.inputs, *arguments, **keywords)
+        if not isinstance(result, Nonlinear):
+            return result
+        if self.linearise is None:
+            raise InputError(f"the argument of `{node.function}` must be data here, but this holds variables")
+        self._linearised[node] = self.linearise(node, result)
+        return self._linearised[node]
+
+    def _with_blanks(self, node: syntax.Expression) -> Value:
+        before, self._sees_blanks = self._sees_blanks, True
+        try:
+            return self.value(node)
+        finally:
+            self._sees_blanks = before
+
+    def _has_edgeless_shift(self, node: syntax.Expression) -> bool:
+        if not (isinstance(node, syntax.Name) and (key := self.definition.resolve(node))):
+            return _is_edgeless_shift(node) or any(map(self._has_edgeless_shift, node.children()))
+        if key not in self._edgeless:
+            symbol = self.definition.symbols[key]
+            self._edgeless[key] = isinstance(symbol, NamedExpression) and self._has_edgeless_shift(
+                symbol.expression
+            )
+        return self._edgeless[key]
 
     def _factors(self, node: syntax.Binary) -> tuple[Array | Linear, Array]:
         """The sides of a product that is about to be summed, which is far cheaper than forming it."""
@@ -182,3 +234,11 @@ class Evaluator:
         if len(dims) > 1 and isinstance(labels, Labels) and not labels.dims:
             dims = tuple(name for name in dims if labels.values.item() in set_labels(self.inputs, name))
         return dims[0] if len(dims) == 1 else None
+
+
+def _is_edgeless_shift(node: syntax.Expression) -> bool:
+    if not (isinstance(node, syntax.Call) and node.function in _EDGES):
+        return False
+    return len(node.arguments) < 2 and dict(node.keywords).keys().isdisjoint(
+        (_EDGES[node.function], "cyclic")
+    )

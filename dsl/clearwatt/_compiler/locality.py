@@ -60,6 +60,7 @@ def period_link(problem: Problem) -> Mistake | None:
 def criteria_by_period(problem: Problem, values: Floats) -> dict[str, Floats]:
     """Each criterion's value in each period, for a solution of a problem that has no `period_link`."""
     reader, criteria = _Reader(problem), problem.definition.criteria
+    values = problem._lineariser.exact(values)
     return {name: reader.shares(criterion.expression, values) for name, criterion in criteria.items()}
 
 

@@ -25,7 +25,9 @@ def add_criterion(problem: Problem, declaration: CriterionDeclaration) -> None:
                 raise InputError(message, hint="put `sum(...)` around it")
     for part in parts:
         problem.refuse_unusable_terms(part, f"`{name}`")
-    problem.criteria[name] = Criterion(declaration, *parts)
+    problem.criteria[name] = Criterion(
+        declaration, parts[0], parts[1] if len(parts) > 1 else None, problem._lineariser.exact
+    )
     if isinstance(value, Ratio):
         if declaration.weight.high or declaration.at_least or declaration.at_most:
             problem.open_ratios.add(name)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -67,6 +68,7 @@ class Criterion:
     numerator: Linear
     denominator: Linear | None = None
     """None for a linear criterion."""
+    _exact: Callable[[Floats], Floats] = field(default=np.asarray, repr=False)
 
     @property
     def direction(self) -> float:
@@ -75,5 +77,6 @@ class Criterion:
 
     def at(self, values: Floats) -> float:
         """Its value for a solution, or NaN for a ratio of nothing."""
+        values = self._exact(values)
         bottom = 1.0 if self.denominator is None else float(self.denominator.at(values))
         return float(self.numerator.at(values)) / bottom if abs(bottom) > 1e-9 else math.nan

@@ -11,6 +11,7 @@ from scipy import sparse
 
 from clearwatt._compiler.evaluator import Evaluator
 from clearwatt._compiler.indexing import set_labels
+from clearwatt._compiler.linearising import Lineariser
 from clearwatt._compiler.parts import Constraint, Criterion, Sign, Variable
 from clearwatt._compiler.values import Array, Floats, Linear, Space, Value, bounded, joint_space, widened
 from clearwatt._data.inputs import Inputs
@@ -49,9 +50,18 @@ class Problem:
         """Ratio criteria with a weight or a limit. The extension that deals with one takes it out."""
         self.width = 0
         """The number of columns."""
+        self._numberings: dict[str, pd.Index] = {}
+        self._lineariser = Lineariser(self)
 
     def labels(self, set_name: str) -> pd.Index:
-        return set_labels(self.inputs, set_name)
+        return (
+            self._numberings[set_name] if set_name in self._numberings else set_labels(self.inputs, set_name)
+        )
+
+    def _add_numbering(self, name: str, size: int) -> str:
+        """A set that only the compiler's own variables are over."""
+        self._numberings[name] = pd.RangeIndex(1, size + 1, name=name)
+        return name
 
     def space(self, dims: tuple[str, ...]) -> Space:
         return bounded({name: len(self.labels(name)) for name in dims})
@@ -149,7 +159,7 @@ class Problem:
     def _refuse_unusable(self, wrong: np.typing.NDArray[np.bool_], space: Space, what: str) -> None:
         if wrong.any():
             place = self.describe(space, int(np.flatnonzero(wrong)[0]))
-            hint = "cover blanks with `default(x, 0)` or `where: defined(x)`, give `previous` a `start`"
+            hint = "cover blanks with `default(x, 0)` or `where: defined(x)`"
             raise UnusableNumberError(
                 f"{what} has a missing, infinite or too large number{place}",
                 hint=f"{hint}, and do not divide by zero",

@@ -100,47 +100,83 @@ def _whole(value: Value, what: str, limit: int) -> Array:
     return Array.of(np.minimum(np.round(numbers.values), limit), *numbers.dims)
 
 
+def _is_cyclic(cyclic: Value) -> bool:
+    flag = as_data(cyclic, "`cyclic`")
+    if flag.dims or flag.values not in (0, 1):
+        raise InputError("`cyclic` must be true or false")
+    return bool(flag.values)
+
+
 def _shifted(
-    inputs: Inputs, value: Value, edge: Value | None, steps: Value, over: Value | None, way: int
+    inputs: Inputs,
+    value: Value,
+    edge: Value | None,
+    steps: Value,
+    over: Value | None,
+    cyclic: Value,
+    way: int,
 ) -> Value:
     name, size = _along(inputs, over)
-    distance = _whole(steps, "`steps`", size)
+    if (wraps := _is_cyclic(cyclic)) and edge is not None:
+        raise InputError(
+            f"a cyclic shift has no `{'end' if way > 0 else 'start'}`", hint="remove one of them"
+        )
+    distance = _whole(steps, "`steps`", MAX_CELLS if wraps else size)
     space = {**distance.space, name: size}
     positions = (spread(np.arange(size), (name,), space) + way * distance.over(space)).astype(np.intp)
+    positions = positions % size if wraps else positions
     inside = (positions >= 0) & (positions < size)
     key = Key(tuple(space), np.where(inside, positions, -1))
     moved = as_terms(look_up(_with_set(as_terms(value), name, size), {name: key}))
-    return moved if edge is None else choose(Array.of(inside, *space), moved, as_terms(edge))
+    return choose(Array.of(inside, *space), moved, ZERO if edge is None else as_terms(edge))
 
 
 def _previous(
-    inputs: Inputs, value: Value, start: Value | None = None, steps: Value = ONE, over: Value | None = None
+    inputs: Inputs,
+    value: Value,
+    start: Value | None = None,
+    steps: Value = ONE,
+    over: Value | None = None,
+    cyclic: Value = ZERO,
 ) -> Value:
-    return _shifted(inputs, value, start, steps, over, -1)
+    return _shifted(inputs, value, start, steps, over, cyclic, -1)
 
 
 def _next(
-    inputs: Inputs, value: Value, end: Value | None = None, steps: Value = ONE, over: Value | None = None
+    inputs: Inputs,
+    value: Value,
+    end: Value | None = None,
+    steps: Value = ONE,
+    over: Value | None = None,
+    cyclic: Value = ZERO,
 ) -> Value:
-    return _shifted(inputs, value, end, steps, over, +1)
+    return _shifted(inputs, value, end, steps, over, cyclic, +1)
 
 
 def _window(
-    inputs: Inputs, value: Value, length: Value, lag: Value = ZERO, over: Value | None = None
+    inputs: Inputs,
+    value: Value,
+    length: Value,
+    lag: Value = ZERO,
+    over: Value | None = None,
+    cyclic: Value = ZERO,
 ) -> Value:
-    name, size = _along(inputs, over)
-    terms = _with_set(as_terms(value), name, size)
-    lengths, lags = _whole(length, "a window's length", size), _whole(lag, "`lag`", size)
+    (name, size), wraps = _along(inputs, over), _is_cyclic(cyclic)
+    terms, limit = _with_set(as_terms(value), name, size), MAX_CELLS if wraps else size
+    lengths, lags = _whole(length, "a window's length", limit), _whole(lag, "`lag`", limit)
     space = joint_space(terms, lengths, lags)
     last = (spread(np.arange(size), (name,), space) - lags.over(space)).astype(np.intp)
-    counts = np.clip(np.minimum(lengths.over(space), last + 1), 0, None).astype(np.intp).ravel()
+    counts = (
+        np.clip(lengths.over(space), 0, None if wraps else np.maximum(last + 1, 0)).astype(np.intp).ravel()
+    )
     if counts.sum() > MAX_CELLS:
         raise InputError(f"the windows hold {counts.sum():,} terms; the limit is {MAX_CELLS:,}")
     targets = np.repeat(np.arange(counts.size), counts)
     back = np.arange(targets.size) - np.repeat(np.cumsum(counts) - counts, counts)
     stride = math.prod(list(terms.space.values())[terms.dims.index(name) + 1 :])
-    newest = cells_at(terms.space, {name: Key(tuple(space), last)}, space)
-    return combine(terms, space, targets, newest[targets] - back * stride, np.ones(targets.size))
+    first = cells_at(terms.space, {name: Key(tuple(space), 0 * last)}, space)
+    sources = first[targets] + (last.ravel()[targets] - back) % max(size, 1) * stride
+    return combine(terms, space, targets, sources, np.ones(targets.size))
 
 
 def _position(inputs: Inputs, labels: Value) -> Value:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -144,7 +145,28 @@ class Ratio:
     denominator: Linear
 
 
-Value: TypeAlias = "Array | Labels | Linear | Ratio | tuple[Value, ...]"
+@dataclass(frozen=True, eq=False)
+class Nonlinear(ABC):
+    """A function of some terms, whose sets begin with its own. Compiling makes it linear."""
+
+    space: Space
+    parts: tuple[Linear, ...]
+
+    @abstractmethod
+    def at(self, values: Floats) -> Floats: ...
+
+    def has_variables(self) -> NDArray[np.bool_]:
+        return self._anywhere([np.diff(p.matrix.indptr).reshape(p.constant.shape) > 0 for p in self.parts])
+
+    def is_missing(self) -> NDArray[np.bool_]:
+        return self._anywhere([np.isnan(part.constant) for part in self.parts])
+
+    def _anywhere(self, flags: list[NDArray[np.bool_]]) -> NDArray[np.bool_]:
+        cells = np.stack(flags, axis=-1)
+        return np.asarray(cells.any(axis=tuple(range(len(self.space), cells.ndim))))
+
+
+Value: TypeAlias = "Array | Labels | Linear | Ratio | Nonlinear | tuple[Value, ...]"
 
 
 def joint_space(*values: Array | Labels | Linear) -> Space:

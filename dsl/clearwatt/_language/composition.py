@@ -15,8 +15,8 @@ _NOTES = ("description", "measured_in")
 KEYS = {
     "parameters": ("value", "add", "replace", *_NOTES),
     "variables": ("over", "type", "min", "max", "where", *_NOTES),
-    "expressions": ("expression", "add", "replace", *_NOTES),
-    "constraints": ("expression", "where", "lazy", "requirement", *_NOTES),
+    "expressions": ("expression", "add", "replace", "report", *_NOTES),
+    "constraints": ("expression", "where", "lazy", "requirement", "report", *_NOTES),
     "criteria": ("minimize", "maximize", "weight", "at_least", "at_most", *_NOTES),
 }
 MAIN_KEY = {"parameters": "value", "expressions": "expression", "constraints": "expression"}
@@ -95,7 +95,7 @@ def _apply(composition: Composition, layer: Layer, kind: str, name: str, node: N
         earlier
         and earlier.builtin
         and not layer.builtin
-        and keys.keys() - {"lazy", "weight", "at_least", "at_most"}
+        and keys.keys() - {"lazy", "report", "weight", "at_least", "at_most"}
     ):
         composition.altered.add(name)
     complete = MAIN_KEY.get(kind) in keys and not (layer.override and isinstance(node.value, dict))

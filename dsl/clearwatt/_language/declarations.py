@@ -46,6 +46,7 @@ class Declaration:
 class NamedExpression(Declaration):
     expression: Expression
     is_parameter: bool
+    report: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,6 +65,7 @@ class ConstraintDeclaration(Declaration):
     lazy: bool
     requirement: bool
     """Whether an infeasible model is explained by how far this constraint falls short."""
+    report: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

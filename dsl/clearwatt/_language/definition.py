@@ -102,7 +102,12 @@ def _named_expression(entry: Entry) -> NamedExpression:
     for addition in entry.additions:
         term = parse(addition.node, addition.builtin)
         expression = Addition(Span(addition.node, 0, addition.builtin), expression, term)
-    return NamedExpression(**_common(entry), expression=expression, is_parameter=entry.kind == "parameters")
+    return NamedExpression(
+        **_common(entry),
+        expression=expression,
+        is_parameter=entry.kind == "parameters",
+        report=_flag(entry, "report"),
+    )
 
 
 def _variable(entry: Entry) -> VariableDeclaration:
@@ -140,6 +145,7 @@ def _constraint(entry: Entry) -> ConstraintDeclaration:
         where=_optional(entry, "where"),
         lazy=_flag(entry, "lazy"),
         requirement=_flag(entry, "requirement"),
+        report=_flag(entry, "report"),
     )
 
 

@@ -1,0 +1,91 @@
+"""The tables of the rules that are marked `report: true`."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from clearwatt._compiler.parts import Constraint
+from clearwatt._compiler.values import Floats, Labels, Linear, Ratio, as_terms
+from clearwatt._language.declarations import ConstraintDeclaration, NamedExpression
+from clearwatt._results.outcome import Outcome, grid_table
+from clearwatt._results.result import Result, tidy
+from clearwatt._solving.duals import RESIDUE, OptimalDuals
+
+_PRICE_DECIMALS = 8
+
+
+def report_rules(outcome: Outcome, result: Result) -> Result:
+    problem, tables = outcome.problem, {}
+    for key, symbol in problem.definition.symbols.items():
+        if isinstance(symbol, NamedExpression) and symbol.report:
+            tables[symbol.name] = _expression_table(outcome, key)
+    rules = {
+        name: _parts(outcome, rule) for name, rule in problem.definition.constraints.items() if rule.report
+    }
+    prices = iter(_shadow_prices(outcome, [part for parts in rules.values() for part in parts]))
+    for name, parts in rules.items():
+        frames = [_constraint_table(outcome, part, next(prices)) for part in parts]
+        if len(frames) > 1:
+            frames = [frame.assign(comparison=number) for number, frame in enumerate(frames, 1)]
+        table = (
+            pd.concat(frames, ignore_index=True)
+            if frames
+            else pd.DataFrame(columns=["slack", "shadow_price"])
+        )
+        tables[name] = table[[*table.columns.drop(["slack", "shadow_price"]), "slack", "shadow_price"]]
+    return result.adding(tables=tables)
+
+
+def _parts(outcome: Outcome, rule: ConstraintDeclaration) -> list[Constraint]:
+    """One for each comparison of a chain. A plugin may have left out a rule that others imply."""
+    names = [rule.name, *(f"{rule.name}.{number}" for number in range(1, len(rule.expression.children())))]
+    return [outcome.problem.constraints[name] for name in names if name in outcome.problem.constraints]
+
+
+def _expression_table(outcome: Outcome, key: str) -> pd.DataFrame:
+    problem = outcome.problem
+    value, values = problem.evaluator.symbols[key], problem._lineariser.exact(outcome.solution.values)
+    if isinstance(value, Labels) and not value.untyped:
+        return grid_table(problem, value.dims, value=value.values)
+    if isinstance(value, Ratio):
+        space = (value.numerator + value.denominator).space
+        top, bottom = (part.over(space).at(values) for part in (value.numerator, value.denominator))
+        ratio = np.divide(top, bottom, out=np.full(top.shape, np.nan), where=np.abs(bottom) > 1e-9)
+        return grid_table(problem, tuple(space), value=tidy(ratio))
+    terms = Linear.of(as_terms(value))
+    return grid_table(problem, terms.dims, value=tidy(terms.at(values)))
+
+
+def _constraint_table(outcome: Outcome, rule: Constraint, prices: Floats) -> pd.DataFrame:
+    values = outcome.problem._lineariser.exact(outcome.solution.values)
+    room = (rule.rhs - rule.matrix @ values[: rule.matrix.shape[1]]) * (-1.0 if rule.sign == ">=" else 1.0)
+    slack = np.where(room > RESIDUE + 1e-11 * np.abs(rule.rhs), tidy(room), 0.0) * (rule.sign != "==")
+    cells = grid_table(outcome.problem, rule.dims, slack=0.0).iloc[rule.cells].reset_index(drop=True)
+    return cells.assign(slack=slack, shadow_price=tidy(prices, _PRICE_DECIMALS))
+
+
+def _shadow_prices(outcome: Outcome, rules: list[Constraint]) -> list[Floats]:
+    """Of all that go together, those which are nearest to zero for limits, and least for equations."""
+    if not rules:
+        return []
+    solver, values = outcome.fixed.copy(), outcome.solution.values
+    # Lazy rows that are just met may have a price too.
+    solver.add_violated(values, -RESIDUE)
+    blocks, signs, height = [], [], len(solver.program.row_lower)
+    for rule in rules:
+        rows, cells = solver.rows(rule.name)
+        entries = np.ones(len(rows)), (np.searchsorted(rule.cells, cells), rows)
+        blocks.append(sparse.csr_array(entries, shape=(len(rule.cells), height)))
+        signs.append(np.full(len(rule.cells), -1.0 if rule.sign == "<=" else 1.0))
+    sign = np.concatenate(signs)
+    weights = sparse.csr_array(sparse.diags_array(sign) @ sparse.vstack(blocks))
+    least, duals = OptimalDuals(solver.program, values).least(weights)
+    is_equation = np.concatenate([np.full(len(rule.cells), rule.sign == "==") for rule in rules])
+    found = (
+        np.where(is_equation, least, weights @ duals)
+        * sign
+        * (1.0 if solver.program.sense == "minimize" else -1.0)
+    )
+    return np.split(found, np.cumsum([len(rule.cells) for rule in rules])[:-1])
