@@ -1,0 +1,87 @@
+"""The generic constraints: limits on sums of units' energy, reserve and flows."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from clearwatt.api import Table
+from clearwatt_aemo._folder import Interval, refuse, unique
+
+_VERSION = ["GENCONID", "EFFECTIVEDATE", "VERSIONNO"]
+_NAMES = {
+    "GENCONID": "generic",
+    "CONSTRAINTTYPE": "sense",
+    "RHS": "right_side",
+    "GENERICCONSTRAINTWEIGHT": "weight",
+    "FACTOR": "factor",
+    "REGIONID": "zone",
+    "INTERCONNECTORID": "interconnector",
+}
+
+
+@dataclass(frozen=True)
+class Constraints:
+    tables: dict[str, pd.DataFrame]
+    left_out: list[str]
+    """Those that have no terms, or no row in GENCONDATA."""
+    idle_terms: int
+    """How many terms are for connection points at which no unit bids."""
+
+
+def read_constraints(
+    interval: Interval, units: pd.DataFrame, regions: pd.Index, links: pd.Series
+) -> Constraints:
+    invoked = interval.rows("DISPATCHCONSTRAINT", "CONSTRAINTID").frame.rename(
+        columns=dict(
+            zip(("CONSTRAINTID", "GENCONID_EFFECTIVEDATE", "GENCONID_VERSIONNO"), _VERSION, strict=True)
+        )
+    )
+    limits = invoked.merge(unique(_invoked(interval, "GENCONDATA", invoked), *_VERSION).frame, on=_VERSION)
+    at_points, in_regions, on_links = (
+        _invoked(interval, f"SPD{kind}CONSTRAINT", limits)
+        for kind in ("CONNECTIONPOINT", "REGION", "INTERCONNECTOR")
+    )
+    unique(at_points, "GENCONID", "CONNECTIONPOINTID", "BIDTYPE")
+    unique(in_regions, "GENCONID", "REGIONID", "BIDTYPE")
+    unique(on_links, "GENCONID", "INTERCONNECTORID")
+    for table, column, known in ((in_regions, "REGIONID", regions), (on_links, "INTERCONNECTORID", links)):
+        refuse(table, ~table.frame[column].isin(known), column, f"the interval has no such {_NAMES[column]}")
+    refuse(
+        in_regions,
+        in_regions.labels("BIDTYPE") == "ENERGY",
+        "BIDTYPE",
+        "a term for a region's energy is not supported",
+    )
+    of_units = at_points.frame.merge(units, left_on="CONNECTIONPOINTID", right_on="connection_point")
+    is_energy = of_units["BIDTYPE"] == "ENERGY"
+    terms = {
+        "energy_term": _terms(of_units[is_energy], "unit"),
+        "reserve_term": _terms(of_units[~is_energy], "unit", "reserve_product"),
+        "zone_term": _terms(in_regions.frame, "zone", "reserve_product"),
+        "flow_term": _terms(on_links.frame, "interconnector"),
+    }
+    limits = limits[limits["GENCONID"].isin(pd.concat(rows["generic"] for rows in terms.values()))]
+    tables = {
+        f"{name}s": rows.set_axis(range(1, len(rows) + 1)).reset_index(names=name)
+        for name, rows in terms.items()
+    }
+    return Constraints(
+        {"generics": limits.rename(columns=_NAMES)[["generic", "sense", "right_side", "weight"]], **tables},
+        sorted(set(invoked["GENCONID"]) - set(limits["GENCONID"])),
+        int((~at_points.frame["CONNECTIONPOINTID"].isin(units["connection_point"])).sum()),
+    )
+
+
+def _invoked(interval: Interval, name: str, versions: pd.DataFrame) -> Table:
+    table = interval.table(name)
+    wanted = pd.MultiIndex.from_frame(table.frame[_VERSION]).isin(
+        pd.MultiIndex.from_frame(versions[_VERSION])
+    )
+    return table.with_frame(table.frame[wanted])
+
+
+def _terms(rows: pd.DataFrame, *columns: str) -> pd.DataFrame:
+    products = {"reserve_product": rows["BIDTYPE"].str.lower()} if "BIDTYPE" in rows else {}
+    return rows.rename(columns=_NAMES).assign(**products)[["generic", *columns, "factor"]]

@@ -1,0 +1,20 @@
+include: [unit_limits.yaml, trapeziums.yaml, losses.yaml, generic_constraints.yaml]
+
+data:
+  units: units.csv
+  bids: bids.csv
+  demand: demand.csv
+  interconnectors: interconnectors.csv
+
+parameters:
+  price_cap:
+    value: 14500
+    description: The market price cap of 2018-19. A MW beyond a limit costs this much, times the limit's weight.
+
+solver:
+  gap: 0
+auction:
+  period_length: 5min
+zones:
+reserves:
+  products:
