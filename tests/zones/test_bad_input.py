@@ -101,3 +101,9 @@ def test_zones_and_a_network_are_refused_together(market, sections):
 def test_one_marginal_price_is_refused(market):
     with pytest.raises(InputError, match="differs from zone to zone"):
         market("auction: {pricing: uniform}").run()
+
+
+def test_periods_with_no_capacity_at_all_are_warned_of(market):
+    day = market(interconnectors=f"{LINK},period\nL,North,South,6,1", demand=DATED)
+    (warning,) = day.with_periods(["2"]).inputs().warnings
+    assert "`interconnectors` has no row for these periods" in warning.message

@@ -20,7 +20,7 @@ _COLUMNS = (
     ("interconnectors", "to_zone"),
     ("zone_factors", "zone"),
 )
-_LIST_THEM = "if it is right, list every zone in a table: `zone_list: {file: zones.csv, index: zone}`"
+_LIST_THEM = "to keep such a zone, list them all: `zone_list: {file: zones.csv, index: zone}`"
 
 
 def with_zones(inputs: Inputs) -> Inputs:
@@ -36,7 +36,7 @@ def with_zones(inputs: Inputs) -> Inputs:
     mistakes: list[Mistake] = []
     for zone, cause in sorted(causes.items()):
         hints = suggest(zone, sorted(zones - causes.keys())), _LIST_THEM * (listing is None)
-        mistakes += _at_each_use(inputs, zone, cause, " ".join(filter(None, hints)))
+        mistakes += _at_each_use(inputs, zone, cause, " Or, ".join(filter(None, hints)))
     if mistakes:
         raise InputError(dict.fromkeys(mistakes))
     doubts = [

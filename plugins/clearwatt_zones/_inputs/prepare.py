@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from clearwatt import InputError
-from clearwatt.api import Inputs, Mistakes
+from clearwatt.api import Inputs, Mistake, Mistakes
 from clearwatt_zones._inputs.critical_lines import with_critical_lines
 from clearwatt_zones._inputs.interconnectors import contradictions, with_interconnectors
 from clearwatt_zones._inputs.names import with_zones
@@ -26,4 +26,11 @@ def prepare(inputs: Inputs) -> Inputs:
             mistakes.extend(dict.fromkeys(table.mistakes(table.labels("zone") == "", "zone", message)))
     mistakes.extend(contradictions(inputs.tables["interconnectors"]))
     mistakes.raise_if_any()
-    return with_critical_lines(with_interconnectors(with_zones(inputs)))
+    empty = [
+        Mistake(
+            f"`{name}` has no row for these periods, so it carries no trade", inputs.position(f"data.{name}")
+        )
+        for name in ("interconnectors", "critical_lines")
+        if name in inputs.given and not len(inputs.tables[name])
+    ]
+    return with_critical_lines(with_interconnectors(with_zones(inputs))).with_warnings(*empty)
