@@ -1,7 +1,7 @@
 """How long the table reader takes to read and check bids.
 
 Each file is made in memory, with random sizes and prices so that nearly every number is distinct, and is
-read against the auction's `bids` table. The time is the median of three readings (one for XLSX), and leaves
+read against the auction's `bids` table. The time is the median of three readings, and leaves
 out imports and the disk. Every reading must give back the very numbers that were written. The small file
 stands for one that a participant drops; its time is the mean of 500 readings. Last come files that pass a
 limit, each of which must be refused.
@@ -68,10 +68,10 @@ def readings(rows):
         ("CSV in UTF-16, with decimal commas and dotted dates", "bids.csv", as_german_csv, "1 s"),
         ("JSON", "bids.json", lambda frame: frame.to_json(orient="records").encode(), "1 s"),
         ("Parquet", "bids.parquet", pd.DataFrame.to_parquet, "1 s"),
-        ("XLSX", "bids.xlsx", as_xlsx, "1 s"),
+        ("XLSX", "bids.xlsx", as_xlsx, "2 s"),
     ]
     for name, file, write, target in formats:
-        times = seconds_to_read(write(bids), file, bids, 1 if name == "XLSX" else 3)
+        times = seconds_to_read(write(bids), file, bids, 3)
         yield name, f"{rows:,}", f"{statistics.median(times):.2f} s", target
     times = seconds_to_read(as_csv(bids[:5]), "bids.csv", bids[:5], 500)
     yield "CSV", 5, f"{statistics.mean(times) * 1000:.1f} ms", "2 ms"

@@ -86,7 +86,7 @@ def test_a_caret_finds_its_cell_past_titles_quotes_and_line_breaks():
         ("A,1,2\nB,3,4\n", "needs a column `unit`"),
         ("unit,mw,price\n#N/A,1,2\n", "spreadsheet's error"),
         ("unit,mw,price\nA,1,2\nB,3,4\nTotal,4,6\n", "row of totals"),
-        (b"\xd0\xcf\x11\xe0....", "old .xls"),
+        (b"\xd0\xcf\x11\xe0....", "not an .xls workbook"),
     ],
 )
 def test_a_file_that_could_be_misread_is_refused(content, said):

@@ -8,12 +8,9 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
+from clearwatt._data.currencies import CURRENCY
 from clearwatt._data.schema import Column, TableSchema
 
-CURRENCY = (
-    r"(?:[A-Z]{0,2}\$|[€£¥₹₩₺₽₪]|zł|Kč|kr\.?|Ft|円|元|(?i:euros?|EUR|USD|GBP|JPY|CHF|AUD|CAD|NZD|SEK|NOK|DKK"
-    r"|PLN|CZK|HUF|RON|BGN|TRY|UAH|RUB|INR|CNY|KRW|SGD|PHP|BRL|MXN|CLP|COP|ZAR))"
-)
 _WITH_UNIT = re.compile(r"([^(\[]+)[(\[]([^()\[\]]*)[)\]]")
 _MONEY = re.compile(rf"^{CURRENCY}(?=/|$)")
 

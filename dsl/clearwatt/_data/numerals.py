@@ -10,7 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from clearwatt._data.headers import CURRENCY, unit_fits
+from clearwatt._data.currencies import CURRENCY
+from clearwatt._data.headers import unit_fits
 from clearwatt._data.schema import Column
 
 _EXPONENT = r"([eE][-+]?[0-9]{1,4})?"
@@ -26,6 +27,7 @@ _DECORATED = re.compile(
     r"(?P<digits>[0-9.](?:[0-9.,' ]*[0-9])?(?:[eE][-+]?[0-9]+)?)"
     r"(?P<end>[-)]?) ?(?P<unit>[^-()]*)(?P<close>\)?)"
 )
+_ACCOUNTING_ZERO = re.compile(rf"{CURRENCY} ?-|- ?{CURRENCY}")
 _PLAIN_FORMS: dict[int, Any] = (
     {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
     | dict.fromkeys(map(ord, "\u2212\u2013\u2010\u2011"), ord("-"))
@@ -68,6 +70,8 @@ def _read_all(texts: list[str], pattern: str, thousands: str, decimal: str) -> N
 def undecorated(text: str, column: Column | None) -> Numeral:
     """A cell without its currency, unit, spaced thousands or accountant's minus, if it may have them."""
     text = " ".join(text.translate(_PLAIN_FORMS).split()) if len(text) < _LONGEST else ""
+    if _ACCOUNTING_ZERO.fullmatch(text):
+        text = text.replace("-", "0")
     parts = _DECORATED.fullmatch(text)
     if parts is None:
         return Numeral(text)

@@ -44,7 +44,7 @@ class Document:
 
 def read_document(files: Files, root: str, overrides: tuple[str, ...], mistakes: Mistakes) -> Document:
     """What is refused goes into `mistakes`, and defaults take its place."""
-    if root.lower().endswith((".csv", ".tsv", ".xlsx", ".parquet")):
+    if root.lower().endswith((".csv", ".tsv", ".xlsx", ".xls", ".ods", ".parquet")):
         hint = "give the YAML file that lists it under `data`; `clearwatt init DIR` writes one"
         raise InputError("this is a table, not a market file", Position(files.shown(root)), hint)
     layers = read_layers(files, root, overrides)

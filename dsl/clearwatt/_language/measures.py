@@ -6,27 +6,10 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
+from clearwatt._data.currencies import CURRENCY
 from clearwatt._errors import InputError
 
-_FACTOR = re.compile(r"\s*([*/]?)\s*([^\W\d]\w*|[$€£¥%]|1)(?:\^(-?[0-9]))?\s*")
-_MONEY = {
-    "money",
-    "$",
-    "€",
-    "£",
-    "¥",
-    "AUD",
-    "CAD",
-    "CHF",
-    "CNY",
-    "EUR",
-    "GBP",
-    "INR",
-    "JPY",
-    "NOK",
-    "SEK",
-    "USD",
-}
+_FACTOR = re.compile(rf"\s*([*/]?)\s*({CURRENCY}(?!\w)|[^\W\d]\w*|%|1)(?:\^(-?[0-9]))?\s*")
 
 
 @dataclass(frozen=True)
@@ -54,6 +37,10 @@ class Measure:
         return (above or "1") + below if powers else "a plain number"
 
 
+def _base(word: str) -> str:
+    return "money" if re.fullmatch(CURRENCY, word) else word
+
+
 def parse_measure(text: str) -> Measure:
     """Any word is a base. MWh is MW times h, and likewise kWh and GWh. Every currency is `money`."""
     factors = _FACTOR.findall(text)
@@ -61,7 +48,7 @@ def parse_measure(text: str) -> Measure:
         raise InputError(f"`{text}` is not a physical unit", hint="write it like MW, t/MWh or money/MW/h")
     measure = Measure()
     for sign, word, power in factors:
-        bases = [word[:-1], "h"] if re.fullmatch("[kMGT]?Wh", word) else ["money" if word in _MONEY else word]
+        bases = [word[:-1], "h"] if re.fullmatch("[kMGT]?Wh", word) else [_base(word)]
         for base in bases if word != "1" else ():
             measure *= Measure(((base, 1),)) ** (int(power or 1) * (-1 if sign == "/" else 1))
     return measure

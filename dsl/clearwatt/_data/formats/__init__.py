@@ -13,23 +13,27 @@ from clearwatt._document.encoding import decode
 from clearwatt._errors import InputError, Position
 
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
     b"\x1f\x8b": "compressed with gzip",
     b"%PDF": "a PDF document",
     b"\x89PNG": "a picture",
     b"{\\rtf": "rich text",
 }
-_BINARY = {"xlsx": "an XLSX workbook", "xlsm": "an XLSX workbook", "parquet": "a Parquet file"}
+_BINARY = {
+    "xlsx": "an XLSX workbook",
+    "xlsm": "an XLSX workbook",
+    "ods": "an ODS workbook",
+    "parquet": "a Parquet file",
+}
 _JSON = re.compile(r'\s*(\[\s*[\[{]|\{\s*")')
 _ENCODING_HINT = "save it as UTF-8, or set `encoding` for the table"
 
 
 def read_cells(content: bytes, file: str, schema: TableSchema, options: ReadOptions) -> Cells:
     extension = file.lower().rpartition(".")[2]
-    if content.startswith(b"PK\x03\x04"):
-        from clearwatt._data.formats.xlsx import read_xlsx
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        from clearwatt._data.formats.workbooks.table import read_workbook
 
-        return read_xlsx(content, file, schema, options)
+        return read_workbook(content, file, schema, options)
     if content.startswith(b"PAR1") and (extension == "parquet" or content.endswith(b"PAR1")):
         from clearwatt._data.formats.parquet import read_parquet
 

@@ -16,6 +16,7 @@ import numpy as np
 from clearwatt._data.cells import Cells, column_of, trimmed
 from clearwatt._data.formats.grid import HEADER_DEPTH, NUMERAL, data_above_header, find_header
 from clearwatt._data.headers import standard_column
+from clearwatt._data.numbers import Readings
 from clearwatt._data.options import MAX_CELL_LENGTH, MAX_ROWS, ReadOptions, refuse_oversize
 from clearwatt._data.schema import TableSchema
 from clearwatt._errors import InputError, Mistake, Position
@@ -48,10 +49,18 @@ def read_delimited(text: str, file: str, schema: TableSchema, options: ReadOptio
         last = standard_column(names[-1], schema)
         shape = _Shape(len(names), header_width, bool(last and last.required), locator)
         warnings += shape.warnings(rows, lines)
-    columns = [column_of([row[cell] for row in rows]) for cell in range(len(names))]
+    columns = [column_of(_with_accounting_zeros([row[cell] for row in rows])) for cell in range(len(names))]
     usual = delimiter in (",", _ONE_COLUMN)
     line_numbers = np.array(lines, dtype=np.int64)
     return Cells(file, names, columns, line_numbers, header_line, locator, usual, tuple(warnings))
+
+
+def _with_accounting_zeros(cells: list[str]) -> list[str]:
+    """Excel's accounting format saves zero as a padded dash. A bare dash may mean anything."""
+    if "- " not in cells and "-   " not in cells:
+        return cells
+    zeros = ["0" if cell in ("- ", "-   ") else cell for cell in cells]
+    return zeros if Readings(column_of(zeros)).all_numbers else cells
 
 
 def _delimiter(text: str, schema: TableSchema) -> str:

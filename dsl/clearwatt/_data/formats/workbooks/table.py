@@ -1,15 +1,17 @@
-"""XLSX workbooks: finds the sheet, and the table on it."""
+"""Finds the sheet of a workbook, and the table on it."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
 
 import numpy as np
-from openpyxl.utils import get_column_letter
 
 from clearwatt._data.cells import Cells, column_of, text_of
 from clearwatt._data.formats.grid import HEADER_DEPTH, data_above_header, find_header
-from clearwatt._data.formats.workbook import Rows, Workbook
+from clearwatt._data.formats.workbooks.archive import open_archive
+from clearwatt._data.formats.workbooks.cell_tags import column_letters
+from clearwatt._data.formats.workbooks.sheet import Rows, Workbook, guarded
+from clearwatt._data.formats.workbooks.xls import Xls
 from clearwatt._data.headers import find_name, is_complete
 from clearwatt._data.options import ReadOptions, refuse_oversize
 from clearwatt._data.schema import TableSchema
@@ -17,10 +19,13 @@ from clearwatt._data.source import cell_position
 from clearwatt._errors import InputError, Mistake, Position, suggest
 
 
-def read_xlsx(content: bytes, file: str, schema: TableSchema, options: ReadOptions) -> Cells:
-    book = Workbook(content, file, options)
-    sheet = _chosen_sheet(book, file, schema, options)
-    rows = book.rows(sheet)
+def read_workbook(content: bytes, file: str, schema: TableSchema, options: ReadOptions) -> Cells:
+    with guarded(file):
+        book = open_archive(content, file, options) if content.startswith(b"PK") else Xls(content, file)
+        sheet = _chosen_sheet(book, file, schema, options)
+        found = book.sheet(sheet)
+    rows, merged = found.rows, [span for span in found.merged if span[2] > span[1]]
+    refuse_oversize(sum(bottom - top for _, top, bottom in merged) // 10, 1, file, options)
     if not rows:
         raise InputError(f"the sheet `{sheet}` is empty", Position(file))
     locator, lines = _Sheet(file, sheet, rows), list(rows)
@@ -32,12 +37,13 @@ def read_xlsx(content: bytes, file: str, schema: TableSchema, options: ReadOptio
         rows[line] += [""] * (width - len(rows[line]))
     names = [text_of(cell) for cell in rows[header_line]]
     named = {cell for cell, name in enumerate(names) if name}
-    _refuse_formulas([p for p in book.uncalculated(sheet) if p[0] > header_line and p[1] in named], locator)
-    _fill_merged(rows, [span for span in book.merged(sheet) if span[1] > header_line and span[0] in named])
+    _refuse_formulas([p for p in found.uncalculated if p[0] > header_line and p[1] in named], locator)
+    _fill_merged(rows, [span for span in merged if span[1] > header_line and span[0] in named])
     warnings = list(
         data_above_header([rows[line] for line in lines[:at]], lines[:at], names, schema, locator)
     )
-    kept = [line for line in body if any(rows[line][cell] != "" for cell in named)]
+    first = min(named)
+    kept = [line for line in body if rows[line][first] != "" or any(rows[line][cell] != "" for cell in named)]
     for line in sorted(set(body) - set(kept))[:1]:
         warnings.append(Mistake("this is beside the table, so it is left out", locator.locate(line, None)))
     columns = [column_of([rows[line][cell] for line in kept]) for cell in range(width)]
@@ -60,7 +66,7 @@ def _chosen_sheet(book: Workbook, file: str, schema: TableSchema, options: ReadO
         return sheet
     fits, complete = {}, []
     for sheet in sheets:
-        top = list(book.rows(sheet, HEADER_DEPTH).values())
+        top = list(book.sheet(sheet).rows.values())[:HEADER_DEPTH]
         at, fits[sheet] = find_header(top, schema)
         if top and is_complete([text_of(cell) for cell in top[at]], schema):
             complete.append(sheet)
@@ -93,7 +99,5 @@ class _Sheet:
     rows: Rows = field(repr=False)
 
     def locate(self, line: int, cell: int | None) -> Position:
-        title = (
-            f"{self.name}, row {line}" if cell is None else f"{self.name}!{get_column_letter(cell + 1)}{line}"
-        )
+        title = f"{self.name}, row {line}" if cell is None else f"{self.name}!{column_letters(cell)}{line}"
         return cell_position(self.file, line, cell, title, [text_of(c) for c in self.rows.get(line, ())])
