@@ -28,7 +28,10 @@ def import_jepx(
     from clearwatt_jepx._curves import read_curves
 
     curves = read_curves(file, area)
-    notes = ["Prices are converted from JPY/kWh to JPY/MWh."]
+    notes = [
+        "Prices are converted from JPY/kWh to JPY/MWh.",
+        "Offers at 0.00 are priced at the exchange's floor of 0.01 JPY/kWh.",
+    ]
     if curves.left_out:
         others = "split areas' curves" if area is None else "the other curves"
         notes.append(f"The {curves.left_out:,} rows of {others} are left out; --area chooses a curve.")

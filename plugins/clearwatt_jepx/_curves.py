@@ -25,6 +25,8 @@ _CURVES = TableSchema(
     ),
 )
 _KWH_PER_MWH = 1000
+PRICE_FLOOR = 10.0
+"""In JPY/MWh. The exchange publishes no lower price, though its curves hold offers at 0.00."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,8 @@ def read_curves(path: Path, area: int | None) -> Curves:
 
 def _steps(points: pd.DataFrame, side: str, mw: pd.Series) -> pd.DataFrame:
     price = (points[_PRICE] * _KWH_PER_MWH).round(6)
+    if side == "sell":
+        price = price.mask(price == 0, PRICE_FLOOR)
     columns = {
         "unit": f"{side}ers",
         "period": points[_SLOT].astype(int),

@@ -83,6 +83,8 @@ def read_case(content: bytes, file: str) -> Case:
     if not 0 < base < np.inf:
         raise InputError("`mpc.baseMVA` must be above zero", Position(file, fields["baseMVA"][1]))
     matrices = {name: _matrix(name, file, *fields.get(name, ("[]", 0))) for name in COLUMNS}
+    if not len(matrices["bus"]):
+        raise InputError("`mpc.bus` has no rows, so the case is empty", Position(file, fields["bus"][1]))
     others = tuple(name for name in fields if name not in (*COLUMNS, "version", "baseMVA"))
     return Case(file, base, matrices, others)
 

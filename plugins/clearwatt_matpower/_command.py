@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -23,12 +23,20 @@ def matpower(
     steps: Annotated[
         int, typer.Option(min=1, max=1000, metavar="N", help="The number of steps for a quadratic cost.")
     ] = 20,
+    zero_rate_c: Annotated[
+        Literal["rate-a", "unlimited"],
+        typer.Option(
+            help="The emergency rating of a branch whose rate C is 0. The format means `unlimited`."
+        ),
+    ] = "rate-a",
 ) -> None:
     """Make a market with a network from a MATPOWER case."""
     from clearwatt.api import read_file, write_folder
     from clearwatt_matpower._case import read_case
     from clearwatt_matpower._market import market_files
 
-    files, notes = market_files(read_case(read_file(file), str(file)), dc_model.value, steps)
+    files, notes = market_files(
+        read_case(read_file(file), str(file)), dc_model.value, steps, zero_rate_c == "unlimited"
+    )
     write_folder(out, files)
     print("\n".join([f"Wrote {', '.join(files)} to {out}", *notes]))

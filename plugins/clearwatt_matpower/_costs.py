@@ -39,8 +39,12 @@ def cost_curve(gencost: Matrix, row: int, lowest: float, highest: float, steps: 
     if len(data) != size or not np.isfinite(data).all():
         raise refusal(f"needs {size} finite numbers after its count")
     if model == _PIECEWISE:
+        pairs = data.reshape(-1, 2)
+        data = pairs[np.diff(pairs, axis=0, prepend=np.nan).any(axis=1)].ravel()
         if count < 2 or (np.diff(data[::2]) <= 0).any():
             raise refusal("needs two or more points, in rising order of MW")
+        if len(data) == 2 and not lowest == highest == data[0]:
+            raise refusal(f"has the one point of {data[0]:g} MW, but the generator is not held there")
         points = np.unique(np.clip([lowest, *data[::2], highest], lowest, highest))
         costs, error = _piecewise(data[::2], data[1::2], points), 0.0
     else:
@@ -61,6 +65,8 @@ def cost_curve(gencost: Matrix, row: int, lowest: float, highest: float, steps: 
 
 def _piecewise(mw: Floats, cost: Floats, at: Floats) -> Floats:
     """The first and the last piece go on beyond the points."""
+    if len(mw) == 1:
+        return np.full(len(at), cost[0])
     piece = np.clip(np.searchsorted(mw, at) - 1, 0, len(mw) - 2)
     return np.asarray(cost[piece] + (np.diff(cost) / np.diff(mw))[piece] * (at - mw[piece]))
 

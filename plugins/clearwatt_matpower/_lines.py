@@ -16,7 +16,9 @@ def bus_names(numbers: Floats) -> list[str]:
     return [str(int(number)) for number in numbers]
 
 
-def lines_table(case: Case, live: NDArray[np.bool_], dc_model: str) -> tuple[pd.DataFrame, bool]:
+def lines_table(
+    case: Case, live: NDArray[np.bool_], dc_model: str, zero_is_unlimited: bool
+) -> tuple[pd.DataFrame, bool]:
     """The lines, and whether any has limits on its angle that its `limit_mw` cannot express."""
     branch = case.matrices["branch"]
     branch.refuse(live & (branch["x"] == 0), lambda row: f"(line L{row + 1}) has zero reactance")
@@ -41,7 +43,10 @@ def lines_table(case: Case, live: NDArray[np.bool_], dc_model: str) -> tuple[pd.
             "to_bus": bus_names(branch["to"]),
             "reactance": reactance,
             "limit_mw": limit,
-            "emergency_mw": np.maximum(np.where(branch["rate_c"] > 0, branch["rate_c"], rating), limit),
+            "emergency_mw": np.maximum(
+                np.where(branch["rate_c"] > 0, branch["rate_c"], np.inf if zero_is_unlimited else rating),
+                limit,
+            ),
             "phase_shift_deg": shift,
             "least_flow_mw": np.where(low > -limit, low, np.nan),
             "greatest_flow_mw": np.where(high < limit, high, np.nan),

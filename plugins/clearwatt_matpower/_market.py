@@ -39,10 +39,12 @@ expressions:
 """
 
 
-def market_files(case: Case, dc_model: str, steps: int) -> tuple[dict[str, bytes | str], list[str]]:
+def market_files(
+    case: Case, dc_model: str, steps: int, zero_is_unlimited: bool = False
+) -> tuple[dict[str, bytes | str], list[str]]:
     bus, live = case.matrices["bus"], _in_service(case)
     units, bids, error = _offers(case, live["gen"], steps)
-    lines, lopsided = lines_table(case, live["branch"], dc_model)
+    lines, lopsided = lines_table(case, live["branch"], dc_model, zero_is_unlimited)
     buses = pd.DataFrame({"bus": bus_names(bus["bus"]), "area": bus.optional(7).astype(int)})
     demand = buses[["bus"]].assign(mw=bus["pd"] + bus["gs"])[live["bus"]]
     tables = {
@@ -59,6 +61,13 @@ def market_files(case: Case, dc_model: str, steps: int) -> tuple[dict[str, bytes
         notes.append(
             f"Costs are approximated by steps ({steps} equal ones for a quadratic cost), "
             f"which overstate the total by at most {error:,.2f} an hour."
+        )
+    branch = case.matrices["branch"]
+    unrated = int((live["branch"] & (branch["rate_c"] <= 0) & (branch["rate_a"] > 0)).sum())
+    if unrated and not zero_is_unlimited:
+        notes.append(
+            f"Rate C is 0 for {unrated:,} of the branches, which means no limit. Rate A is taken "
+            "as their `emergency_mw` instead; --zero-rate-c unlimited reads it as the format does."
         )
     notes.append(f"Left out: {'; '.join(_left_out(case, live))}.")
     needed = {

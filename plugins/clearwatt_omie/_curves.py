@@ -11,6 +11,7 @@ import pandas as pd
 from clearwatt import InputError
 from clearwatt.api import Column, Mistakes, Position, ReadOptions, Table, TableSchema, read_file, read_table
 from clearwatt_omie._day import SIDES, Day
+from clearwatt_omie._margin import with_marginal_bids
 
 _DATE, _SIDE, _STATUS = "Fecha", "Tipo Oferta", "Ofertada (O)/Casada (C)"
 _PRICE, _ORDER_TYPE = "Precio Compra/Venta", "Tipología de Oferta"
@@ -55,8 +56,12 @@ def read_curves(path: Path, steps: str, price_unit: str | None) -> Day:
             "zone": table.labels("Pais"),
             **({"order_type": table.labels(_ORDER_TYPE)} if table.given(_ORDER_TYPE) else {}),
         }
-    )[wanted]
-    notes = _notes(bids, steps, int((~wanted).sum()), in_cents)
+    )
+    bids, others = bids[wanted], bids[~wanted]
+    notes = _notes(bids, steps, len(others), in_cents)
+    if steps == "matched":
+        bids, doubts = with_marginal_bids(bids, others)
+        notes += tuple(doubts)
     return Day(f"OMIE's {steps} curves for {day}, in EUR/MWh.", bids, quarter_hourly, notes)
 
 

@@ -32,7 +32,7 @@ def test_every_auction_clears_at_the_published_price(shared, tmp_path, day):
 def test_cumulative_curves_become_steps_priced_per_mwh(tmp_path):
     assert "split areas' curves are left out" in imported(tmp_path, CURVES).out
     assert pd.read_csv(tmp_path / "out/bids.csv")[["side", "mw", "price"]].values.tolist() == [
-        ["sell", 40, 0],
+        ["sell", 40, 10],
         ["sell", 60, 8070],
         ["buy", 20, 8070],
         ["buy", 70, 20000],

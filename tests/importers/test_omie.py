@@ -117,3 +117,23 @@ def test_unfit_orders_are_refused(tmp_path):
     assert "DET_20250621.1:2:42" in refusal(file)
     (tmp_path / "CAB_20250621.1").unlink()
     assert "CAB_20250621.1` does not exist" in refusal(file)
+
+
+@pytest.mark.parametrize(
+    ("offered", "price", "said"),
+    [
+        ("C;50,0;45,00 V;100,0;30,00", 45, "A buyer sets the price"),
+        ("C;20,0;45,00 V;150,0;30,00", 30, "offered steps are left out"),
+        ("C;20,0;45,00 V;100,0;30,00", 30, "1 (30 to 45)"),
+    ],
+)
+def test_matched_steps_clear_at_the_price_of_whoever_was_partly_matched(tmp_path, offered, price, said):
+    steps = [f"{step};O" for step in ["C;80,0;180,00", *offered.split()]]
+    steps += ["C;80,0;180,00;C", "C;20,0;45,00;C", "V;100,0;30,00;C"]
+    text = NEW_CURVES.partition("H1Q2")[0] + "".join(f"H1Q1;15/10/2025;MI;;{step};S;\n" for step in steps)
+    out = imported(written(tmp_path, "curves.1", text), tmp_path / "out", "--steps", "matched")
+    tables = clearwatt.load(tmp_path / "out").run().tables
+    assert tables["prices"]["price"].tolist() == [price]
+    assert tables["awards"]["accepted_mw"].sum() == pytest.approx(200)
+    assert said in out
+    assert ("do not fix" in out) == ("to 45" in said)

@@ -1,5 +1,6 @@
 from math import radians
 
+import pandas as pd
 import pytest
 
 import clearwatt
@@ -52,6 +53,23 @@ def test_matpowers_model_counts_taps_shunts_and_constant_costs(imported):
     assert column(result, "flows", "mw") == pytest.approx([50, 25])
     assert result.objective == pytest.approx(75 * 10 + 75 * 30 + FIXED_COSTS)
     assert "isolated buses (1, with 25 MW of load); generators out of service (1)" in done.out
+
+
+@pytest.mark.parametrize(("options", "rating"), [((), 50), (("--zero-rate-c", "unlimited"), float("inf"))])
+def test_a_rate_c_of_zero_is_told_of_or_read_as_the_format_means_it(imported, tmp_path, options, rating):
+    done, _ = imported(CASE.replace("50 0 70", "50 0 0"), *options)
+    assert pd.read_csv(tmp_path / "out/lines.csv")["emergency_mw"][0] == rating
+    assert ("--zero-rate-c unlimited" in done.out) == (not options)
+
+
+def test_a_repeated_cost_point_changes_nothing(imported):
+    _, result = imported(CASE.replace("3 20 500 100 2900", "4 20 500 100 2900 100 2900"))
+    assert result.objective == pytest.approx(75 * 10 + 75 * 30 + FIXED_COSTS)
+
+
+def test_an_empty_case_is_refused(imported):
+    done, _ = imported("mpc.baseMVA = 100; mpc.bus = []; mpc.gen = []; mpc.branch = []; mpc.gencost = [];")
+    assert (done.code, "`mpc.bus` has no rows" in done.err) == (2, True)
 
 
 def test_powermodels_model_counts_resistance_and_keeps_the_minimum_output(imported):
