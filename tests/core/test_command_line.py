@@ -1,9 +1,16 @@
+import io
 import json
+import os
+import subprocess
+import sys
+from dataclasses import replace
 
 import pandas as pd
 import pytest
 
 import clearwatt
+from clearwatt._cli.app import main
+from clearwatt._results.terminal import print_result
 from clearwatt.hooks import Check, Command, Function, Method, hookimpl
 from clearwatt.testing import installed, run_command, write_market
 
@@ -21,6 +28,31 @@ def test_json_is_the_only_output_and_has_the_documented_form(path):
         "format": 1, "status": "optimal", "objective": 2500, "sense": "minimize", "gap": 0
     }  # fmt: skip
     assert result["tables"]["prices"] == [{"period": "1", "product": "energy", "price": 30}]
+
+
+def test_the_files_are_written_and_the_exit_code_kept_when_nobody_reads_the_output(path, tmp_path):
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [sys.executable, "-m", "clearwatt", "run", path, "--out", tmp_path / "out"]
+    done = subprocess.run(command, stdout=writing, stderr=writing, check=False)
+    os.close(writing)
+    assert (done.returncode, clearwatt.Result.read(tmp_path / "out/result.json").objective) == (0, 2500)
+
+
+@pytest.mark.parametrize("as_json", [False, True])
+def test_a_name_that_the_outputs_code_page_lacks_is_escaped(tmp_path, monkeypatch, as_json):
+    path = write_market(tmp_path, "auction:", bids="unit,mw,price\nŁaziska é,9,1", demand="mw\n1")
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(printed := io.BytesIO(), "cp1252"))
+    with pytest.raises(SystemExit, match="0"):
+        main(["run", str(path), *["--json"] * as_json])
+    assert b"\\u0141aziska" in printed.getvalue()
+    assert not as_json or json.loads(printed.getvalue())["tables"]["dispatch"][0]["unit"] == "Łaziska é"
+
+
+def test_notes_come_straight_after_the_status(tmp_path, capsys):
+    result = clearwatt.load(write_market(tmp_path, "auction:", bids="unit,mw,price\nA,9,1")).run()
+    print_result(replace(result, notes=("Demand is short.",)))
+    assert capsys.readouterr().out.splitlines()[1] == "Demand is short."
 
 
 def test_the_readable_output_shows_the_tables(path):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import gc
 import logging
-import os
 import sys
 import time
 import traceback
@@ -13,6 +12,7 @@ from typing import Annotated
 import typer
 
 import clearwatt
+from clearwatt._cli.streams import forgiving_streams
 from clearwatt._errors import InputError, SolverError, VerificationError
 from clearwatt._registry import registry
 
@@ -24,7 +24,12 @@ def main(arguments: list[str] | None = None) -> None:
     if arguments is None:
         # Importing the numerical libraries makes a great many objects and no garbage.
         gc.set_threshold(50_000)
-    _show_progress()
+    with forgiving_streams():
+        _show_progress()
+        _run(arguments)
+
+
+def _run(arguments: list[str] | None) -> None:
     try:
         _app()(arguments, prog_name="clearwatt")
     except InputError as error:
@@ -33,8 +38,6 @@ def main(arguments: list[str] | None = None) -> None:
         _fail(f"error: {error}", OUR_FAULT)
     except KeyboardInterrupt:
         _fail("interrupted", INTERRUPTED)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except Exception:
         _fail(
             f"{traceback.format_exc()}\nThis is a fault in Clearwatt or a plugin. Please report it.",

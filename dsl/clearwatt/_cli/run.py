@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 import clearwatt
+from clearwatt._cli.streams import as_printable_json
 from clearwatt._registry import registry
 from clearwatt.cli import JsonOption, MarketArgument, SchedulerOption, SetOption, WorkersOption
 
@@ -29,20 +30,27 @@ def run(
     loaded = clearwatt.load(market, overrides or ())
     with workers(worker_count or 1, scheduler):
         result = loaded.run()
+    try:
+        written = _write(loaded, result, out) if out else ""
+    finally:
+        _show(result, as_json)
+    if written:
+        print(written, file=sys.stderr)
+    raise typer.Exit(0 if result.solved else NO_SOLUTION)
+
+
+def _show(result: "clearwatt.Result", as_json: bool) -> None:
     for warning in result.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     if as_json:
-        print(result.to_json())
+        print(as_printable_json(result.to_json()))
     else:
         from clearwatt._results.terminal import print_result
 
         print_result(result)
-    if out:
-        _write(loaded, result, out)
-    raise typer.Exit(0 if result.solved else NO_SOLUTION)
 
 
-def _write(market: "clearwatt.Market", result: "clearwatt.Result", out: Path) -> None:
+def _write(market: "clearwatt.Market", result: "clearwatt.Result", out: Path) -> str:
     from clearwatt._document.folders import write_folder
 
     files = result.to_files()
@@ -55,4 +63,4 @@ def _write(market: "clearwatt.Market", result: "clearwatt.Result", out: Path) ->
             )
     write_folder(out, files, overwrite=True)
     named = ", ".join(["result.json", *(writer.name for writer in writers)])
-    print(f"Wrote {named} and {len(result.tables)} tables to {out}", file=sys.stderr)
+    return f"Wrote {named} and {len(result.tables)} tables to {out}"

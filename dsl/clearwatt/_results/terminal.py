@@ -24,10 +24,10 @@ def print_result(result: Result) -> None:
     if result.gap:
         headline += f", gap {result.gap:.3%}"
     console.print(headline, style="bold green" if result.solved else "bold red")
-    for name, value in result.values.items():
-        console.print(f"  {name}: {_cell(value)}")
     for note in result.notes:
         console.print(_cell(note))
+    for name, value in result.values.items():
+        console.print(f"  {name}: {_cell(value)}")
     for name, frame in result.tables.items():
         if len(frame):
             console.print(f"\n{name}", style="bold")
