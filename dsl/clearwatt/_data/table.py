@@ -162,7 +162,8 @@ def ends_of(table: Table) -> NDArray[Any]:
 
 def with_times(table: Table, starts: NDArray[Any], ends: NDArray[Any]) -> Table:
     if not table.timing.until and not any(ends):
-        return table.with_frame(table.frame.assign(period=starts))
+        is_same = np.array_equal(starts, table.labels("period"))
+        return table if is_same else table.with_frame(table.frame.assign(period=starts))
     until, source = table.timing.spare, table.source
     header, cell_of = (
         dict.fromkeys([*source.header, until]),

@@ -10,7 +10,8 @@ from clearwatt._errors import InputError, Position
 _LAST_ROW = 1_048_576
 _MOST_EMPTY_CELLS = 10_000_000
 _PLAIN_CELL = re.compile(rb'<c r="[A-Z]{1,3}[0-9]+"(?: [a-qs-z][a-z]*="\w*")* ?/?>')
-_FILLED_CELL = re.compile(rb'<c r="([A-Z]+)([0-9]+)"[^>/]*>')
+_FILLED_CELL = re.compile(rb'<c r="([A-Z]+)[^>/]*>')
+_FILLED_ROW = re.compile(rb'<c r="[A-Z]+([0-9]+)"[^>/]*>')
 _TAG = re.compile(rb"""<(row|c)((?:\s+[\w:]+\s*=\s*(?:"[^"]*"|'[^']*'))*)\s*(/?)>""")
 _ATTRIBUTE = re.compile(rb"""([\w:]+)\s*=\s*("[^"]*"|'[^']*')""")
 
@@ -52,8 +53,8 @@ def _is_plain(xml: bytes) -> bool:
 def refuse_vast(xml: bytes, sheet: str, file: str) -> None:
     """calamine makes room for every cell up to the furthest, and cannot be stopped if there is none."""
     cells = _FILLED_CELL.findall(xml)
-    rows = max(map(int, {*(row for _, row in cells), *re.findall(rb'<row r="([0-9]{7,})', xml)}), default=0)
-    columns = 1 + max(map(column_number, {letters for letters, _ in cells}), default=0)
+    rows = max(map(int, {*_FILLED_ROW.findall(xml), *re.findall(rb'<row r="([0-9]{7,})', xml)}), default=0)
+    columns = 1 + max(map(column_number, set(cells)), default=0)
     if rows > _LAST_ROW or rows * columns > len(cells) + _MOST_EMPTY_CELLS:
         message = (
             f"`{sheet}` spans more than the limit of {_LAST_ROW:,} rows or {_MOST_EMPTY_CELLS:,} empty cells"

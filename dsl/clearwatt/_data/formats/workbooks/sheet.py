@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 from typing import Any, Protocol
 
 from clearwatt._data.cells import cell_of_value
@@ -35,8 +36,9 @@ class Workbook(Protocol):
 
 def filled_rows(grid: list[list[Any]]) -> Rows:
     rows: Rows = {}
+    plain = lru_cache(maxsize=None, typed=True)(_plain)
     for number, values in enumerate(grid, 1):
-        row = [v if type(v) is float and v % 1 > 0 else _plain(v) for v in values]
+        row = [v if type(v) is float and v % 1 > 0 else plain(v) for v in values]
         while row and row[-1] == "":
             row.pop()
         if row:

@@ -6,7 +6,7 @@ import io
 import posixpath
 import re
 from collections.abc import Iterator, Mapping
-from functools import cache
+from functools import lru_cache
 from typing import Any
 from xml.etree import ElementTree
 
@@ -55,7 +55,7 @@ class Xlsx:
         if not self._formats:
             return
         styled = re.compile(_CELL + rb'[^>]*? s="(' + b"|".join(self._formats) + rb')"[^>/]*>')
-        as_shown = cache(shown)
+        as_shown = lru_cache(maxsize=None, typed=True)(shown)
         for row, cell, style in _places(styled, xml):
             if row <= len(grid) and cell < len(grid[row - 1]):
                 grid[row - 1][cell] = as_shown(grid[row - 1][cell], self._formats[style])
