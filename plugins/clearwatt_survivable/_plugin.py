@@ -1,6 +1,6 @@
 """Muratore's survivable auction: energy and reserves together, through any single failure."""
 
-from clearwatt.hooks import Check, Extension, RowGenerator, Section, Strategy, hookimpl
+from clearwatt.hooks import Check, RowGenerator, Section, Strategy, hookimpl
 from clearwatt_auction.hooks import KEEPS_PRICES, Product, SettlementStep
 from clearwatt_report.hooks import ChartSource
 
@@ -10,13 +10,6 @@ def clearwatt_sections() -> list[Section]:
     from clearwatt_survivable._section import SECTION
 
     return [SECTION]
-
-
-@hookimpl
-def clearwatt_extensions() -> list[Extension]:
-    from clearwatt_survivable._search.rounded_up import round_requirements_up
-
-    return [Extension("whole_mw_requirements", round_requirements_up, section="survivability")]
 
 
 @hookimpl
@@ -40,7 +33,8 @@ def clearwatt_strategies() -> list[Strategy]:
 def clearwatt_settlement_steps() -> list[SettlementStep]:
     from clearwatt_survivable._settlement.charges import settle
 
-    return [SettlementStep("survivable", "survivability", settle, (KEEPS_PRICES,))]
+    netted = ("capacity_charge", "unbid_availability")
+    return [SettlementStep("survivable", "survivability", settle, (KEEPS_PRICES,), netted)]
 
 
 @hookimpl
@@ -53,12 +47,14 @@ def clearwatt_products() -> list[Product]:
 @hookimpl
 def clearwatt_checks() -> list[Check]:
     from clearwatt_survivable._verification.capacity import check_capacity
+    from clearwatt_survivable._verification.money import check_money
     from clearwatt_survivable._verification.outages import check_line_outages, check_unit_outages
 
     return [
         Check("capacity", "survivability", check_capacity),
         Check("line_outages", "survivability", check_line_outages),
         Check("unit_outages", "survivability", check_unit_outages),
+        Check("survivable_money", "survivability", check_money),
     ]
 
 

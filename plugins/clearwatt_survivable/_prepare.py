@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from clearwatt import InputError
-from clearwatt.api import Array, Floats, Inputs, Mistake, Mistakes, Table, suggest
+from clearwatt.api import Array, Inputs, Mistake, Mistakes, Table, suggest
 from clearwatt.hooks import RECEIVES_DATA
 from clearwatt_network.api import topologies_of
 from clearwatt_survivable._full import with_written_outages
 from clearwatt_survivable._line_outages.bridges import with_detour
+from clearwatt_survivable._offers import blocks_offered, energy_offered, has_tied_blocks, limited_mw, offered
 from clearwatt_survivable._settings import SurvivabilitySettings
 from clearwatt_survivable._settlement.metered import with_readings
 from clearwatt_survivable._tables import BUS_ISLANDS
@@ -27,9 +27,9 @@ def prepare(inputs: Inputs) -> Inputs:
     mistakes = Mistakes()
     mistakes.extend(_unworkable(inputs, settings))
     mistakes.raise_if_any()
-    offered = _energy_offered(inputs)
-    is_supplier = (offered > 0) | (_offered(inputs, "availability") > 0) & settings.buys_capacity
-    holds_any = is_supplier | (_offered(inputs, "reserve") > 0) & (settings.unit_outages != "all")
+    energy = energy_offered(inputs)
+    is_supplier = (energy > 0) | (offered(inputs, "availability") > 0) & settings.buys_capacity
+    holds_any = is_supplier | (offered(inputs, "reserve") > 0) & (settings.unit_outages != "all")
     unit_can_fail = holds_any & _listed(inputs, "unit", settings.unit_outages)[:, None]
     inputs = with_readings(inputs).with_warnings(*_idle_input(inputs, settings))
     islands, line_can_fail = 1, np.zeros(0, dtype=bool)
@@ -44,7 +44,10 @@ def prepare(inputs: Inputs) -> Inputs:
     is_full = settings.algorithm == "full" and has_network
     shielded = settings.shielded_mw
     inputs = inputs.with_parameters(
-        energy_offered=Array.of(offered, "unit", "period"),
+        energy_offered=Array.of(energy, "unit", "period"),
+        steps_offered=Array.of(energy - blocks_offered(inputs), "unit", "period"),
+        unit_limit_mw=Array.of(limited_mw(inputs), "unit", "period"),
+        has_tied_blocks=Array.of(has_tied_blocks(inputs)),
         is_supplier=Array.of(is_supplier, "unit", "period"),
         unit_can_fail=Array.of(unit_can_fail, "unit", "period"),
         buys_capacity=Array.of(settings.buys_capacity),
@@ -113,20 +116,3 @@ def _listed(inputs: Inputs, name: str, outages: str | tuple[str, ...]) -> NDArra
         place = inputs.position(f"survivability.{name}_outages")
         raise InputError(Mistake(f"there is no {name} `{s}`", place, suggest(s, known)) for s in strangers)
     return np.asarray(known.isin(outages))
-
-
-def _energy_offered(inputs: Inputs) -> Floats:
-    offered, others = _offered(inputs, "energy"), inputs.parameters.get("other_offers", Array.of(0.0))
-    return offered + others.over(dict(zip(("unit", "period"), offered.shape, strict=True)))
-
-
-def _offered(inputs: Inputs, product: str) -> Floats:
-    """The most of a product that each unit's steps can sell, by unit and period."""
-    bids = inputs.tables["bids"]
-    mw = bids.numbers("mw") * (bids.labels("side") == "sell") * (bids.labels("product") == product)
-    is_whole = ~np.isnan(bids.numbers("from_mw"))
-    at: Any = inputs.codes("bids", "unit"), inputs.codes("bids", "period")
-    offered = np.zeros((len(inputs.sets["unit"]), len(inputs.sets["period"])))
-    np.maximum.at(offered, at, mw * is_whole)
-    np.add.at(offered, at, mw * ~is_whole)
-    return offered

@@ -10,6 +10,7 @@ from clearwatt.api import Outcome, grid_table, tidy
 from clearwatt_auction.api import period_hours
 from clearwatt_network.api import NetworkSettings, topologies_of
 from clearwatt_survivable._line_outages.bridges import bridges_of
+from clearwatt_survivable._offers import has_tied_blocks
 from clearwatt_survivable._outage_tables import outage_tables
 from clearwatt_survivable._settings import SurvivabilitySettings
 from clearwatt_survivable._signals import with_signals
@@ -29,11 +30,16 @@ def report(outcome: Outcome, result: Result) -> Result:
 
 def _with_capacity(outcome: Outcome, result: Result) -> Result:
     buys = outcome.inputs.settings(SurvivabilitySettings).buys_capacity
-    names = ("output", "availability", "reserve") if buys else ("output",)
-    columns = {f"{name}_mw": outcome.value(name, "unit", "period") for name in names}
+    names = {"output_mw": "output"} | (
+        {"availability_mw": "any_availability", "reserve_mw": "reserve"} if buys else {}
+    )
+    columns = {column: outcome.value(name, "unit", "period") for column, name in names.items()}
+    tables = {"capacity": grid_table(outcome.problem, ("unit", "period"), **columns)}
+    if buys and has_tied_blocks(outcome.inputs):
+        share = tidy(outcome.problem.variables["share_on_call"].at(outcome.solution.values), 12)
+        tables["blocks_on_call"] = grid_table(outcome.problem, ("block",), share=share)
     return result.adding(
-        tables={"capacity": grid_table(outcome.problem, ("unit", "period"), **columns)},
-        values={"reserved_mw": tidy(outcome.value("held").sum())} if buys else {},
+        tables=tables, values={"reserved_mw": tidy(outcome.value("held").sum())} if buys else {}
     )
 
 

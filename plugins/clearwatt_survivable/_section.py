@@ -11,8 +11,10 @@ from clearwatt_survivable._tables import BIDS, METERED, UNITS
 
 _MATHEMATICS = (
     "capacity",
+    "capacity_blocks",
     "capacity_commitment",
     "capacity_islands",
+    "capacity_storage",
     "shielding",
     "shielding_fixed",
     "shielding_from_reserves",

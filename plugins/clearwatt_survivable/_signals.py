@@ -106,5 +106,14 @@ def _line_upgrades(unlimited: Problem, plan: Floats) -> pd.DataFrame | None:
 
 
 def _decisions(problem: Problem) -> list[Variable]:
-    names = ("output", "purchase", "unserved", "dc_flow", "availability", "reserve", "at_risk")
+    names = (
+        "output",
+        "purchase",
+        "unserved",
+        "dc_flow",
+        "availability",
+        "fractional_availability",
+        "reserve",
+        "at_risk",
+    )
     return [problem.variables[name] for name in names if name in problem.variables]

@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 from scipy import sparse
 
 from clearwatt.api import Floats, Indices, Linear, Problem, Rows, as_terms
-from clearwatt_auction.api import DemandTerm
 
 
 def by_period(problem: Problem, expression: str, name: str) -> Linear:
@@ -32,9 +29,3 @@ def weighted(terms: Linear, weights: Floats, period: Indices) -> Linear:
 def not_negative(name: str, terms: Linear) -> Rows:
     """The rows `terms >= 0`."""
     return Rows(name, sparse.csr_array(terms.matrix), -terms.constant, np.full(len(terms.constant), np.inf))
-
-
-def with_demand(rows: Rows, period: Indices, per_mw: Floats) -> Rows:
-    """Tells pricing how far each row's limit rises with one more MW of demand at each bus."""
-    keys = [DemandTerm(*pair) for pair in zip(period.tolist(), per_mw, strict=True)]
-    return replace(rows, keys=np.array(keys, dtype=object))

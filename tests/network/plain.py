@@ -6,7 +6,7 @@ from math import ceil, inf, radians
 import numpy as np
 import pandas as pd
 from scipy.optimize import Bounds, LinearConstraint, milp
-from scipy.sparse import dok_array
+from scipy.sparse import coo_array
 
 
 def random_tables(seed, buses=5, capacity_bids=False, tightness=1.0):
@@ -59,10 +59,9 @@ class Model:
 
     def optimum(self):
         """The least cost, or None if there is no solution."""
-        matrix = dok_array((len(self.rows), len(self.columns)))
-        for number, (terms, _, _) in enumerate(self.rows):
-            for column, weight in terms:
-                matrix[number, column] += weight
+        entries = [(number, *term) for number, row in enumerate(self.rows) for term in row[0]]
+        row, column, weight = zip(*entries, strict=True)
+        matrix = coo_array((weight, (row, column)), (len(self.rows), len(self.columns)))
         lower, upper, cost, whole = zip(*self.columns, strict=True)
         rows = LinearConstraint(matrix, [row[1] for row in self.rows], [row[2] for row in self.rows])
         found = milp(

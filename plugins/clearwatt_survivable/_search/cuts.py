@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from clearwatt.api import Array, Floats, Indices, Linear, Problem, Rows, RowSource
-from clearwatt_survivable._search.rounded_up import fixed_demand, whole_mw
+from clearwatt_survivable._search.rounded_up import fixed_demand, is_fractional, whole_mw
 from clearwatt_survivable._terms import by_period, not_negative, picked, weighted
 
 NAME = "rounding_cut"
@@ -66,7 +66,7 @@ def paper_cuts(problem: Problem) -> list[RowSource]:
     shielded = inputs.parameters["shielded_mw"].values
     is_firm = shielded > 0 and (problem.variables["unshielded"].columns < 0).all()
     if is_firm and not inputs.altered_rules & {"shielding", "exposure", "output_is_available", "sold"}:
-        need = np.full(len(inputs.sets["period"]), whole_mw(shielded))
+        need = np.where(is_fractional(problem).any(axis=0), np.nan, whole_mw(shielded))
         is_supplier = inputs.parameters["is_supplier"].values != 0
         cuts.append(CoverCuts(by_period(problem, "availability", "unit"), is_supplier, need))
     return cuts
@@ -81,7 +81,8 @@ def step_cuts(problem: Problem) -> Rows | None:
     if inputs.altered_rules & {"output_is_available", "output_is_sold", "sold", "is_sale"}:
         return None
     unit, period = inputs.codes("bids", "unit"), inputs.codes("bids", "period")
-    steps = np.flatnonzero((bids.labels("side") == "sell") & (bids.labels("product") == "energy"))
+    sells = (bids.labels("side") == "sell") & (bids.labels("product") == "energy")
+    steps = np.flatnonzero(sells & ~is_fractional(problem)[unit, period])
     by_bid = pd.Series(bids.numbers("mw")[steps]).groupby([unit[steps], period[steps]])
     ends, cheaper = by_bid.cumsum().to_numpy(), by_bid.cumcount().to_numpy()
     whole = np.floor(ends)

@@ -11,6 +11,7 @@ import numpy as np
 from clearwatt.api import Indices, Problem, Rows, Solution, Solver, progress
 from clearwatt_survivable._line_outages.rows import LineOutageRows
 from clearwatt_survivable._search import cuts
+from clearwatt_survivable._search.rounded_up import requirements_rounded_up
 from clearwatt_survivable._search.rounding import dive, rounded_up
 from clearwatt_survivable._settings import SurvivabilitySettings
 from clearwatt_survivable._unit_outages.explicit import converged
@@ -21,6 +22,13 @@ _GAP_BEFORE_ROUNDING = 0.7
 
 
 def search(problem: Problem, solver: Solver, proceed: Callable[[], Solution]) -> Solution:
+    if not _capacities(problem, solver.program.integer)[0].size:
+        return _search(problem, solver, proceed)
+    with requirements_rounded_up(problem, solver):
+        return _search(problem, solver, proceed)
+
+
+def _search(problem: Problem, solver: Solver, proceed: Callable[[], Solution]) -> Solution:
     algorithm, program = problem.inputs.settings(SurvivabilitySettings).algorithm, solver.program
     undecided = program.integer & (program.lower < program.upper)
     if algorithm == "full" or not undecided.any():
@@ -47,7 +55,7 @@ def search(problem: Problem, solver: Solver, proceed: Callable[[], Solution]) ->
     progress.info("rounded to whole MW: %s", f"{best.objective:,.2f}")
     if not best.found:
         best = _plainly_rounded(relaxed.copy(lower=program.lower, upper=program.upper), bound, columns)
-    best = _judged(best, bound.bound, solver.gap, program.integer)
+    best = solver.judged(best, bound.bound)
     if not best.found or (algorithm == "auto" and best.status != "optimal" and solver.time_left):
         relaxed = relaxed.copy(lower=program.lower, upper=program.upper, integer=program.integer)
         relaxed.sources = solver.sources
@@ -73,7 +81,7 @@ def _in_two_stages(
     if relaxed is None:
         return proceed() if first.status == "unbounded" else first
     relaxed.deadline = max(relaxed.deadline, time.monotonic() + _GRACE_SECONDS)
-    best = _judged(dive(relaxed, relaxed.solve(), columns, periods), first.bound, gap, solver.program.integer)
+    best = solver.judged(dive(relaxed, relaxed.solve(), columns, periods), first.bound)
     _take_rows(solver, relaxed)
     if best.status == "optimal" or not solver.time_left:
         return best
@@ -123,18 +131,7 @@ def _branched(solver: Solver, solve: Callable[[], Solution], start: Solution, bo
         return found
     if not found.found or gain * start.objective > gain * found.objective:
         found = replace(start, bound=found.bound) if start.found else found
-    return _judged(
-        found, gain * float(np.fmin(gain * bound, gain * found.bound)), solver.gap, solver.program.integer
-    )
-
-
-def _judged(solution: Solution, bound: float, gap: float, integer: np.typing.NDArray[np.bool_]) -> Solution:
-    """A solution in whole numbers with its true gap, and the status that this earns it."""
-    if not solution.found:
-        return Solution("no_solution", bound=bound)
-    values = np.where(integer, np.round(solution.values), solution.values)
-    judged = Solution("feasible", values, solution.objective, bound)
-    return replace(judged, status="optimal") if judged.gap is not None and judged.gap <= gap else judged
+    return solver.judged(found, gain * float(np.fmin(gain * bound, gain * found.bound)))
 
 
 def _take_rows(solver: Solver, copy: Solver) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,16 +13,32 @@ from clearwatt_auction.hooks import Product
 from clearwatt_survivable._search.rounded_up import whole_mw
 from clearwatt_survivable._settings import SurvivabilitySettings
 from clearwatt_survivable._settlement.metered import FIXED_DEMAND, Delivered
+from clearwatt_survivable._settlement.netting import in_energy_price
+
+_NETTED = "The price of energy already pays for some capacity, so `capacity_charge` is that much lower."
 
 
-def capacity_payments(clearing: Clearing, prices: Prices, actual: Delivered) -> Iterator[Payment]:
-    """Each MW of demand pays for one MW of capacity and its margin, at the one price or at the average."""
-    settings, price = clearing.inputs.settings(SurvivabilitySettings), prices.of_product("availability")
-    if not _is_paid_as_bid(clearing.inputs):
-        yield from to_units(clearing, "unbid_availability", _unbid_availability(clearing), price)
-    covered = 1 + (settings.reserve_margin or 0.0)
-    yield from to_units(clearing, "capacity_charge", covered * np.minimum(actual.injection, 0.0), price)
-    yield from to_demand(clearing, "capacity_charge", -covered * np.maximum(actual.served, 0.0), price)
+def with_capacity_payments(clearing: Clearing, prices: Prices, actual: Delivered) -> Prices:
+    """Each MW of demand pays for a MW of capacity and its margin, less what its energy already pays for."""
+    inputs, price, places = clearing.inputs, prices.of_product("availability"), clearing.places
+    if not _is_paid_as_bid(inputs):
+        prices = prices.paying(
+            *to_units(clearing, "unbid_availability", _unbid_availability(clearing), price)
+        )
+    covered = 1 + (inputs.settings(SurvivabilitySettings).reserve_margin or 0.0)
+    netted = np.zeros((len(places.labels), len(price)))
+    if (price > 0).any():
+        netted = np.minimum(in_energy_price(clearing, prices), np.maximum(covered * price, 0.0))
+    # The MW of capacity that each MW still has to pay for, by place and period.
+    owed = covered - np.divide(netted, price, out=np.zeros_like(netted), where=netted > 0)
+    at_unit, at_demand = places.of("units"), (places.of("demand"), clearing.demand_period)
+    bought, served = np.maximum(-actual.injection, 0.0), np.maximum(actual.served, 0.0)
+    if (bought * netted[at_unit]).any() or (served * netted[at_demand]).any():
+        prices = replace(prices, notes=(*prices.notes, _NETTED))
+    return prices.paying(
+        *to_units(clearing, "capacity_charge", -owed[at_unit] * bought, price),
+        *to_demand(clearing, "capacity_charge", -owed[at_demand] * served, price),
+    )
 
 
 def _is_paid_as_bid(inputs: Inputs) -> bool:

@@ -10,14 +10,14 @@ from clearwatt.api import Floats, tidy
 from clearwatt_auction.api import Clearing, Payment, Prices, worth
 from clearwatt_network.api import topologies_of
 from clearwatt_survivable._settings import SurvivabilitySettings
-from clearwatt_survivable._settlement.capacity import capacity_payments, to_demand, to_units
+from clearwatt_survivable._settlement.capacity import to_demand, to_units, with_capacity_payments
 from clearwatt_survivable._settlement.metered import Delivered, delivered, deviations
 
 
 def settle(clearing: Clearing, prices: Prices) -> Prices:
     settings, actual = clearing.inputs.settings(SurvivabilitySettings), delivered(clearing)
     if settings.buys_capacity:
-        prices = prices.paying(*capacity_payments(clearing, prices, actual))
+        prices = with_capacity_payments(clearing, prices, actual)
     if settings.transmission_price:
         prices = prices.paying(*_for_transmission(clearing, actual, settings.transmission_price))
     return prices.paying(*deviations(clearing, prices, actual))

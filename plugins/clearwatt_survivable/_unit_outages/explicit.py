@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from clearwatt.api import Array, Floats, Indices, Linear, Rows, Solution, Solver
-from clearwatt_survivable._terms import not_negative, picked, weighted, with_demand
+from clearwatt_survivable._terms import not_negative, picked, weighted
 from clearwatt_survivable._unit_outages.plan import Plan
 from clearwatt_survivable._unit_outages.rows import NAME, UnitOutageRows
 
@@ -46,7 +46,7 @@ class ExplicitRows:
                 room = picked(plan.limit, lines, periods, np.ones(len(lines)))
                 room -= _at_buses(plan, columns, period, factors)
                 room -= Array.of(direction * shifted[lines, period], "row")
-                yield with_demand(not_negative(NAME, room), periods, -factors)
+                yield plan.priced(not_negative(NAME, room), periods, -factors)
 
     def all_rows(self) -> Iterator[Rows]:
         """The cuts say all that these rows do."""
@@ -85,7 +85,7 @@ def _write_out(cuts: UnitOutageRows, outage: tuple[int, int], relaxed: Solver, o
     grid = plan.topologies.at(period)
     in_island = (grid.island == np.arange(len(grid.references))[:, None]).astype(float)
     balance = not_negative("redispatch_balance", _at_buses(plan, columns, period, in_island))
-    balance = with_demand(balance, np.full(len(in_island), period), in_island)
+    balance = plan.priced(balance, np.full(len(in_island), period), in_island)
     relaxed.add_rows(replace(balance, upper=balance.lower))
 
 

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from clearwatt.api import Array, Floats, Indices, Linear, Problem, as_terms
+from clearwatt.api import Array, Floats, Indices, Linear, Problem, Rows, as_terms
+from clearwatt_auction.api import DemandTerm
 from clearwatt_network.api import Grid, Topologies, topologies_of
 from clearwatt_survivable._terms import by_period
 
@@ -34,12 +35,15 @@ class Plan:
     risky_buses: Indices
     standing: Linear
     limit: Linear
+    demand_is_standing: bool
+    """Whether `standing` falls by one with each MW of demand. If not, demand has no part in it."""
 
     @classmethod
     def of(cls, problem: Problem, limit: Linear | None) -> Plan:
         """With no limits, it is the plan of a market with no network, in which all are at one bus."""
         inputs = problem.inputs
         output, held = by_period(problem, "output", "unit"), by_period(problem, "held", "unit")
+        is_plain = not inputs.altered_rules & {"served", "net_injection"} or "balance" in inputs.altered_rules
         if limit is None:
             none, one = np.zeros(0, dtype=np.intp), {"bus": 1, "period": len(inputs.sets["period"])}
             grids = Topologies((Grid(1, none, none, np.zeros(0), np.zeros(0)),), np.zeros(one["period"], int))
@@ -52,12 +56,30 @@ class Plan:
         else:
             grids, unit_bus = topologies_of(inputs), inputs.codes("units", "bus")
             at_risk = by_period(problem, "sum(at_risk, by=[demand.bus, demand.period])", "bus")
-            standing = by_period(problem, "net_injection - sum(output, by=units.bus)", "bus")
+            # Where the user has changed how demand counts, the flows stand for it, and `balance` prices it.
+            net = "net_injection" if is_plain else "sum(flow, by=lines.from_bus) - sum(flow, by=lines.to_bus)"
+            standing = by_period(problem, f"{net} - sum(output, by=units.bus)", "bus")
         risky = np.flatnonzero(np.diff(at_risk.matrix.indptr).reshape(at_risk.constant.shape).any(axis=1))
         can_fail = inputs.parameters["unit_can_fail"].values != 0
         return cls(
-            grids, np.concatenate([unit_bus, risky]), can_fail, output, held, at_risk, risky, standing, limit
+            grids,
+            np.concatenate([unit_bus, risky]),
+            can_fail,
+            output,
+            held,
+            at_risk,
+            risky,
+            standing,
+            limit,
+            is_plain,
         )
+
+    def priced(self, rows: Rows, period: Indices, weights: Floats) -> Rows:
+        """Rows that hold `weights @ standing`, with keys that tell pricing how demand enters them."""
+        keys = [
+            DemandTerm(*pair) for pair in zip(period.tolist(), weights * self.demand_is_standing, strict=True)
+        ]
+        return replace(rows, keys=np.array(keys, dtype=object))
 
     def by_period(self, values: Floats) -> list[PeriodPlan]:
         at_risk = self.at_risk.at(values)[self.risky_buses]

@@ -13,7 +13,7 @@ import numpy as np
 
 from clearwatt import InputError
 from clearwatt.api import Floats, Indices, Rows
-from clearwatt_survivable._terms import not_negative, weighted, with_demand
+from clearwatt_survivable._terms import not_negative, weighted
 from clearwatt_survivable._unit_outages.plan import PeriodPlan, Plan
 from clearwatt_survivable._unit_outages.redispatch import OVERLOAD_MW, Bottleneck, Redispatcher
 
@@ -109,4 +109,4 @@ class UnitOutageRows:
         terms = weighted(plan.held, of_units, period) + weighted(plan.at_risk, helps, period)
         terms = terms + weighted(plan.standing, worth, period) + weighted(plan.limit, weights, period)
         terms.constant[:] -= [cut[0].shifted for cut in cuts]
-        return with_demand(not_negative(NAME, terms), period, worth)
+        return plan.priced(not_negative(NAME, terms), period, worth)

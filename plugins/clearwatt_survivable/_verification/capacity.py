@@ -10,21 +10,32 @@ import pandas as pd
 from clearwatt import Result
 from clearwatt.api import Floats, Inputs
 from clearwatt_network.api import on_grid
+from clearwatt_survivable._offers import has_tied_blocks
 from clearwatt_survivable._settings import SurvivabilitySettings
-from clearwatt_survivable._verification.faults import capacities, may_fail, unit_faults
+from clearwatt_survivable._verification.deliverable import undeliverable
+from clearwatt_survivable._verification.faults import Rule, capacities, may_fail, unit_faults
 
-_DEFINITIONS = {"held", "cleared_demand", "spare_capacity", "exposure", "injection", "most_held", "capacity"}
-
-Rule = tuple[str, Floats, str]
-"""A rule's name, by how much each unit breaks it in each period, and what that means."""
+_DEFINITIONS = {
+    "held",
+    "any_availability",
+    "cleared_demand",
+    "spare_capacity",
+    "exposure",
+    "injection",
+    "most_held",
+    "capacity",
+}
 
 
 def check_capacity(inputs: Inputs, result: Result) -> Iterator[str]:
     settings = inputs.settings(SurvivabilitySettings)
     rules = [*_whole_quantities(inputs, result)]
     if "capacity" in result.tables and not inputs.altered_rules & _DEFINITIONS:
-        rules += _requirements(inputs, result)
-        rules += _units_limits(inputs, result) if settings.buys_capacity else ()
+        unreported = on_grid(inputs, result.tables["dispatch"], "unit") - capacities(inputs, result)[0]
+        rules += [("", unreported, "the dispatch exceeds the output that is reported with the capacity")]
+        rules += requirements(inputs, result)
+        if settings.buys_capacity:
+            rules += [*_units_limits(inputs, result), *undeliverable(inputs, result)]
     for name, excess, fault in rules:
         if name not in inputs.altered_rules:
             yield from unit_faults(inputs, excess, fault)
@@ -44,7 +55,7 @@ def _whole_quantities(inputs: Inputs, result: Result) -> Iterator[Rule]:
         )
 
 
-def _requirements(inputs: Inputs, result: Result) -> Iterator[Rule]:
+def requirements(inputs: Inputs, result: Result) -> Iterator[Rule]:
     settings = inputs.settings(SurvivabilitySettings)
     output, availability, reserve = capacities(inputs, result)
     held, demand = availability + reserve, output.sum(axis=0)
@@ -54,8 +65,6 @@ def _requirements(inputs: Inputs, result: Result) -> Iterator[Rule]:
         lacking = unmet[unmet["rule"] == rule].groupby("period")["mw"].sum()
         return np.asarray(lacking.reindex(inputs.sets["period"], fill_value=0.0).to_numpy(float))
 
-    dispatch = on_grid(inputs, result.tables["dispatch"], "unit")
-    yield "", dispatch - output, "the dispatch exceeds the output that is reported with the capacity"
     if settings.shielded_mw is not None:
         shielded = demand - reserve.sum(axis=0)
         shielded = shielded if isinstance(settings.shielded_mw, str) else settings.shielded_mw
@@ -69,7 +78,7 @@ def _requirements(inputs: Inputs, result: Result) -> Iterator[Rule]:
     fails = fails & ((availability > 0) | (settings.unit_outages != "all"))
     yield (
         "outage_cover",
-        np.where(fails, demand - (total - held), 0.0),
+        np.where(fails, demand - (total - held), -np.inf),
         "losing a unit leaves less than the demand",
     )
 
@@ -77,11 +86,15 @@ def _requirements(inputs: Inputs, result: Result) -> Iterator[Rule]:
 def _units_limits(inputs: Inputs, result: Result) -> Iterator[Rule]:
     units, awards = inputs.tables["units"], result.tables["awards"]
     output, availability, reserve = capacities(inputs, result)
+    follows_schedule = inputs.sets["unit"].isin(inputs.tables["storage"].labels("unit"))
+    if has_tied_blocks(inputs):
+        follows_schedule |= inputs.sets["unit"].isin(inputs.tables["blocks"].labels("unit"))
     for name, held in (("availability", availability), ("reserve", reserve)):
-        yield "", np.abs(held - np.round(held)), f"{name} is not in whole MW"
         offers = awards[(awards["product"] == name) & (awards["side"] == "sell")]
         needs_bid = (on_grid(inputs, offers.assign(mw=1), "unit") > 0) | (name == "reserve")
         differs = np.where(needs_bid, np.abs(held - on_grid(inputs, offers, "unit", "accepted_mw")), 0.0)
+        is_whole = needs_bid | ~follows_schedule[:, None]
+        yield "", is_whole * np.abs(held - np.round(held)), f"{name} is not in whole MW"
         yield f"{name}_is_bought", differs, f"{name} differs from what was accepted"
         if inputs.has("commitment"):
             least = on_grid(inputs, inputs.tables["operating"].frame, "unit", "floor")

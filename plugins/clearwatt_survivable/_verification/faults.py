@@ -14,6 +14,9 @@ from clearwatt_network.api import on_grid
 TOLERANCE_MW = 1e-3
 TOLD = 5
 
+Rule = tuple[str, Floats, str]
+"""A rule's name, by how much each unit breaks it in each period, and what that means."""
+
 
 def capacities(inputs: Inputs, result: Result) -> tuple[Floats, ...]:
     """The output, availability and reserve of each unit in each period."""

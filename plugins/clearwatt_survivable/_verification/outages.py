@@ -17,7 +17,13 @@ from clearwatt_survivable._verification.redispatches import redispatches
 
 _CELLS = 500_000
 _LIMIT_RULES = {"emergency_limit", "line_outage_limit", "unit_outage_limit"}
-_CAPACITY_RULES = {"held", "output_is_available", "redispatch_is_held", "redispatch_balance"}
+_CAPACITY_RULES = {
+    "held",
+    "any_availability",
+    "output_is_available",
+    "redispatch_is_held",
+    "redispatch_balance",
+}
 
 
 def check_line_outages(inputs: Inputs, result: Result) -> Iterator[str]:

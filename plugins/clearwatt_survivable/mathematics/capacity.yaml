@@ -1,5 +1,5 @@
 # Capacity in whole MW, bought together with energy. Numbers in brackets are Muratore's equations.
-# `energy_offered`, `is_supplier` and `unit_can_fail` are data by unit and period.
+# `energy_offered`, `unit_limit_mw`, `is_supplier` and `unit_can_fail` are data by unit and period.
 
 when: buys_capacity
 
@@ -19,7 +19,7 @@ parameters:
     value: sum(is_reserve, by=[bids.unit, bids.period]) > 0
     description: Whether a unit offers reserve.
   most_held:
-    value: capacity
+    value: min(capacity, unit_limit_mw)
     measured_in: MW
     description: The most that a unit can hold, as availability and reserve together.
   least_held:
@@ -28,7 +28,7 @@ parameters:
   most_available:
     value: >-
       floor(min(most_held, if(bids_availability, sum(bids.mw * is_availability, by=[bids.unit, bids.period]),
-                              if(capacity < inf, capacity, ceil(energy_offered)))))
+                              ceil(energy_offered))))
     measured_in: MW
     description: The most availability that a unit has to give (9).
   most_reserve:
@@ -41,8 +41,11 @@ parameters:
   cannot_move:
     value: has_range and default(units.range_mw, 0) == 0 and default(units.range_share, 0) == 0
     description: Whether a unit cannot rise above its schedule at all.
+  depends_on_schedule:
+    value: 0 * is_supplier
+    description: Whether a supplier is available for nothing, but only as far as the schedule lets it deliver.
   is_fully_available:
-    value: not (bids_availability or bids_reserve or has_range) and most_available >= least_held
+    value: not (bids_availability or bids_reserve or has_range or depends_on_schedule) and most_available >= least_held
     description: Whether all of a unit is available for nothing, so that there is nothing to decide.
 
 variables:
@@ -51,9 +54,17 @@ variables:
     type: integer
     min: if(is_fully_available, most_available, 0)
     max: most_available
-    where: is_supplier
+    where: is_supplier and not depends_on_schedule
     measured_in: MW
     description: The capacity that a supplier holds, its output included (x).
+  fractional_availability:
+    over: [unit, period]
+    min: 0
+    max: min(most_held, energy_offered)
+    where: depends_on_schedule
+    measured_in: MW
+    description: >-
+      The same, where it follows the schedule. Nothing is bought, so it is neither whole nor fixed for pricing.
   reserve:
     over: [unit, period]
     type: integer
@@ -81,8 +92,12 @@ variables:
     description: What the reserve margin lacks.
 
 expressions:
+  any_availability:
+    expression: availability + fractional_availability
+    measured_in: MW
+    description: What a supplier is available for.
   held:
-    expression: availability + reserve
+    expression: any_availability + reserve
     measured_in: MW
     description: All the capacity that a unit holds.
   cleared_demand:
@@ -104,7 +119,7 @@ constraints:
     where: bids_reserve
     description: A unit holds the reserve that is accepted from it.
   output_is_available:
-    expression: output <= availability
+    expression: output <= any_availability
     where: is_supplier
     measured_in: MW
     description: A unit sells no more than it is available for (8).
@@ -115,8 +130,9 @@ constraints:
     description: Availability and reserve share a unit's capacity.
   availability_range:
     expression: >-
-      availability - output
-      <= if(cannot_move, almost_one_mw, default(units.range_mw, 0)) + default(units.range_share, 0) * output
+      any_availability - output
+      <= if(cannot_move and defined(availability), almost_one_mw, default(units.range_mw, 0))
+      + default(units.range_share, 0) * output
     where: is_supplier and has_range
     measured_in: MW
     description: A unit is available only as far as it can rise, or for its output rounded up if it cannot.

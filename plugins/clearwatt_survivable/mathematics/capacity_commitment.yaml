@@ -22,7 +22,10 @@ variables:
 
 constraints:
   minimum_availability:
-    expression: ceil(least_held) * gives_availability <= availability <= most_available * gives_availability
+    expression: >-
+      if(depends_on_schedule, least_held, ceil(least_held)) * gives_availability
+      <= any_availability
+      <= if(depends_on_schedule, min(most_held, energy_offered), most_available) * gives_availability
     where: defined(gives_availability)
     description: A unit is available for nothing, or for at least its minimum load.
   minimum_reserve:
