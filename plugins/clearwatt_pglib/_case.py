@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-import json
 import math
-from collections import Counter
 from itertools import pairwise
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
-from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, model_validator
 
 from clearwatt import InputError
-from clearwatt.api import Mistake, Position, read_file
-
-_MISTAKES_TOLD = 50
+from clearwatt.api import Position, read_file
+from clearwatt_pglib._json_files import parsed_json, validated
 
 
 class _Part(BaseModel):
@@ -104,33 +101,7 @@ class Case(_Part):
 
 
 def read_case(path: Path) -> Case:
-    file = Position(str(path))
-    try:
-        data = json.loads(read_file(path), object_pairs_hook=_without_repeats)
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"this is not JSON: {error.msg}", Position(str(path), error.lineno, error.colno)
-        ) from None
-    except UnicodeDecodeError:
-        raise InputError("this is not JSON text", file, "unpack it, or save it as UTF-8") from None
-    except (ValueError, RecursionError) as error:
-        raise InputError(str(error), file) from None
+    data = parsed_json(read_file(path), path)
     if not isinstance(data, dict) or "thermal_generators" not in data:
-        raise InputError("this is not a pglib-uc case: it has no `thermal_generators`", file)
-    try:
-        return Case.model_validate(data)
-    except ValidationError as error:
-        found = error.errors()[:_MISTAKES_TOLD]
-        raise InputError([Mistake(_explained(e["loc"], e["msg"]), file) for e in found]) from None
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    if len(mapping := dict(pairs)) < len(pairs):
-        raise ValueError(f"the key `{Counter(key for key, _ in pairs).most_common(1)[0][0]}` is given twice")
-    return mapping
-
-
-def _explained(keys: tuple[int | str, ...], message: str) -> str:
-    place = f"`{'.'.join(map(str, keys))}`: " if keys else ""
-    message = message.removeprefix("Value error, ")
-    return place + message[0].lower() + message[1:]
+        raise InputError("this is not a pglib-uc case: it has no `thermal_generators`", Position(str(path)))
+    return validated(Case, data, path)

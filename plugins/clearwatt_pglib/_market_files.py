@@ -2,17 +2,11 @@
 
 from __future__ import annotations
 
-import csv
-import io
-from collections import defaultdict
 from collections.abc import Iterator
-from typing import TypeAlias
 
 from clearwatt_pglib._case import Case, Renewable, Thermal
+from clearwatt_pglib._csv_tables import Row, TableRow, csv_tables
 from clearwatt_pglib._offers import offers
-
-Row: TypeAlias = dict[str, str | float | bool]
-TableRow: TypeAlias = tuple[str, Row]
 
 _SETTINGS = """\
 auction:
@@ -22,12 +16,10 @@ solver: {gap: 0.01}  # a closer proof can take many minutes
 
 
 def market_files(case: Case, source: str) -> dict[str, str]:
-    tables: dict[str, list[Row]] = defaultdict(list)
-    for table, row in _rows(case):
-        tables[table].append(row)
+    tables = csv_tables(_rows(case))
     data = "".join(f"  {name}: {name}.csv\n" for name in tables)
     market = f"# Imported from the pglib-uc case {source!r}.\ndata:\n{data}{_SETTINGS}"
-    return {"market.yaml": market, **{f"{name}.csv": _as_csv(rows) for name, rows in tables.items()}}
+    return {"market.yaml": market, **{f"{name}.csv": text for name, text in tables.items()}}
 
 
 def _rows(case: Case) -> Iterator[TableRow]:
@@ -42,7 +34,7 @@ def _rows(case: Case) -> Iterator[TableRow]:
 
 
 def _thermal_rows(name: str, unit: Thermal) -> Iterator[TableRow]:
-    steps, no_load_cost = offers(unit.piecewise_production)
+    steps, no_load_cost = offers((point.mw, point.cost) for point in unit.piecewise_production)
     least = unit.power_output_minimum
     row: Row = {
         "unit": name,
@@ -79,18 +71,3 @@ def _renewable_rows(name: str, unit: Renewable) -> Iterator[TableRow]:
             yield "bids", {"unit": name, "period": period, "mw": most, "price": 0}
         if least:
             yield "unit_limits", {"unit": name, "period": period, "min_mw": least}
-
-
-def _as_csv(rows: list[Row]) -> str:
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
-    writer.writeheader()
-    writer.writerows({name: _as_cell(value) for name, value in row.items()} for row in rows)
-    return text.getvalue()
-
-
-def _as_cell(value: str | float | bool) -> str:
-    """Numbers get 14 digits, which drops the residue of subtracting one level from another."""
-    if isinstance(value, bool):
-        return str(value).lower()
-    return value if isinstance(value, str) else f"{value:.14g}"
