@@ -56,11 +56,9 @@ def test_a_redispatch_that_only_just_fits_moves_no_price(market, algorithm):
 
 
 def test_rounding_a_requirement_up_sets_no_price(market):
-    """With capacity in fractions, a MW takes 1.1 MW of A's. Rounding would leave only B to give way."""
-    tables = {
-        "bids": TWO_UNITS.format(200).replace("B,availability,5", "B,availability,11"),
-        "demand": "mw\n100.5",
-    }
+    """The margin takes 10.05 MW from B. Rounded up to 111 MW in all, it would reach B's step at 7."""
+    bids = TWO_UNITS.format(200).replace("5,4", "10.25,4\nB,availability,5,7")
+    tables = {"bids": bids, "demand": "mw\n100.5"}
     result = market(MARGIN, ["auction.pricing=relaxed"], **tables).run()
     assert column(result, "prices", "price", product="energy") == pytest.approx([20 + 10 + 0.1 * 4])
 
