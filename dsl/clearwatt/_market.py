@@ -74,7 +74,7 @@ class Market:
         unread = [name for name in self._catalogue.files if name not in tables and name not in self._read]
         self._read |= read_tables(self._catalogue, files, unread, mistakes)
         mistakes.raise_if_any()
-        self.tables = TableStore(self.schemas, self._read)
+        self.tables = self._store(self._read)
         """The tables as DataFrames. Assign to one, or change it in place, before running."""
         self.tables.update(tables)
 
@@ -95,7 +95,7 @@ class Market:
 
     def with_tables(self, **tables: pd.DataFrame | Table) -> Market:
         market = copy.copy(self)
-        market.tables = TableStore(self.schemas, self.tables.checked())
+        market.tables = self._store(self.tables.checked())
         market.tables.update(tables)
         return market
 
@@ -161,6 +161,10 @@ class Market:
     def run(self) -> Result:
         """Runs the market's `method`. A market with no solution gives a result that says why."""
         return self._method().run(self)
+
+    def _store(self, tables: Mapping[str, Table]) -> TableStore:
+        options = {name: entry.options for name, entry in self._catalogue.files.items()}
+        return TableStore(self.schemas, tables, options)
 
     def _method(self) -> Method:
         method: Method = registry().find("clearwatt_methods", self.document.method, "method")

@@ -1,7 +1,11 @@
 """Files as their authors lay them out: their own headers, a column for each hour, and rows of totals."""
 
+import io
+
+import pandas as pd
 import pytest
 
+from clearwatt import InputError
 from clearwatt.api import Column, TableSchema
 from reading.samples import pointed_at, read, refusal, workbook
 
@@ -24,7 +28,6 @@ def test_columns_maps_a_files_own_headers_below_a_title():
     table = read(text, schema=DEMAND, columns={"hour": "period", "Load": "mw"})
     assert (rows(table, "period", "mw"), table.warnings) == ([["1", 50], ["2", 60]], ())
     assert "in MW" in refusal(text.replace("[MW]", "[GW]"), schema=DEMAND, columns={"Load": "mw"}).hint
-    assert "has neither" in refusal("mw\n1\n", schema=DEMAND, columns={"Hour": "period"}).message
     assert "columns: {Load: mw}" in refusal("Hour,Load\n1,50\n", schema=DEMAND).hint
 
 
@@ -38,6 +41,28 @@ def test_the_wide_layout_is_read_by_the_setting_that_the_error_suggests(text, he
     found = sorted(rows(read(text, **setting), "period", "bus", "mw"))
     assert found == [["1", "north", 5], ["1", "south", 6], ["2", "north", 7]]
     assert pointed_at(refusal(text.replace("7", "x"), **setting)).startswith("x")
+
+
+@pytest.mark.parametrize(
+    ("setting", "text"),
+    [
+        ("columns: {Zeitraum: period, Load: mw}", "Zeitraum,Load\n1,5\n2,7"),
+        ("wide: {headers: period, values: mw}", "1,2\n5,7"),
+    ],
+)
+def test_a_frame_is_read_by_its_tables_settings_as_the_file_is(market, setting, text):
+    entry = f"data.demand={{file: demand.csv, {setting}}}"
+    loaded = market("auction:", [entry], bids="unit,mw,price\nA,9,1", demand=text)
+    for frame in (pd.read_csv(io.StringIO(text)), loaded.tables["demand"].copy()):
+        assert rows(loaded.with_tables(demand=frame).inputs().tables["demand"], "period", "mw") == [
+            ["1", 5],
+            ["2", 7],
+        ]
+
+
+def test_a_mapping_that_finds_nothing_is_refused(market):
+    with pytest.raises(InputError, match="maps `Hour`"):
+        market("auction:", ["data.demand={file: demand.csv, columns: {Hour: period}}"], demand="mw\n1")
 
 
 def test_a_wide_workbook_joins_its_dates_and_hours_and_refuses_a_column_of_totals():

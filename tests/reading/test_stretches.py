@@ -80,6 +80,7 @@ def test_periods_of_any_kind_can_be_covered(market, periods, cell, expected):
         (QUARTERS[4:12:4], QUARTERS[4:12:4], "all on the hour"),
         (QUARTERS[::96], QUARTERS[::96], "all at midnight"),
         (["2026-01-15 10:20,11:00"], QUARTERS[42:44], "inside a period"),
+        (["2026-01-16", QUARTERS[-1]], [*QUARTERS[96:], QUARTERS[-1]], "whole day"),
         (["2026-03-01"], [], "covers none"),
     ],
 )

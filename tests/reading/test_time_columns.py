@@ -54,6 +54,7 @@ def test_numbers_under_a_name_of_time_are_the_periods(market, header):
         ("Hour Ending", ["01/15/2026 01:00", "01/15/2026 02:00", "01/15/2026 03:00"]),
         ("period_ending", ["2026-01-15 01:00", "2026-01-15 02:00", "2026-01-15 03:00"]),
         ("period", ["01/15/2026 HE1", "01/15/2026 HE02", "01/15/2026 HE 3"]),
+        ("Hour Ending", ["01/15/2026 HE1", "01/15/2026 HE2", "01/15/2026 HE3"]),
         ("period", ["14.01.2026 24:00", "15.01.2026 01:00", "15.01.2026 02:00"]),
         ("period", [f"2026-01-15 0{h}:00-0{h + 1}:00" for h in range(3)]),
         ("period", [f"2026-01-15T0{h}:00/2026-01-15T0{h + 1}:00" for h in range(3)]),
@@ -70,6 +71,7 @@ def test_a_time_in_parts_or_by_its_end_is_the_periods_start(market, header, cell
     [
         ("date,period", ["2026-01-15,9", "2026-01-15,10", "2026-01-16,1"], ["15/9", "15/10", "16/1"]),
         ("date,period", ["20260115,48", "20260116,1"], ["15/48", "16/1"]),
+        ("date,period", ["2026-01-15,H24Q4", "2026-01-16,H1Q1"], ["15/96", "16/1"]),
         ("Fecha,Hora", ["15/01/2026,24", "16/01/2026,1"], ["15/H24", "16/H1"]),
         ("Year,Month,Day,Period", ["2026,1,15,24", "2026,1,16,1"], ["15/24", "16/1"]),
         ("OPR_DT,HE", ["2026-01-15,24", "2026-01-16,1"], ["15T23:00", "16T00:00"]),
@@ -99,6 +101,25 @@ def test_a_number_with_no_date_holds_on_each_day_and_one_with_a_date_on_that_day
     assert list(tables["contracts"].labels("period")) == ["2026-01-16/1"]
 
 
+def test_a_dated_row_with_no_period_gives_way_to_that_days_own_rows(market):
+    bids = "unit,date,period,mw,price\na,2026-01-15,,9,1\na,2026-01-15,2,4,1\na,2026-01-16,1,3,1"
+    demand = rows("date,period", "2026-01-15,1", "2026-01-15,2", "2026-01-16,1")
+    loaded = market("auction:", bids=bids, demand=demand)
+    for same in (loaded, loaded.with_tables(bids=loaded.tables["bids"].copy())):
+        assert list(same.inputs().tables["bids"].numbers("mw")) == [9, 4, 3]
+
+
+def test_an_outage_from_and_until_is_a_stretch(market):
+    limits = f"unit,from,until,max_mw\na,{HOURS[1]},{HOURS[2]},0"
+    loaded = market("auction:\ncommitment:", bids=BIDS, unit_limits=limits, demand=rows("period", *HOURS))
+    assert loaded.run().tables["prices"]["price"].tolist() == [10, 20, 10]
+
+
+def test_each_customers_own_date_is_no_period(market):
+    demand = rows("period,customer,start_date", "1,a,2020-01-01", "1,b,2021-01-01")
+    assert demand_of(market("auction:", bids=BIDS, demand=demand)) == [("1", 1), ("1", 2)]
+
+
 def test_a_days_numbered_period_is_found_among_times(market):
     bids = "unit,date,period,mw,price\na,2026-01-15,2,9,1"
     loaded = market("auction:", bids=bids, demand=rows("period", *HOURS[1:]))
@@ -112,6 +133,11 @@ def test_a_days_numbered_period_is_found_among_times(market):
     ("header", "cells", "shown"),
     [
         ("when", HOURS, "columns: {when: period}"),
+        ("x", ["2026011500", "2026011501"], "columns: {x: period}"),
+        ("n", range(24), "may number the periods"),
+        ("gas_day,period", ["2026-01-15,1", "2026-01-16,1"], "columns: {gas_day: date}"),
+        ("date,hour", [f"2025-10-26,{hour}" for hour in (1, 2, 3, 3, 4)], "from 1 to 25"),
+        ("Interval End", HOURS[:1], "how long"),
         ("month", ["1", "2"], "columns: {month: period}"),
         ("timestamp", ["2026-01-15 00:00:03", "2026-01-15 01:00:04"], "columns: {timestamp: period}"),
         ("day,period", ["1,1", "2,1"], "`day` looks like time"),
@@ -131,6 +157,7 @@ def test_time_that_is_not_plain_is_refused(market, header, cells, shown):
         "unit,mw,price,timestamp\na,1,1,2026-01-14 09:13:22\na,1,2,2026-01-14 09:13:25",
         "unit,mw,price,timestamp\na,1,1,2026-01-14 09:00\nb,1,2,2026-01-14 10:00",
         "unit,mw,price,step,lead_time,start_cost\na,1,1,1,1,1\na,1,2,2,2,2",
+        "unit,mw,price,hours,year\na,2,1,4,1990\na,1,2,4,1990",
         "unit,mw,price,tag,data,id\na,1,1,x,1,1\na,1,2,y,2,2",
         "unit,mw,price,date\na,1,1,2026-01-14\na,1,2,2026-01-14",
     ],

@@ -96,6 +96,10 @@ def read_tables(
             table = read_table(
                 files.read(entry.file, entry.position), files.shown(entry.file), schema, entry.options
             )
+            for header, column in entry.options.columns.items():
+                if not table.given(column):
+                    message = f"`data.{name}.columns` maps `{header}`, but the file has no such column"
+                    raise InputError(message, entry.position, suggest(header, table.source.header))
             for column in entry.named_columns:
                 if not table.given(column):
                     message = f"`data.{name}` names the column `{column}`, but the file has none"

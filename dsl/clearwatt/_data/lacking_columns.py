@@ -14,9 +14,7 @@ from clearwatt._data.wide import are_periods, setting_for
 from clearwatt._errors import Mistake, suggest
 
 
-def missing_columns(
-    cells: Cells, source: Source, schema: TableSchema, options: ReadOptions
-) -> Iterator[Mistake]:
+def missing_columns(cells: Cells, source: Source, schema: TableSchema) -> Iterator[Mistake]:
     own = [name for name in source.header if schema.column(name) is None]
     for column in schema.columns:
         if column.required and column.name not in source.header:
@@ -29,10 +27,6 @@ def missing_columns(
                 hint += f"; {setting}"
             message = f"the table `{schema.name}` needs a column `{column.name}`"
             yield Mistake(message, source.position(source.header_line), hint)
-    for header, name in options.columns.items():
-        if not find_name(header, cells.names) and name not in source.header:
-            message = f"`columns` maps `{header}` to `{name}`, but the file has neither"
-            yield Mistake(message, source.position(source.header_line), suggest(header, cells.names))
 
 
 def wide_doubts(cells: Cells, table: Table, options: ReadOptions) -> Iterator[tuple[Mistake, bool]]:

@@ -69,7 +69,9 @@ def _aligned(table: Table, renamed: dict[str, str], periods: list[str]) -> Table
 
 def _sort_key(labels: list[str], tables: Mapping[str, Table]) -> Callable[[str], Any]:
     kinds = {label: _kind(label) for label in labels}
-    if len(set(kinds.values())) > 1 and any("time" in kind or "day" in kind for kind in kinds.values()):
+    present = set(kinds.values())
+    is_dated = any("time" in kind or "day" in kind for kind in present)
+    if (is_dated and len(present) > 1) or present == {"a number", "an hour on the clock"}:
         odd = next(label for label in labels if kinds[label] != kinds[labels[0]])
         places = [
             mistake.position
@@ -90,7 +92,7 @@ def _sort_key(labels: list[str], tables: Mapping[str, Table]) -> Callable[[str],
         return _instant
     if all(map(NUMBERED.fullmatch, labels)):
         return _numbers_in
-    if all(kind_of(label) == "clock" for label in labels):
+    if present == {"an hour on the clock"}:
         return lambda label: tuple(clock_seconds(label))
     if len({re.sub(r"[0-9]+", "0", label) for label in labels}) == 1:
         return _numbers_in
@@ -102,6 +104,8 @@ def _kind(label: str) -> str:
         return "a day's numbered period"
     if time := parse_time(label):
         return "a time with an offset" if time.tzinfo else "a time with no offset"
+    if kind_of(label) == "clock":
+        return "an hour on the clock"
     return "a number" if is_number(label) else "a name"
 
 

@@ -15,6 +15,7 @@ from clearwatt._data.columns import ColumnReader, blank_column
 from clearwatt._data.doubts import day_number_warnings, has_units_row
 from clearwatt._data.formats import read_cells
 from clearwatt._data.formats.frame import cells_of_frame
+from clearwatt._data.headers import find_name
 from clearwatt._data.lacking_columns import missing_columns, wide_doubts
 from clearwatt._data.naming import named_source, unnamed_column_warnings, with_index_named
 from clearwatt._data.near_misses import near_misses
@@ -31,19 +32,16 @@ from clearwatt._errors import InputError, Mistake, Mistakes
 def read_table(content: bytes, file: str, schema: TableSchema, options: ReadOptions | None = None) -> Table:
     """The table in a file's content. `file` gives the format, and the name for messages."""
     options = options or ReadOptions()
-    cells = with_index_named(read_cells(content, file, _as_written(schema, options), options), schema)
-    if options.wide:
-        cells = lengthened(cells, schema, options)
+    cells = read_cells(content, file, _as_written(schema, options), options)
     table, doubts = _checked(cells, schema, options)
     if sure := [mistake for mistake, is_sure in doubts if is_sure]:
         raise InputError(sure)
     return table
 
 
-def table_of_frame(frame: pd.DataFrame, schema: TableSchema) -> Table:
-    """The table in a DataFrame. Whatever is only doubtful draws a warning, since it has no settings."""
-    cells = with_index_named(cells_of_frame(frame, f"<DataFrame {schema.name}>"), schema)
-    return _checked(cells, schema, ReadOptions())[0]
+def table_of_frame(frame: pd.DataFrame, schema: TableSchema, options: ReadOptions | None = None) -> Table:
+    """The table in a DataFrame. Whatever is only doubtful draws a warning."""
+    return _checked(cells_of_frame(frame, f"<DataFrame {schema.name}>"), schema, options or ReadOptions())[0]
 
 
 def empty_table(schema: TableSchema) -> Table:
@@ -55,10 +53,13 @@ def _checked(
     cells: Cells, schema: TableSchema, options: ReadOptions
 ) -> tuple[Table, list[tuple[Mistake, bool]]]:
     """The table, and each doubt about it with whether it is sure to be a mistake."""
+    cells = with_index_named(cells, schema)
+    if options.wide and not find_name(options.wide.values, cells.names):
+        cells = lengthened(cells, schema, options)
     source = named_source(cells, schema, options.columns)
     written = {name: cells.columns[cell] for name, cell in source.cell_of.items()}
     _refuse_long_cells(written, cells.lines, source)
-    missing = list(missing_columns(cells, source, schema, options))
+    missing = list(missing_columns(cells, source, schema))
     lines = cells.lines
     if len(lines) and has_units_row(written, source, schema, int(lines[0])):
         written, lines = {name: column[1:] for name, column in written.items()}, lines[1:]
@@ -120,7 +121,8 @@ def _as_written(schema: TableSchema, options: ReadOptions) -> TableSchema:
     headers = {name: header for header, name in options.columns.items()}
     absent = (options.wide.headers, options.wide.values) if options.wide else ()
     columns = (replace(c, name=headers.get(c.name, c.name)) for c in schema.columns if c.name not in absent)
-    return replace(schema, columns=tuple(columns))
+    standard = (replace(c, required=False) for c in schema.columns if c.name in (*headers, *absent))
+    return replace(schema, columns=(*standard, *columns))
 
 
 def _refuse_long_cells(written: Mapping[str, NDArray[Any]], lines: NDArray[np.int64], source: Source) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, MutableMapping
 
 import pandas as pd
 
+from clearwatt._data.options import ReadOptions
 from clearwatt._data.reader import table_of_frame
 from clearwatt._data.schema import TableSchema
 from clearwatt._data.table import Table
@@ -15,8 +16,13 @@ from clearwatt._errors import InputError, Mistakes, suggest
 class TableStore(MutableMapping[str, pd.DataFrame]):
     """A frame that is taken out may be changed in place. Until it is, messages still point into its file."""
 
-    def __init__(self, schemas: Mapping[str, TableSchema], tables: Mapping[str, Table]) -> None:
-        self._schemas = schemas
+    def __init__(
+        self,
+        schemas: Mapping[str, TableSchema],
+        tables: Mapping[str, Table],
+        options: Mapping[str, ReadOptions],
+    ) -> None:
+        self._schemas, self._options = schemas, options
         self._tables = dict(tables)
         self._frames: dict[str, pd.DataFrame] = {}
 
@@ -64,7 +70,7 @@ class TableStore(MutableMapping[str, pd.DataFrame]):
                 tables[name] = (
                     table
                     if table is not None and is_unchanged
-                    else table_of_frame(frame, self._schemas[name])
+                    else table_of_frame(frame, self._schemas[name], self._options.get(name))
                 )
         mistakes.raise_if_any()
         return tables

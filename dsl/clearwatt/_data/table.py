@@ -39,6 +39,8 @@ class Timing:
     """The time zone that its header names."""
     counts: str = ""
     """`H` if its numbers count hours, and `HE` if they count the hours' ends."""
+    dates_stand: bool = False
+    """Whether a bare date is a row with no period on that day, which gives way to rows that have one."""
     is_spread: bool = False
     """Whether each row is known to be for one period."""
 
@@ -192,6 +194,11 @@ def cell_mistakes(table: Table, column: str, faults: Iterable[Fault]) -> list[Mi
         return lambda row: f"`{column}` is {quote}{_shortened(text_of(row[column]))}{quote}, {fault.cause}"
 
     return [m for f in faults for m in table.mistakes(f.cells, column, message(f), f.hint)]
+
+
+def refuse_cells(table: Table, column: str, faults: Iterable[Fault]) -> None:
+    if mistakes := cell_mistakes(table, column, faults):
+        raise InputError(mistakes)
 
 
 def _shortened(text: str) -> str:

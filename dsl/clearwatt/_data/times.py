@@ -39,7 +39,6 @@ _CLOCK = re.compile(
     re.IGNORECASE | re.ASCII,
 )
 _BRACKETED_ZONE = re.compile(r"\(([A-Z]{3,4})\)$")
-_HOUR_ENDING = re.compile(r",? HE ?(0?[1-9]|1[0-9]|2[0-4])", re.IGNORECASE)
 _END_OF_DAY = re.compile(r"^(T|,? )24[:.]00(?!:(?!00))")
 _NUMBER = re.compile(r"-?[0-9]{1,15}(\.[0-9]+)?")
 _ISO = re.compile(r"[0-9]{4}-?[0-9]{2}-?[0-9]{2}(T\S+)?")
@@ -119,8 +118,6 @@ def _readings(label: str) -> dict[str, str] | None:
         if not numbers:
             return None
         parts["m"] = str(numbers[0])
-    if ending := _HOUR_ENDING.fullmatch(rest):
-        rest = f" {int(ending[1]) - 1}:00"
     rest, is_next_day = _END_OF_DAY.subn(r"\g<1>00:00", rest)
     clock = _clock(rest)
     if clock is None:

@@ -62,7 +62,8 @@ def setting_for(missing: str, cells: Cells, schema: TableSchema, given: Sequence
     ]
     lacking = [column for column in schema.columns if column.name not in given]
     figures = sorted(
-        (c for c in lacking if c.kind == "number"), key=lambda c: (c.name != missing, not c.required)
+        (c for c in lacking if c.kind == "number"),
+        key=lambda c: (c.name != missing, not c.required, not c.unlimited),
     )
     labels = sorted(
         (c for c in lacking if c.kind == "text"), key=lambda c: (not c.required, c.name == "period")

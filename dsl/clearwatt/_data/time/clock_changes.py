@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from clearwatt._data.spelling import each_distinct
 from clearwatt._data.table import Table
-from clearwatt._data.time.labels import kind_of, spelled, time_of
+from clearwatt._data.time.labels import NUMBERED, kind_of, spelled, time_of
 from clearwatt._data.time.series import series_of
 from clearwatt._errors import InputError
 
@@ -44,7 +44,7 @@ def in_zone(table: Table, zone: str) -> Table:
     second = np.zeros(len(table), dtype=bool)
     unclear = each_distinct(starts, lambda label: _is_local(label) and bool(_shift(time_of(label), place)))
     unclear = unclear.astype(bool)
-    for rows in repeated_hours(table):
+    for rows in (rows for rows in repeated_hours(table) if _is_local(starts[rows[0]])):
         second[rows[len(rows) // 2 :]] = unclear[rows[0]]
         unclear[rows] = False
     if unclear.any():
@@ -64,6 +64,9 @@ def repeated_hours(table: Table) -> Iterator[NDArray[np.intp]]:
     labels = table.labels("period")
     times = {label: time_of(label) for label in pd.unique(labels) if _is_local(label)}
     suspects = [label for label, time in times.items() if may_repeat(time)]
+    for parts in filter(None, map(NUMBERED.fullmatch, pd.unique(labels))):
+        time = times[parts[0]] = time_of(parts["day"]) + int(parts["number"]) * _HOUR
+        suspects += [parts[0]] * (int(parts["number"]) < 5 and (may_repeat(time) or may_repeat(time - _HOUR)))
     if not suspects:
         return
     series = series_of(table)

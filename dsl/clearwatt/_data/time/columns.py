@@ -24,6 +24,13 @@ from clearwatt._data.totals import is_summary
 
 _SAMPLE = 200
 _MIDNIGHT = re.compile(r"(?:[ T]0?0:00(?::00(?:\.0+)?)?| 12:00(?::00)? AM)$")
+_OTHER_TIMES = re.compile(
+    r"HE ?\d\d?|H\d\d?Q\d|[0-2]\d ?- ?[0-2]\d|\d\d? ?[ap]m"
+    r"|20\d\d(-[01]\d|-?W[0-5]\d|[- ]?Q[1-4]|[01]\d[0-3]\d(\d\d){0,3})|1[4-9]\d{6}00(000)?"
+    r"|(mon|tue|tues|wed|wednes|thu|thurs|fri|sat|satur|sun)(day)?",
+    re.IGNORECASE,
+)
+"""Hours by other names, months, weeks, digits run together, Unix times and weekdays."""
 _COMPACT_DATE = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)")
 
 
@@ -69,10 +76,14 @@ class Candidate:
             (is_named and (self.name.is_only_of_time or re.search(r"\d", label)))
             or looks_like_time(label)
             or kind_of(label) == "clock"
-            or re.fullmatch(r"HE ?\d\d?|[0-2]\d ?- ?[0-2]\d", label)
+            or _OTHER_TIMES.fullmatch(label)
             for label in self.sample
         )
         return 2 * sum(map(bool, fits)) > len(self.sample)
+
+    @property
+    def holds_names(self) -> bool:
+        return not self.looks_like_time and any(re.search(r"[^\W\d]", label) for label in self.sample)
 
     @property
     def is_off_the_clock(self) -> bool:
@@ -86,7 +97,8 @@ class Candidate:
             return False
         if self.name.counts_periods and not self.holds_times and not self.holds_clocks:
             return all(kind_of(label) == "number" or lies_within_a_day(label) for label in self.sample)
-        return self.name.is_only_of_time and (self.holds_times or self.holds_clocks or self.holds_days)
+        are_hours = self.holds_parts_of_a_day and not any(map(str.isdigit, self.sample))
+        return self.name.is_only_of_time and (self.holds_times or self.holds_days or are_hours)
 
 
 def as_day(label: str) -> str:
@@ -95,10 +107,14 @@ def as_day(label: str) -> str:
     return "-".join(found.groups()) if found else _MIDNIGHT.sub("", label)
 
 
-def period_column(candidates: list[Candidate]) -> Candidate | None:
+def period_column(candidates: list[Candidate], has_until: bool) -> Candidate | None:
     """The one that plainly stands for a missing `period`, if there is one."""
     plain = [candidate for candidate in candidates if candidate.is_plainly_time]
-    if not any(c.name.is_of_periods or varies_within_series(c.table, c.column) for c in plain):
+    has_ends = has_until or any(c.name.is_of_ends for c in plain)
+    if not any(
+        c.name.is_of_periods or (has_ends and c.name.is_of_starts) or varies_within_series(c.table, c.column)
+        for c in plain
+    ):
         return None
 
     def rank(candidate: Candidate) -> tuple[bool, ...]:
@@ -123,7 +139,9 @@ def end_column(candidates: list[Candidate], start: TimeName) -> Candidate | None
     return next((c for c in ends if c.name.zone == start.zone and not start.is_of_ends), None)
 
 
-def day_column(candidates: list[Candidate]) -> Candidate | None:
+def day_column(candidates: list[Candidate], beside_clocks: bool) -> Candidate | None:
+    """`Start Date` goes with `Start Time`, but beside a period's number it is when something else began."""
+    candidates = [c for c in candidates if beside_clocks or not c.name.is_of_starts]
     days = [c for c in candidates if c.name.is_only_of_time and not c.name.is_of_ends and c.holds_days]
     return min(days, key=lambda candidate: not candidate.name.is_of_periods, default=None)
 

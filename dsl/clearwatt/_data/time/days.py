@@ -17,11 +17,14 @@ from clearwatt._data.time.ranges import end_after
 from clearwatt._errors import InputError
 
 _NUMBER = re.compile(r"(?P<mark>HE|H|SP|P|Q)? ?(?P<number>\d{1,3})", re.IGNORECASE)
+_QUARTER = re.compile(r"H(0?[1-9]|[12]\d)Q([1-4])")
 _HOURS = re.compile(r"(\d\d?) ?[-\u2013] ?(\d\d?)")
 
 
 def lies_within_a_day(label: str) -> bool:
-    return kind_of(label) == "clock" or bool(_NUMBER.fullmatch(label) or _HOURS.fullmatch(label))
+    return kind_of(label) == "clock" or bool(
+        _NUMBER.fullmatch(label) or _HOURS.fullmatch(label) or _QUARTER.fullmatch(label)
+    )
 
 
 def on_days(table: Table, days: NDArray[Any]) -> Table:
@@ -35,10 +38,17 @@ def on_days(table: Table, days: NDArray[Any]) -> Table:
     return with_times(replace(table, timing=replace(timing, day="")), starts, ends)
 
 
+def with_its_day(table: Table) -> Table:
+    day = table.timing.day
+    return on_days(table, np.full(len(table), day, dtype=object)) if day else table
+
+
 def _joined(day: str, label: str, end: str, counts: str, has_long_day: bool) -> tuple[str, str]:
     if not label or not day or not lies_within_a_day(label):
         return label or day, end
     midnight = time_of(day)
+    if quarter := _QUARTER.fullmatch(label):
+        return f"{day}/{4 * int(quarter[1]) - 4 + int(quarter[2])}", end
     if found := _NUMBER.fullmatch(label):
         number, counts = int(found["number"]), (found["mark"] or counts).upper()
         if counts == "HE" and not has_long_day and not end:

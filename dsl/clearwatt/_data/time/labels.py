@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from datetime import UTC, datetime
+from functools import lru_cache
 from typing import Literal, TypeAlias
 
 from clearwatt._data.times import is_number, parse_time
@@ -18,6 +19,7 @@ _CLOCK = r"([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d))?(?: ?([ap])\.?m\.?)?"
 _CLOCKS = re.compile(rf"{_CLOCK}(?:{DASH}{_CLOCK})?", re.IGNORECASE)
 
 
+@lru_cache(maxsize=1 << 16)
 def kind_of(label: str) -> Kind:
     if is_number(label):
         return "number"

@@ -11,7 +11,7 @@ def _set(words: str) -> frozenset[str]:
     return frozenset(words.split())
 
 
-_HOUR = _set("hour hr he hb stunde hora heure ora uur godzina timme час 時")
+_HOUR = _set("hour h hr he hb std godz stunde hora heure ora uur godzina timme час 時")
 _PERIOD = _HOUR | _set(
     "period periode periodo interval intervall intervalo mtu isp ptu sp slot snapshot timestep timeslot"
     " quarterhour halfhour viertelstunde zeitraum delivery lieferzeit lieferbeginn 時刻コード コマ"
@@ -29,7 +29,7 @@ _FILLERS = _set(
     " and utc gmt cet cest mez mesz eet eest wet west bst est edt ept cst cpt pst ppt aest jst"
 )
 _OF_SOMETHING_ELSE = re.compile(
-    r"cost|down|up|lead|max|min|notice|per|ramp|duration|length|sent|signed|built|trade|version|vintage"
+    r"cost|down|up|lead|max|min|notice|per|ramp|duration|length|sent|signed|built|version|vintage"
     r"|(creat|modif|submi|updat|receiv|enter|entry|issu|publi|commission|expir|revis|export|record|chang)\w*"
 )
 _KNOWN = _PERIOD | _DAY | _MOMENT | _START | _END | _LARGER | _FILLERS
@@ -41,6 +41,8 @@ _ZONES |= {"cet": "Europe/Brussels", "eet": "Europe/Helsinki", "wet": "Europe/Li
 @dataclass(frozen=True)
 class TimeName:
     words: frozenset[str]
+    is_plural: bool
+    """Numbers under `hours` may be lengths of time."""
 
     @classmethod
     def of(cls, name: str) -> TimeName:
@@ -53,7 +55,7 @@ class TimeName:
                 else word
             )
             words.update([word] if _RUN_TOGETHER.sub("", word) else _RUN_TOGETHER.findall(word))
-        return cls(frozenset(words))
+        return cls(frozenset(words), spaced.casefold().endswith(("hours", "hrs", "periods", "intervals")))
 
     @property
     def is_of_something_else(self) -> bool:
@@ -62,7 +64,9 @@ class TimeName:
 
     @property
     def mentions_time(self) -> bool:
-        return bool(self.words & (_PERIOD | _DAY | _MOMENT | _LARGER) - {"data", "tag", "delivery"})
+        return bool(
+            self.words & (_PERIOD | _DAY | _MOMENT | _LARGER) - {"data", "tag", "delivery", "h", "t", "std"}
+        ) or self.words in ({"h"}, {"t"}, {"std"})
 
     @property
     def is_only_of_time(self) -> bool:
@@ -76,7 +80,8 @@ class TimeName:
     @property
     def counts_periods(self) -> bool:
         """Whether plain numbers under this name would number the periods."""
-        return self.is_only_of_time and bool(self.words & (_PERIOD | _MOMENT) - {"delivery"})
+        is_named = bool(self.words & (_PERIOD | _MOMENT) - {"delivery"})
+        return self.is_only_of_time and is_named and not self.is_plural
 
     @property
     def is_of_hours(self) -> bool:
@@ -85,6 +90,15 @@ class TimeName:
     @property
     def is_of_ends(self) -> bool:
         return self.is_only_of_time and bool(self.words & {*_END, "he"})
+
+    @property
+    def is_of_starts(self) -> bool:
+        return bool(self.words & _START)
+
+    @property
+    def counts(self) -> str:
+        """`H` for hours, `HE` for the ends of hours, and nothing for periods of any length."""
+        return "" if not self.is_of_hours else "HE" if self.is_of_ends else "H"
 
     @property
     def zone(self) -> str:

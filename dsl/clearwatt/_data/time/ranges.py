@@ -19,6 +19,7 @@ _TIGHT = re.compile(rf"(.*[ T](\d\d?:\d\d)){DASH}(\d\d?:\d\d)")
 _CLOCK_AND_ZONE = re.compile(
     r"(\d\d?[:.]\d\d(?::\d\d)?(?: ?[apAP][mM])?)( ?\(?[A-Z]{1,4}\)?|[-+]\d\d:?\d\d|)"
 )
+_HOUR_ENDING = re.compile(r"(.{6,40}?),? HE ?(0?[1-9]|1[0-9]|2[0-4])", re.IGNORECASE)
 _WESTERN_OFFSETS = range(9000, 36_001, 1800)
 
 
@@ -49,6 +50,8 @@ def end_after(start: str, end: str) -> str:
 
 
 def _halves(label: str, is_tight: bool) -> tuple[str, str]:
+    if (ending := _HOUR_ENDING.fullmatch(label)) and looks_like_time(label):
+        return f"{ending[1]} {int(ending[2]) - 1}:00", f"{ending[2]}:00"
     parts = _BETWEEN.split(label) if len(label) < 100 else []
     if len(parts) != 2 and is_tight and (tight := _TIGHT.fullmatch(label)):
         parts = [tight[1], tight[3]]

@@ -13,7 +13,7 @@ from clearwatt._data.table import Table
 from clearwatt._data.time.axis import Axis, Periods
 from clearwatt._data.time.clock_changes import in_zone
 from clearwatt._data.time.coarse_rows import with_coarse_rows, with_midnights
-from clearwatt._data.time.days import numbers_as_times, on_days
+from clearwatt._data.time.days import numbers_as_times, with_its_day
 from clearwatt._data.time.labels import DAY, Kind, kind_of, time_of
 from clearwatt._data.time.own_periods import own_periods
 from clearwatt._data.time.stretches import Stretches
@@ -34,7 +34,7 @@ def spread_over(table: Table, periods: Sequence[str], zone: tzinfo | None = None
     if not is_timed(table):
         return table
     among = Periods(Axis("time", zone), periods)
-    table = _with_its_day(table)
+    table = with_its_day(table)
     if any(kind_of(label) == "clock" for label in _labels([table])):
         return table
     table = _numbered(in_zone(table, table.timing.zone) if table.timing.zone else table, among)
@@ -83,17 +83,12 @@ def _labels(tables: Iterable[Table], wanted: Iterable[str] = ()) -> list[str]:
     return [label for label in dict.fromkeys([*wanted, *named]) if label]
 
 
-def _with_its_day(table: Table) -> Table:
-    day = table.timing.day
-    return on_days(table, np.full(len(table), day, dtype=object)) if day else table
-
-
 def _on_one_calendar(tables: dict[str, Table], wanted: Sequence[str]) -> dict[str, Table]:
     """A table's one date, or the zone in its header, counts once another table has some other."""
     days, zones = ({getattr(t.timing, key) for t in tables.values()} - {""} for key in ("day", "zone"))
     labels = _labels(tables.values(), wanted)
     if days and (len(days) > 1 or {"time", "date", "numbered"} & set(map(kind_of, labels))):
-        tables = {name: _with_its_day(table) for name, table in tables.items()}
+        tables = {name: with_its_day(table) for name, table in tables.items()}
         labels = _labels(tables.values(), wanted)
     times = [label for label in labels if kind_of(label) == "time"]
     if zones and (len(zones) > 1 or any(time_of(label).tzinfo for label in times)):

@@ -15,6 +15,7 @@ from clearwatt._data.table import Table, ends_of
 from clearwatt._data.time.axis import Axis, Periods, Span
 from clearwatt._data.time.clock_changes import may_repeat
 from clearwatt._data.time.labels import kind_of, time_of
+from clearwatt._data.time.series import series_of
 from clearwatt._errors import InputError, Mistake, Mistakes
 
 
@@ -88,9 +89,29 @@ class Stretches:
                 message = f"its stretches make more than the limit of {MAX_ROWS:,} rows"
                 raise InputError(message, table.position(None, "period"))
             labels = np.fromiter((x for code in self.codes.tolist() for x in covered[code]), dtype=object)
-            frame = frame.iloc[np.repeat(np.arange(len(frame)), counts)].assign(period=labels)
+            rows = np.repeat(np.arange(len(frame)), counts)
+            overlaid = self._overlaid_days(rows, labels)
+            if timing.dates_stand:
+                rows, labels = rows[~overlaid], labels[~overlaid]
+            elif overlaid.any():
+                message = "this row is for a whole day, and counts beside that day's rows for single periods"
+                hint = "if those should replace it, use `until` to leave their periods out"
+                table = table.warned(Mistake(message, table.position(rows[overlaid][0], "period"), hint))
+            frame = frame.iloc[rows].assign(period=labels)
             table = table.warned(*self._doubts(periods, found, keep_idle))
         return replace(table, frame=frame, source=source, timing=timing)
+
+    def _overlaid_days(self, rows: NDArray[np.intp], periods: NDArray[Any]) -> NDArray[np.bool_]:
+        """Which of the spread rows come from a bare date, and share their period with a finer row."""
+        is_date = [
+            bool(span) and kind_of(label) == "date"
+            for label, span in zip(self.labels, self.spans, strict=True)
+        ]
+        is_day = (np.array(is_date)[self.codes] & (ends_of(self.table) == ""))[rows]
+        if not is_day.any():
+            return np.asarray(is_day)
+        cells = series_of(self.table)[rows] * len(rows) + pd.factorize(periods)[0]
+        return np.asarray(is_day & np.isin(cells, cells[~is_day]))
 
     def _doubts(self, periods: Periods, found: list[Any], keep_idle: bool) -> Iterator[Mistake]:
         idle = [at is not None and not at.size for at in found]
