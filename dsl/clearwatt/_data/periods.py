@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from clearwatt._data.table import Table
-from clearwatt._data.time.labels import NUMBERED, clock_seconds, kind_of
+from clearwatt._data.time.labels import clock_seconds, kind_of, numbered_parts
 from clearwatt._data.time.spreading import spread_tables
 from clearwatt._data.times import is_number, is_serial_date, parse_time
 from clearwatt._errors import InputError
@@ -90,7 +90,7 @@ def _sort_key(labels: list[str], tables: Mapping[str, Table]) -> Callable[[str],
         return float
     if any("time" in kind for kind in kinds.values()):
         return _instant
-    if all(map(NUMBERED.fullmatch, labels)):
+    if all(map(numbered_parts, labels)):
         return _numbers_in
     if present == {"an hour on the clock"}:
         return lambda label: tuple(clock_seconds(label))
@@ -100,7 +100,7 @@ def _sort_key(labels: list[str], tables: Mapping[str, Table]) -> Callable[[str],
 
 
 def _kind(label: str) -> str:
-    if NUMBERED.fullmatch(label):
+    if numbered_parts(label):
         return "a day's numbered period"
     if time := parse_time(label):
         return "a time with an offset" if time.tzinfo else "a time with no offset"

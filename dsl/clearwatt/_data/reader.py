@@ -23,10 +23,11 @@ from clearwatt._data.options import MAX_CELL_LENGTH, ReadOptions
 from clearwatt._data.schema import TableSchema
 from clearwatt._data.source import Source
 from clearwatt._data.table import Table, cell_mistakes
+from clearwatt._data.time.labels import within_the_calendar
 from clearwatt._data.time.reading import with_times_read
 from clearwatt._data.totals import summary_rows
 from clearwatt._data.wide import lengthened
-from clearwatt._errors import InputError, Mistake, Mistakes
+from clearwatt._errors import InputError, Mistake, Mistakes, Position
 
 
 def read_table(content: bytes, file: str, schema: TableSchema, options: ReadOptions | None = None) -> Table:
@@ -68,7 +69,8 @@ def _checked(
     table = Table(schema, pd.DataFrame(columns, index=lines), source, convention=reader.convention)
     if schema.has_periods and len(table):
         written_name = cells.names[source.cell_of["period"]] if table.given("period") else ""
-        table = with_times_read(table, written_name, options)
+        with within_the_calendar(Position(cells.file)):
+            table = with_times_read(table, written_name, options)
     _refuse_repeated_keys(table)
     columns = {name: table.frame[name].to_numpy() for name in table.frame}
     doubts = [

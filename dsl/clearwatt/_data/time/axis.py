@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 from clearwatt._data.time.labels import (
     DAY,
     HOUR,
-    NUMBERED,
     Kind,
     clock_seconds,
     kind_of,
+    numbered_parts,
     seconds,
     time_of,
     wall_seconds,
@@ -60,7 +60,7 @@ class Axis:
     def place(self, label: str, scale: Scale = "instant") -> float:
         if self.kind == "name":
             return self.names.index(label)
-        if parts := NUMBERED.fullmatch(label):
+        if parts := numbered_parts(label):
             place = wall_seconds(time_of(parts["day"])) + int(parts["number"])
         elif (kind := kind_of(label)) in ("number", "clock"):
             return float(label) if kind == "number" else clock_seconds(label)[0]

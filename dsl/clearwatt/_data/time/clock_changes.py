@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from clearwatt._data.spelling import each_distinct
 from clearwatt._data.table import Table
-from clearwatt._data.time.labels import NUMBERED, kind_of, spelled, time_of
+from clearwatt._data.time.labels import kind_of, numbered_parts, spelled, time_of
 from clearwatt._data.time.series import series_of
 from clearwatt._errors import InputError
 
@@ -64,7 +64,7 @@ def repeated_hours(table: Table) -> Iterator[NDArray[np.intp]]:
     labels = table.labels("period")
     times = {label: time_of(label) for label in pd.unique(labels) if _is_local(label)}
     suspects = [label for label, time in times.items() if may_repeat(time)]
-    for parts in filter(None, map(NUMBERED.fullmatch, pd.unique(labels))):
+    for parts in filter(None, map(numbered_parts, pd.unique(labels))):
         time = times[parts[0]] = time_of(parts["day"]) + int(parts["number"]) * _HOUR
         suspects += [parts[0]] * (int(parts["number"]) < 5 and (may_repeat(time) or may_repeat(time - _HOUR)))
     if not suspects:

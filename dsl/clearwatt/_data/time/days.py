@@ -12,9 +12,18 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from clearwatt._data.table import Table, ends_of, with_times
-from clearwatt._data.time.labels import DAY, HOUR, NUMBERED, clock_seconds, kind_of, spelled, time_of
+from clearwatt._data.time.labels import (
+    DAY,
+    HOUR,
+    clock_seconds,
+    kind_of,
+    numbered_parts,
+    spelled,
+    time_of,
+    within_the_calendar,
+)
 from clearwatt._data.time.ranges import end_after
-from clearwatt._errors import InputError
+from clearwatt._errors import InputError, Position
 
 _NUMBER = re.compile(r"(?P<mark>HE|H|SP|P|Q)? ?(?P<number>\d{1,3})", re.IGNORECASE)
 _QUARTER = re.compile(r"H(0?[1-9]|[12]\d)Q([1-4])")
@@ -33,7 +42,8 @@ def on_days(table: Table, days: NDArray[Any]) -> Table:
     rows = list(zip(days, labels, ends_of(table), strict=True))
     has_long_day = any((found := _NUMBER.fullmatch(x)) and int(found["number"]) > 24 for x in set(labels))
     counts = "" if has_long_day and timing.counts == "HE" else timing.counts
-    joined = {row: _joined(*row, counts, has_long_day) for row in set(rows)}
+    with within_the_calendar(Position(table.source.file)):
+        joined = {row: _joined(*row, counts, has_long_day) for row in set(rows)}
     starts, ends = np.array([joined[row] for row in rows], dtype=object).T
     return with_times(replace(table, timing=replace(timing, day="")), starts, ends)
 
@@ -68,7 +78,7 @@ def _joined(day: str, label: str, end: str, counts: str, has_long_day: bool) -> 
 def numbers_as_times(table: Table, starts_by_day: dict[str, list[str]], step: float) -> Table:
     """Among periods that are times, `2026-01-15/7` is the day's seventh, and `2026-01-15/H7` is an hour."""
     labels, ends = table.labels("period"), ends_of(table)
-    found = {label: parts for label in pd.unique(labels) if (parts := NUMBERED.fullmatch(label))}
+    found = {label: parts for label in pd.unique(labels) if (parts := numbered_parts(label))}
     if not found:
         return table
     numbers = {int(parts["number"]) for parts in found.values()}
@@ -80,7 +90,7 @@ def numbers_as_times(table: Table, starts_by_day: dict[str, list[str]], step: fl
     first = int(0 not in numbers)
 
     def time(label: str, later: int = 0) -> str:
-        if not (parts := NUMBERED.fullmatch(label)):
+        if not (parts := numbered_parts(label)):
             return label
         count, starts = int(parts["number"]) - first + later, starts_by_day.get(parts["day"], [])
         if parts["hour"]:
@@ -98,7 +108,7 @@ def numbers_as_times(table: Table, starts_by_day: dict[str, list[str]], step: fl
 
 
 def _unclear(table: Table, labels: NDArray[Any], cause: str) -> InputError:
-    wrong = [bool(NUMBERED.fullmatch(label)) for label in labels]
+    wrong = [bool(numbered_parts(label)) for label in labels]
     message = f"this period has a number, but the market's have times, and {cause}"
     hint = "give its time, as in 13:00; or, for hours that end at their number, call the column `hour_ending`"
     return InputError(table.mistakes(wrong, "period", message, hint)[:1] or message)

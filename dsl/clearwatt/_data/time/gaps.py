@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from clearwatt._data.time.axis import Axis
 from clearwatt._data.time.clock_changes import may_be_skipped
-from clearwatt._data.time.labels import DAY, HOUR, NUMBERED, kind_of, spelled, time_of
+from clearwatt._data.time.labels import DAY, HOUR, kind_of, numbered_parts, spelled, time_of
 
 _LONGEST_STEP = 7 * DAY
 _MOST_NUMBERS_MISSING = 3
@@ -37,7 +37,7 @@ def _next(before: str, after: str, gap: float, step: float, axis: Axis) -> str |
     if axis.kind == "clock":
         minutes = int(axis.place(before) + step) // 60
         return f"{minutes // 60:02}:{minutes % 60:02}"
-    if parts := NUMBERED.fullmatch(before):
+    if parts := numbered_parts(before):
         day = time_of(parts["day"])
         if before[:10] != after[:10]:
             following = str(day.date() + timedelta(days=1))

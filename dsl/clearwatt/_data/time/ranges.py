@@ -36,7 +36,7 @@ def starts_and_ends(
     for at in np.flatnonzero(ends != "") if not faults else ():
         is_last_day = kind_of(starts[at]) == kind_of(ends[at]) == "date"
         last = time_of(ends[at]).date() if is_last_day else None
-        ends[at] = str(last + timedelta(days=1)) if last else end_after(starts[at], ends[at])
+        ends[at] = str(last + timedelta(days=last < last.max)) if last else end_after(starts[at], ends[at])
     return starts[codes], ends[codes], faults
 
 

@@ -66,7 +66,7 @@ def shown(value: Any, number_format: str) -> str | float:
         value = datetime.combine(value, time())
     # Times that a spreadsheet adds up drift by a few milliseconds.
     moment = (value + timedelta(milliseconds=500)).replace(microsecond=0)
-    text = moment.isoformat(timespec="seconds" if moment.second or "s" in style else "minutes")
+    text: str = moment.isoformat(timespec="seconds" if moment.second or "s" in style else "minutes")
     if moment.year <= _LAST_EPOCH and not re.search("[dy]", style):
         is_end_of_day = moment.time() == time() and moment != datetime.min
         return f"24{text[13:]}" if is_end_of_day else text[11:]
