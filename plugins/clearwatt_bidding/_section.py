@@ -2,6 +2,7 @@
 
 from clearwatt.api import Column, Inputs, Mistake, TableSchema
 from clearwatt.hooks import Section
+from clearwatt_auction.hooks import KEEPS_MERIT_ORDER
 from clearwatt_bidding._settings import BiddingSettings
 from clearwatt_bidding._terms import bidders_of
 
@@ -35,4 +36,5 @@ SECTION = Section(
     after=("commitment",),
     tables=(TableSchema("units", (_MARGINAL_COST,), index=("unit",)),),
     prepare=_check,
+    traits=(KEEPS_MERIT_ORDER,),
 )

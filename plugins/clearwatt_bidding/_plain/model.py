@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clearwatt.api import Floats, as_data
+from clearwatt.api import Floats, as_data, lacking
 from clearwatt_auction.api import AuctionSettings
+from clearwatt_auction.hooks import KEEPS_MERIT_ORDER
 from clearwatt_bidding._game import Game
 from clearwatt_bidding._offers import energy_offers
 
-_SECTIONS = {"auction", "commitment", "bidding"}
 _RULES = {"pay_as_bid", "commitment_duals", "uniform", "marginal_unit"}
 _VARIABLES = {"accepted", "output", "online", "startup", "shutdown"}
 _CONSTRAINTS = {
@@ -68,12 +68,8 @@ def plain_model(game: Game) -> PlainModel | str:
     if (unserved := variables.get("unserved")) and (may_be_short := unserved.columns >= 0).any():
         if model.shortage_price is None:
             return "`shortage_price` is not above every offer and the cap"
-        mw = game.inputs.tables["demand"].numbers("mw")
-        if (
-            unserved.type != "continuous"
-            or unserved.lower[may_be_short].any()
-            or not np.array_equal(np.where(may_be_short, unserved.upper, 0.0), np.maximum(mw, 0.0))
-        ):
+        mw = np.maximum(game.inputs.tables["demand"].numbers("mw"), 0.0)
+        if unserved.type != "continuous" or unserved.lower.any() or (unserved.upper != mw).any():
             return "a variable has limits of its own"
         expected[unserved.columns[may_be_short]] = model.shortage_price * game.hours
     expected[variables["accepted"].columns] = model.price[cell] * game.hours
@@ -120,9 +116,8 @@ def _extra_rule(game: Game) -> str | None:
     constraints = {name for name, rows in problem.constraints.items() if len(rows.rhs)}
     variables = {name for name, variable in problem.variables.items() if (variable.columns >= 0).any()}
     extras = [
-        *(name for name in inputs.document.settings if name not in _SECTIONS),
-        *sorted(constraints - _CONSTRAINTS),
-        *sorted(variables - _VARIABLES - {"unserved"}),
+        *lacking(inputs, KEEPS_MERIT_ORDER, "clearwatt_settlement_steps"),
+        *sorted((constraints - _CONSTRAINTS) | (variables - _VARIABLES - {"unserved"})),
         *(["unit_limits"] if len(inputs.tables["unit_limits"]) else []),
         *([game.rule] if game.rule not in _RULES else []),
         *(["make_whole"] if game.made_whole else []),
@@ -130,6 +125,7 @@ def _extra_rule(game: Game) -> str | None:
     ]
     if extras:
         return f"it has `{extras[0]}`"
-    if altered := sorted(inputs.altered_rules | (_CONSTRAINTS - constraints)):
+    amended = inputs.amended_by.keys() - {"unit_cost"}
+    if altered := sorted(inputs.altered_rules | amended | (_CONSTRAINTS - constraints)):
         return f"`{altered[0]}` is changed or has no rows"
     return "it has lazy rows" if problem.row_sources else None
