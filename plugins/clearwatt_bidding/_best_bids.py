@@ -1,4 +1,4 @@
-"""`method: bid`: one unit's best bids, with the market's result at those bids."""
+"""`method: bid`: one bidder's best bids, with the market's result at those bids."""
 
 from __future__ import annotations
 
@@ -13,7 +13,8 @@ from clearwatt import Market, Result
 from clearwatt.api import Floats, Problem, conclude, make_solver, search, tidy, warnings_of
 from clearwatt_bidding._algorithms.choice import algorithm_of
 from clearwatt_bidding._bidder import Bidder
-from clearwatt_bidding._confirmation import confirm, settled_profit
+from clearwatt_bidding._confirmation import confirm
+from clearwatt_bidding._earnings import settled_profit
 from clearwatt_bidding._game import Game, game_of
 from clearwatt_bidding._offers import energy_offers, given_bids
 from clearwatt_bidding._operator import OutOfTimeError, UnclearableError
@@ -51,8 +52,14 @@ def run(market: Market) -> Result:
 def bids_table(bidder: Bidder, periods: pd.Index, bids: Floats) -> pd.DataFrame:
     """Its prices are not rounded, since a tie can hang on their last digits."""
     at, block = np.indices(bids.shape).reshape(2, -1)
-    columns = {"period": periods.to_numpy()[at], "block": block + 1, "mw": bidder.sizes[block]}
-    return pd.DataFrame({"unit": bidder.unit, **columns, "price": bids.ravel() + 0.0})
+    columns = {
+        "unit": np.array(bidder.units, dtype=object)[bidder.unit_of[block]],
+        "period": periods.to_numpy()[at],
+        "block": block - bidder.first_block[block] + 1,
+        "mw": bidder.sizes[block],
+        "price": bids.ravel() + 0.0,
+    }
+    return pd.DataFrame(({"owner": bidder.owner} if bidder.owner else {}) | columns)
 
 
 def with_clearing(result: Result, cleared: Result) -> Result:
@@ -102,13 +109,13 @@ def _with_ranges(result: Result, optimum: Optimum) -> Result:
 
 def _with_baseline(result: Result, optimum: Optimum) -> Result:
     game = optimum.game
-    if not energy_offers(given_bids(game.market), game.bidder.unit).any():
+    if not energy_offers(given_bids(game.market), game.bidder.units).any():
         return result
     baseline = cleared(game.market.compile(), max(optimum.deadline, time.monotonic() + 1))
     if baseline.status != "optimal":
         why = "could not be cleared in time" if baseline.status in ("feasible", "no_solution") else "fails"
         return result.adding(
-            notes=[f"There is no baseline: with the unit's own rows in `bids` the market {why}."]
+            notes=[f"There is no baseline: with the bidder's own rows in `bids` the market {why}."]
         )
     profit = settled_profit(baseline, game.bidder, game.hours)
     gain = optimum.best.profit - profit

@@ -14,7 +14,8 @@ from clearwatt.api import Floats, Inputs, progress, tidy
 from clearwatt_auction.api import period_hours
 from clearwatt_bidding._best_bids import bids_table, cleared, unsolved, with_clearing
 from clearwatt_bidding._bidder import Bidder
-from clearwatt_bidding._confirmation import confirm, settled_profit
+from clearwatt_bidding._confirmation import confirm
+from clearwatt_bidding._earnings import settled_profit
 from clearwatt_bidding._game import game_of
 from clearwatt_bidding._market_power import check
 from clearwatt_bidding._offers import baseline_bids, with_offers
@@ -27,7 +28,7 @@ from clearwatt_bidding._terms import bidders_of
 __all__ = ["check", "run"]
 
 _GRACE_SECONDS = 10.0
-_TURN_COLUMNS = ["round", "unit", "status", "moved", "mean_bid", "profit_before", "profit"]
+_TURN_COLUMNS = ["round", "bidder", "status", "moved", "mean_bid", "profit_before", "profit"]
 
 
 class _Play:
@@ -53,7 +54,7 @@ class _Play:
                 return turn - seen[state]
             seen[state] = turn
             if turn < rounds * count:
-                progress.info("round %d: the turn of %s", turn // count + 1, self.bidders[turn % count].unit)
+                progress.info("round %d: the turn of %s", turn // count + 1, self.bidders[turn % count].name)
                 self._take_turn(turn // count + 1, turn % count)
         return None
 
@@ -73,7 +74,7 @@ class _Play:
         self.bids[number] = chosen.bids
         mean_bid = float((chosen.bids @ bidder.sizes).mean() / bidder.sizes.sum())
         figures = (tidy(figure, 6) for figure in (mean_bid, staying.profit, chosen.profit))
-        row = round_number, bidder.unit, optimum.status, bool(moves), *figures
+        row = round_number, bidder.name, optimum.status, bool(moves), *figures
         self.turns.append(dict(zip(_TURN_COLUMNS, row, strict=True)))
 
 
@@ -92,14 +93,14 @@ def run(market: Market) -> Result:
     final = cleared(play.market.compile(), max(deadline, time.monotonic() + _GRACE_SECONDS))
     if not final.solved:
         return unsolved(problem, OutOfTimeError())
-    turns = pd.DataFrame(play.turns, columns=_TURN_COLUMNS)
+    turns, by = pd.DataFrame(play.turns, columns=_TURN_COLUMNS), inputs.settings(BiddingSettings).by
     profits = [tidy(settled_profit(final, bidder, period_hours(inputs)), 2) for bidder in play.bidders]
     bids = [
         bids_table(bidder, play.periods, own) for bidder, own in zip(play.bidders, play.bids, strict=True)
     ]
     tables = {
-        "turns": turns,
-        "profits": pd.DataFrame({"unit": [bidder.unit for bidder in play.bidders], "profit": profits}),
+        "turns": turns.rename(columns={"bidder": by}),
+        "profits": pd.DataFrame({by: [bidder.name for bidder in play.bidders], "profit": profits}),
         "best_bids": pd.concat(bids, ignore_index=True),
     }
     result = Result("feasible", sense="maximize", values={"outcome": "undecided"}, tables=tables)
@@ -107,7 +108,12 @@ def run(market: Market) -> Result:
         return with_clearing(
             result.adding(notes=[f"Neither an equilibrium nor a cycle was found: {why}."]), final
         )
-    return with_clearing(_verdict(result, turns.tail(length), len(play.periods)), final)
+    return with_clearing(
+        _verdict(
+            result, turns.tail(length), by, 0.02 * len(play.periods) * max(len(b.units) for b in play.bidders)
+        ),
+        final,
+    )
 
 
 def _opening_bids(inputs: Inputs, bidder: Bidder) -> Floats:
@@ -115,19 +121,17 @@ def _opening_bids(inputs: Inputs, bidder: Bidder) -> Floats:
     return bidder.lowest_bids(len(inputs.sets["period"])) if given is None else given
 
 
-def _verdict(result: Result, loop: pd.DataFrame, periods: int) -> Result:
+def _verdict(result: Result, loop: pd.DataFrame, by: str, rounding: float) -> Result:
     """`loop` holds the turns that repeat."""
-    profits = result.tables["profits"].set_index("unit")["profit"]
+    profits = result.tables["profits"].set_index(by)["profit"]
     proved, rounds = bool((loop["status"] == "optimal").all()), len(loop) // len(profits)
     if loop["moved"].any():
         values: dict[str, Any] = {"outcome": "cycle", "cycle_rounds": rounds}
         notes = [f"The bids come round again every {rounds} rounds. The market is shown after the last turn."]
     else:
-        hoped = loop.set_index("unit")["profit"]
+        hoped = loop.set_index("bidder")["profit"]
         short = [
-            unit
-            for unit in profits.index
-            if not math.isclose(hoped[unit], profits[unit], abs_tol=0.02 * periods)
+            unit for unit in profits.index if not math.isclose(hoped[unit], profits[unit], abs_tol=rounding)
         ]
         values = {"outcome": "equilibrium", "rests_on_tie": bool(short)}
         notes = ["This is an equilibrium: no bidder gains by changing its own bids."]

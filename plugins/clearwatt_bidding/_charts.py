@@ -9,11 +9,12 @@ import pandas as pd
 
 from clearwatt import Result
 from clearwatt.api import Inputs
+from clearwatt_bidding._settings import BiddingSettings
 from clearwatt_report.api import Bars, Chart, Line, Points, Steps
 
 
 def charts(inputs: Inputs, result: Result) -> Iterator[Chart]:
-    tables, method = result.tables, inputs.document.method
+    tables, method, by = result.tables, inputs.document.method, inputs.settings(BiddingSettings).by
     if method == "bid":
         if "bid_ranges" in tables:
             yield _profit_against_bid(tables["bid_ranges"], tables["best_bids"], float(result.objective or 0))
@@ -21,10 +22,10 @@ def charts(inputs: Inputs, result: Result) -> Iterator[Chart]:
             yield _bids_by_period(tables["best_bids"], tables["prices"])
     elif method == "market_power":
         screen = tables["market_power"]
-        marks = [Bars(name, screen["unit"], screen[column]) for name, column in _SCREEN.items()]
+        marks = [Bars(name, screen[by], screen[column]) for name, column in _SCREEN.items()]
         yield Chart("Market power", marks, y_label="Money", horizontal=True)
     elif method == "best_responses" and len(tables["turns"]):
-        turns = tables["turns"].groupby("unit", sort=False)
+        turns = tables["turns"].groupby(by, sort=False)
         lines = [Line(str(unit), own["round"], own["mean_bid"]) for unit, own in turns]
         yield Chart("Best responses", lines, "Round", "Mean bid per MWh")
 
@@ -38,14 +39,16 @@ _SCREEN = {
 
 def _profit_against_bid(ranges: pd.DataFrame, bids: pd.DataFrame, profit: float) -> Chart:
     """Of several prices, it shows the one that makes the most difference."""
-    slots = ranges.groupby(["period", "block"], sort=False)
-    period, block = (profit - slots["profit_at_low"].min()).idxmax()
-    shown = slots.get_group((period, block))
+    slots = ranges.assign(unit=ranges.get("unit", bids["unit"][0])).groupby(
+        ["unit", "period", "block"], sort=False
+    )
+    unit, period, block = (profit - slots["profit_at_low"].min()).idxmax()
+    shown = slots.get_group((unit, period, block))
     gaps = np.full(len(shown), np.nan)
     x = np.column_stack([shown["low"], shown["high"], shown["high"]]).ravel()
     y = np.column_stack([shown["profit_at_low"], shown["profit"], gaps]).ravel()
-    best = bids["price"][(bids["period"] == period) & (bids["block"] == block)]
-    place = f"period {period}" + (f", block {block}" if bids["block"].max() > 1 else "")
+    best = bids["price"][(bids["unit"] == unit) & (bids["period"] == period) & (bids["block"] == block)]
+    place = f"{unit} in period {period}" + (f", block {block}" if bids["block"].max() > 1 else "")
     caption = "The profit jumps where the operator changes its schedule."
     if len(bids) > 1:
         caption += f" This is the bid for {place}, which matters most; the others stay at their best."
@@ -56,8 +59,8 @@ def _profit_against_bid(ranges: pd.DataFrame, bids: pd.DataFrame, profit: float)
 def _bids_by_period(bids: pd.DataFrame, prices: pd.DataFrame) -> Chart:
     several = bids["block"].max() > 1
     marks: list[Steps | Points] = [
-        Points(f"Bid for block {block}" if several else "Best bid", own["period"], own["price"])
-        for block, own in bids.groupby("block")
+        Points(f"Bid of {unit}" + (f" for block {block}" if several else ""), own["period"], own["price"])
+        for (unit, block), own in bids.groupby(["unit", "block"], sort=False)
     ]
     energy = prices[prices["product"] == "energy"]
     if not energy["period"].duplicated().any():

@@ -9,7 +9,7 @@ import numpy as np
 
 from clearwatt import Result, VerificationError
 from clearwatt.api import Problem, Solution, Solver, conclude, make_solver, search
-from clearwatt_bidding._bidder import Bidder
+from clearwatt_bidding._earnings import settled_profit
 from clearwatt_bidding._game import Game
 from clearwatt_bidding._general.symmetry import ordering_rows
 from clearwatt_bidding._offers import with_offers
@@ -17,7 +17,6 @@ from clearwatt_bidding._operator import Operator, Response
 from clearwatt_bidding._plain.fleet_operator import FleetOperator
 from clearwatt_bidding._plain.path_operator import PathOperator
 
-_EARNINGS = ("energy", "commitment_dual", "make_whole")
 _HALF_A_CENT = 0.005
 _CLOSING_SECONDS = 10.0
 _FOR_THE_PLAIN_MODEL = {
@@ -36,17 +35,10 @@ class Confirmed:
     """Its result when it is cleared as usual, or None if that did not reach the optimum in time."""
 
 
-def settled_profit(result: Result, bidder: Bidder, hours: float) -> float:
-    """What the settlement pays a unit for its energy, less what that energy costs it."""
-    lines, dispatch = result.tables["settlement"], result.tables["dispatch"]
-    earned = lines["amount"][(lines["party"] == bidder.unit) & lines["item"].isin(_EARNINGS)].sum()
-    mw = dispatch["mw"][dispatch["unit"] == bidder.unit].to_numpy()
-    return float(earned - hours * (bidder.in_blocks(mw) * bidder.costs).sum())
-
-
 def same_profit(game: Game, one: float, other: float) -> bool:
     """Apart from the rounding of each line of the settlement to the cent."""
-    return abs(one - other) <= _HALF_A_CENT * len(_EARNINGS) * len(game.periods) + 1e-8 * abs(one)
+    lines = (12 if game.has_other_income else 3) * len(game.periods) * len(game.positions)
+    return abs(one - other) <= _HALF_A_CENT * lines + 1e-8 * abs(one)
 
 
 def confirm(game: Game, operator: Operator, response: Response, deadline: float) -> Confirmed:
@@ -55,8 +47,11 @@ def confirm(game: Game, operator: Operator, response: Response, deadline: float)
     solver = make_solver(problem)
     solver.deadline = deadline
     ordinary = _cleared_at_cost(game, problem, _tuned(game, problem, solver, operator), response)
-    if ordinary and same_profit(game, response.profit, settled_profit(ordinary, game.bidder, game.hours)):
-        return Confirmed(ordinary, ordinary)
+    if ordinary:
+        if same_profit(game, response.profit, paid := settled_profit(ordinary, game.bidder, game.hours)):
+            return Confirmed(ordinary, ordinary)
+        if response.settled and paid > response.profit:
+            raise VerificationError([f"ordinary clearing pays {paid:.2f}, more than {response.profit:.2f}"])
     favoured = conclude(problem, solver, _pinned(problem, solver, operator, response), refine=False)
     if abs((cost := float(favoured.objective or 0.0) / game.money) - response.cost) > _tolerance(response):
         raise _wrong_cost(cost, response)

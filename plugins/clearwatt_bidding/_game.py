@@ -13,7 +13,9 @@ from clearwatt import InputError, Market
 from clearwatt.api import Floats, Indices, Inputs, Linear, Problem, as_terms
 from clearwatt_auction.api import AuctionSettings, money_weight, period_hours, pricing_rule
 from clearwatt_bidding._bidder import Bidder
+from clearwatt_bidding._earnings import AS_BID_RULES, has_other_income
 from clearwatt_bidding._offers import energy_offers, with_offers
+from clearwatt_bidding._operator import Response
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,14 +43,21 @@ class Game:
         return period_hours(self.inputs)
 
     @cached_property
+    def positions(self) -> Indices:
+        """The places of the bidder's units among all the units."""
+        return np.asarray(self.inputs.sets["unit"].get_indexer(pd.Index(self.bidder.units)))
+
+    @cached_property
     def position(self) -> int:
-        """The bidder's place among the units."""
-        return int(self.inputs.sets["unit"].get_loc(self.bidder.unit))
+        """The same, for a bidder that has one unit."""
+        return int(self.positions.item())
 
     @cached_property
     def rows(self) -> Indices:
         """The bidder's rows of `bids`, by period and block."""
-        return np.flatnonzero(energy_offers(self.inputs.tables["bids"], self.bidder.unit)).reshape(self.shape)
+        return np.flatnonzero(energy_offers(self.inputs.tables["bids"], self.bidder.units)).reshape(
+            self.shape
+        )
 
     @property
     def columns(self) -> Indices:
@@ -64,23 +73,26 @@ class Game:
     def rule(self) -> str:
         return pricing_rule(self.inputs).name
 
-    @property
+    @cached_property
+    def has_other_income(self) -> bool:
+        return has_other_income(self.problem, self.bidder)
+
+    @cached_property
     def paid_as_bid(self) -> bool:
-        """The payment from the commitment duals leaves a committed unit with just what it asked."""
-        return self.rule == "pay_as_bid" or (
-            self.rule == "commitment_duals" and self.inputs.has("commitment")
-        )
+        """Whether it gets just what it asks, which the payment from the commitment duals also leaves it."""
+        is_committed = self.rule == "pay_as_bid" or self.inputs.has("commitment")
+        return self.rule in AS_BID_RULES and is_committed and not self.has_other_income
 
     @cached_property
     def made_whole(self) -> bool:
-        """Whether the bidder gets the better of the market's prices and its own, over the whole horizon."""
+        """Whether each unit gets the better of the market's prices and its own, over the whole horizon."""
         return self.inputs.settings(AuctionSettings).make_whole and not self.paid_as_bid
 
     @cached_property
     def rival_prices(self) -> list[Floats]:
         """The prices of the other units' offers of energy, in each period."""
         table = self.inputs.tables["bids"]
-        others = energy_offers(table) & (table.labels("unit") != self.bidder.unit)
+        others = energy_offers(table) & ~energy_offers(table, self.bidder.units)
         periods, prices = self.inputs.codes("bids", "period"), table.numbers("price")
         return [prices[others & (periods == period)] for period in range(len(self.periods))]
 
@@ -89,12 +101,17 @@ class Game:
         return self.bidder.nearest_allowed(np.reshape(prices, (-1, 1)) + np.zeros(self.shape))
 
     def profit(self, bids: Floats, mwh: Floats, prices: Floats) -> float:
-        """For energy sold by period and block, at the market's prices by period."""
-        as_bid = float(((bids - self.bidder.costs) * mwh).sum())
-        if self.paid_as_bid:
-            return as_bid
-        at_prices = float(((prices[:, None] - self.bidder.costs) * mwh).sum())
-        return max(at_prices, as_bid) if self.made_whole else at_prices
+        """For energy sold at the market's prices, with no other income. All are by period and block."""
+        margins = (bids if self.paid_as_bid else prices) - self.bidder.costs
+        if not self.made_whole:
+            return float((margins * mwh).sum())
+        either = (np.array([margins, bids - self.bidder.costs]) * mwh).sum(axis=1)
+        return float(self.bidder.by_unit(either).max(axis=0).sum())
+
+    def profits(self, response: Response) -> Floats:
+        """By period, where the profit is a sum over the periods."""
+        paid = response.bids if self.paid_as_bid else response.prices
+        return np.asarray(((paid - self.bidder.costs) * response.mwh).sum(axis=1))
 
 
 def game_of(market: Market, periods: pd.Index, bidder: Bidder) -> Game:
@@ -104,7 +121,7 @@ def game_of(market: Market, periods: pd.Index, bidder: Bidder) -> Game:
     high = low + max(bidder.cap - bidder.costs[0], 1.0)
     game = Game(market, bidder, with_offers(market, periods, bidder, low).compile())
     if reason := _objection(game, with_offers(market, periods, bidder, high).compile(), high - low):
-        message = f"the best bids of `{bidder.unit}` cannot be sought: {reason}"
+        message = f"the best bids of `{bidder.name}` cannot be sought: {reason}"
         hint = "" if market.document.method == "bid" else "`bidding.units` chooses who bids"
         raise InputError(message, game.inputs.position("bidding"), hint)
     return game
@@ -142,7 +159,9 @@ def _own_terms(game: Game, expression: str) -> sparse.csr_array:
     terms = Linear.of(as_terms(game.problem.evaluate(expression))).over(
         game.problem.space(("unit", "period"))
     )
-    return terms.matrix[game.position * len(game.periods) + np.arange(len(game.periods))]
+    return terms.matrix[
+        np.add.outer(game.positions * len(game.periods), np.arange(len(game.periods))).ravel()
+    ]
 
 
 def _depends_on_prices(one: Problem, other: Problem) -> str | None:

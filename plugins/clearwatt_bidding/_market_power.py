@@ -1,4 +1,4 @@
-"""`method: market_power`: what each unit could gain alone by its bids, and what that would cost buyers."""
+"""`method: market_power`: what each bidder could gain alone by its bids, and what that would cost buyers."""
 
 from __future__ import annotations
 
@@ -14,15 +14,17 @@ from clearwatt.api import Problem, map_tasks, progress, tidy, warnings_of, worke
 from clearwatt_bidding._algorithms.choice import algorithm_of
 from clearwatt_bidding._best_bids import bids_table, unsolved
 from clearwatt_bidding._bidder import Bidder
-from clearwatt_bidding._confirmation import confirm, same_profit, settled_profit
+from clearwatt_bidding._confirmation import confirm, same_profit
+from clearwatt_bidding._earnings import settled_profit
 from clearwatt_bidding._game import game_of
 from clearwatt_bidding._offers import at_cost_if_silent
 from clearwatt_bidding._operator import OutOfTimeError, UnclearableError
 from clearwatt_bidding._optimum import deadline_of, optimum_of
+from clearwatt_bidding._settings import BiddingSettings
 from clearwatt_bidding._terms import bidders_of
 
 _COLUMNS = [
-    "unit", "status", "profit_at_cost", "best_profit", "gain", "profit_bound", "profit_pro_rata",
+    "bidder", "status", "profit_at_cost", "best_profit", "gain", "profit_bound", "profit_pro_rata",
     "buyers_pay_more", "operator_pays_more",
 ]  # fmt: skip
 
@@ -42,33 +44,33 @@ def run(market: Market) -> Result:
     share = (deadline - time.monotonic()) / math.ceil(len(bidders) / worker_count())
     rows: dict[int, dict[str, Any]] = {}
     bids: dict[int, pd.DataFrame] = {}
-    notes = []
+    notes, by = [], inputs.settings(BiddingSettings).by
     try:
         for number, (row, best) in map_tasks(partial(_screen, market, share), bidders):
             rows[number] = row
             bids |= {} if best is None else {number: best}
-            progress.info("screened %d of %d units", len(rows), len(bidders))
+            progress.info("screened %d of %d %ss", len(rows), len(bidders), by)
     except UnclearableError as failure:
         return unsolved(problem, failure)
     except KeyboardInterrupt:
         if not bids:
             raise
-        notes.append(f"The screen was interrupted after {len(rows)} of {len(bidders)} units.")
+        notes.append(f"The screen was interrupted after {len(rows)} of {len(bidders)} {by}s.")
     if not bids:
         return unsolved(problem, OutOfTimeError())
     table = pd.DataFrame([rows[number] for number in sorted(rows)], columns=_COLUMNS)
     table = table.sort_values("gain", ascending=False, kind="stable", ignore_index=True)
     if (unproved := int((table["status"] != "optimal").sum())) > 0:
-        notes.append(f"The best bids of {unproved} of the units are not proved, so they may gain more.")
+        notes.append(f"The best bids of {unproved} of the {by}s are not proved, so they may gain more.")
     return Result(
         "optimal" if len(rows) == len(bidders) and not unproved else "feasible",
         sense="maximize",
         values={
-            "units_with_market_power": int((table["gain"] > 0).sum()),
+            f"{by}s_with_market_power": int((table["gain"] > 0).sum()),
             "largest_gain": table["gain"].max(),
         },
         tables={
-            "market_power": table,
+            "market_power": table.rename(columns={"bidder": by}),
             "best_bids": pd.concat(map(bids.get, sorted(bids)), ignore_index=True),
         },
         notes=tuple(notes),
@@ -77,7 +79,7 @@ def run(market: Market) -> Result:
 
 
 def _screen(market: Market, seconds: float, bidder: Bidder) -> tuple[dict[str, Any], pd.DataFrame | None]:
-    """Ties go to the unit both at cost and at its best bids, so that the gain is that of the bids alone."""
+    """Ties go to the bidder both at cost and at its best bids, so that the gain is that of the bids alone."""
     deadline = time.monotonic() + seconds
     game = game_of(market, market.inputs().sets["period"], bidder)
     try:
@@ -86,7 +88,7 @@ def _screen(market: Market, seconds: float, bidder: Bidder) -> tuple[dict[str, A
             raise KeyboardInterrupt
         honest = optimum.operator.respond(game.bidder.lowest_bids(len(game.periods)))
     except OutOfTimeError:
-        return {"unit": bidder.unit, "status": "no_solution"}, None
+        return {"bidder": bidder.name, "status": "no_solution"}, None
     best = optimum.best
     if best.profit <= honest.profit or same_profit(game, best.profit, honest.profit):
         best = honest
@@ -105,7 +107,7 @@ def _screen(market: Market, seconds: float, bidder: Bidder) -> tuple[dict[str, A
         "buyers_pay_more": buyers - buyers_before,
         "operator_pays_more": operator - operator_before,
     }
-    row = {"unit": bidder.unit, "status": optimum.status} | {key: tidy(x, 2) for key, x in figures.items()}
+    row = {"bidder": bidder.name, "status": optimum.status} | {key: tidy(x, 2) for key, x in figures.items()}
     return row, bids_table(bidder, game.periods, best.bids)
 
 

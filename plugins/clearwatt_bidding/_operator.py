@@ -51,7 +51,7 @@ class Schedule:
 @dataclass(frozen=True, eq=False)
 class Response(Schedule):
     prices: Floats
-    """The market's price at the bidder in each period. It means nothing to one who is paid as bid."""
+    """The market's price by period and block. It means nothing to one who is paid as bid."""
     profit: float
     settled: bool = True
     """False if the operator has more optima than were looked at, so that one might pay more."""
@@ -79,5 +79,5 @@ class Operator(Protocol):
         ...
 
     def decisions(self, schedule: Schedule) -> dict[str, Floats]:
-        """The values of `output` and of the whole numbers, by the variables' names."""
+        """The values of the variables that settle the schedule, by their names."""
         ...

@@ -16,9 +16,11 @@ def clearwatt_sections() -> list[Section]:
 @hookimpl
 def clearwatt_methods() -> list[Method]:
     return [
-        _method("bid", "The bids that earn one unit the most.", "_best_bids"),
-        _method("market_power", "What each unit with a known cost could gain by its bids.", "_market_power"),
-        _method("best_responses", "Several units take turns to choose their best bids.", "_best_responses"),
+        _method("bid", "The bids that earn one unit, or one owner, the most.", "_best_bids"),
+        _method(
+            "market_power", "What each bidder with a known cost could gain by its bids.", "_market_power"
+        ),
+        _method("best_responses", "Several bidders take turns to choose their best bids.", "_best_responses"),
     ]
 
 

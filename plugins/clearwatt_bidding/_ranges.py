@@ -9,7 +9,7 @@ import pandas as pd
 
 from clearwatt.api import Floats, as_data, tidy
 from clearwatt_bidding._algorithms.parametric import ranges_of
-from clearwatt_bidding._bidder import with_price
+from clearwatt_bidding._bidder import Slot, with_price
 from clearwatt_bidding._game import Game
 from clearwatt_bidding._offers import energy_offers
 from clearwatt_bidding._operator import Response
@@ -24,9 +24,13 @@ def range_tables(optimum: Optimum) -> dict[str, pd.DataFrame]:
     rows: list[dict[str, Any]] = []
     dispatch: list[dict[str, Any]] = []
     for period, block in np.ndindex(game.shape):
-        slot = period, block
+        slot, bidder = (period, block), game.bidder
+        who = {"owner": bidder.owner, "unit": bidder.units[bidder.unit_of[block]]} if bidder.owner else {}
         for part in ranges_of(operator, game.bidder, bids, slot):
-            low, high = float(game.bidder.at_least(part.low)), float(game.bidder.at_most(part.high))
+            low, high = (
+                float(game.bidder.at_least(part.low, block)),
+                float(game.bidder.at_most(part.high, block)),
+            )
             if low > high:
                 continue
             inside = operator.respond(with_price(bids, slot, (part.low + part.high) / 2))
@@ -34,10 +38,16 @@ def range_tables(optimum: Optimum) -> dict[str, pd.DataFrame]:
             output, key = operator.decisions(inside)["output"][:, period], {"range": len(rows) + 1}
             rows.append(
                 key
-                | {"period": game.periods[period], "block": block + 1, "low": tidy(low), "high": tidy(high)}
-                | {"mw": tidy(output[game.position])}
-                | {"price": tidy(high if game.paid_as_bid else top.prices[period])}
-                | {"marginal_unit": marginal_unit(inside, period, output), "operator_cost": tidy(top.cost, 6)}
+                | who
+                | {
+                    "period": game.periods[period],
+                    "block": block - bidder.first_block[block] + 1,
+                    "low": tidy(low),
+                    "high": tidy(high),
+                }
+                | {"mw": tidy(output[game.positions[bidder.unit_of[block]]])}
+                | {"price": tidy(high if game.paid_as_bid else top.prices[slot])}
+                | {"marginal_unit": marginal_unit(inside, slot, output), "operator_cost": tidy(top.cost, 6)}
                 | {"profit_at_low": tidy(bottom.profit, 6), "profit": tidy(top.profit, 6)}
             )
             running = np.flatnonzero(output > _RESIDUE)
@@ -64,14 +74,14 @@ class _MarginalUnit:
             for limit in limits
         )
 
-    def __call__(self, response: Response, period: int, output: Floats) -> str | None:
+    def __call__(self, response: Response, slot: Slot, output: Floats) -> str | None:
         offered = self._prices.copy()
         offered[self._game.rows] = response.bids
-        prices, mw, here = offered[self._rows], output[self._unit], self._period == period
+        prices, mw, here = offered[self._rows], output[self._unit], self._period == slot[0]
         above, below = np.maximum(self._top - self._mw, self._floor), np.minimum(self._top, self._ceiling)
         choices = here & (mw > above + _RESIDUE) & (mw < below - _RESIDUE)
         if not self._game.paid_as_bid:
-            is_the_price = here & (mw > _RESIDUE) & (np.abs(prices - response.prices[period]) < _RESIDUE)
+            is_the_price = here & (mw > _RESIDUE) & (np.abs(prices - response.prices[slot]) < _RESIDUE)
             choices = choices & is_the_price if (choices & is_the_price).any() else is_the_price
         if not choices.any():
             return None

@@ -66,4 +66,4 @@ class Search:
         if time.monotonic() >= self.deadline:
             raise OutOfTimeError
         profit, bound = self._shown.best.profit, self._shown.bound
-        progress.info("bids of %s: best profit %.2f, bound %.2f", self.game.bidder.unit, profit, bound)
+        progress.info("bids of %s: best profit %.2f, bound %.2f", self.game.bidder.name, profit, bound)

@@ -13,7 +13,12 @@ Positive = Annotated[Number, Field(gt=0)]
 
 
 class BiddingSettings(Settings):
-    unit: str | None = Field(None, description="The unit that bids. It offers its `max_mw`.")
+    unit: str | None = Field(
+        None, description="The unit that bids. It offers its `max_mw`. By owner, a unit or its owner."
+    )
+    by: Literal["unit", "owner"] = Field(
+        "unit", description="Who bids as one: each unit, or all the units that have one `owner`."
+    )
     cost: Price | list[Price] | None = Field(
         None,
         description="Its cost per MWh and its lowest bid, or one for each block. By default `marginal_cost`.",

@@ -8,7 +8,8 @@ import numpy as np
 
 from clearwatt import Result
 from clearwatt.api import tidy
-from clearwatt_bidding._confirmation import Confirmed, same_profit, settled_profit
+from clearwatt_bidding._confirmation import Confirmed, same_profit
+from clearwatt_bidding._earnings import settled_profit
 from clearwatt_bidding._operator import OutOfTimeError
 from clearwatt_bidding._optimum import Optimum
 
@@ -36,6 +37,6 @@ def with_ties(result: Result, optimum: Optimum, confirmed: Confirmed) -> Result:
     if confirmed.ordinary:
         sentences.append(f"Ordinary pro rata clearing gives {pro_rata:,.2f}.")
     if not np.array_equal(lower, best.bids):
-        sentences.append(f"Bidding {cut:g} less wherever the unit sells gives at least {shaded:,.2f}.")
+        sentences.append(f"Bidding {cut:g} less wherever it sells gives at least {shaded:,.2f}.")
     figures = {name: tidy(value, 2) for name, value in values.items()}
     return result.adding(values={"rests_on_tie": True, **figures}, notes=[" ".join(sentences)])

@@ -22,7 +22,7 @@ def test_the_screen_gives_each_units_gain_and_its_cost_to_buyers():
 def test_the_screens_tasks_can_be_sent_to_workers():
     market = clearwatt.load(SCREEN, {"bidding.units": ["Gas"]})
     copy, (bidder,) = pickle.loads(pickle.dumps((market, bidders_of(market.inputs()))))
-    assert (copy.document.method, bidder.unit) == ("market_power", "Gas")
+    assert (copy.document.method, bidder.name) == ("market_power", "Gas")
 
 
 def duopoly(market, demand, settings=""):

@@ -12,7 +12,12 @@ from clearwatt_bidding._algorithms.heuristic import climb, kick, starts_of
 from clearwatt_bidding._algorithms.parametric import best_price
 from clearwatt_bidding._game import Game
 from clearwatt_bidding._general.operator import GeneralOperator
-from clearwatt_bidding._general.structure import MARGINAL, NAMES_AN_OFFER, linked_periods, price_ceilings
+from clearwatt_bidding._general.structure import (
+    NAMES_AN_OFFER,
+    has_one_marginal_price,
+    price_ceilings,
+    separate_periods,
+)
 from clearwatt_bidding._offers import baseline_bids
 from clearwatt_bidding._plain.boxes import Cuts
 from clearwatt_bidding._plain.likeness import bids_by_likeness, has_fine_prices
@@ -109,10 +114,9 @@ def _auto(search: Search) -> None:
         return
     climb(search, search.best.bids)
     # SciPy's geometry is slow to import, and most markets do not need it.
-    from clearwatt_bidding._algorithms.regions import is_within_reach, prove_by_regions
+    from clearwatt_bidding._algorithms.regions import prove_by_regions
 
-    if is_within_reach(game):
-        prove_by_regions(search)
+    prove_by_regions(search)
     for start in starts:
         if not search.closed:
             climb(search, start)
@@ -123,12 +127,12 @@ def _prove_one_price_at_a_time(search: Search) -> bool:
     """Whether each price can be chosen alone, and is best at the end of a range. If so, it is done."""
     game, operator = search.game, search.operator
     periods, blocks = game.shape
-    if blocks > 1 or not (game.paid_as_bid or game.rule in (*MARGINAL, *NAMES_AN_OFFER)):
+    has_one_price = has_one_marginal_price(game) or game.rule in NAMES_AN_OFFER
+    if blocks > 1 or game.has_other_income or not (game.paid_as_bid or has_one_price):
         return False
     if periods > 1 and (
-        game.made_whole
-        or not isinstance(operator, GeneralOperator)
-        or len(linked_periods(game, operator.solver.program)) < periods
+        not isinstance(operator, GeneralOperator)
+        or len(separate_periods(game, operator.solver.program)) < periods
     ):
         return False
     for period in range(periods):

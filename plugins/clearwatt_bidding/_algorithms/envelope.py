@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,6 @@ from scipy.spatial import HalfspaceIntersection
 
 from clearwatt.api import Floats
 from clearwatt_bidding._operator import tie_tolerance
-from clearwatt_bidding._search import Search
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +51,7 @@ class Envelope:
         return np.asarray(np.clip(points[distinct], low, high))
 
 
-def envelope_of(search: Search, low: Floats, high: Floats) -> Envelope:
+def envelope_of(cheapest: Callable[[Floats], tuple[float, Floats]], low: Floats, high: Floats) -> Envelope:
     """Clears at each corner until none gives a new plane. The cost is concave, so none is then missing."""
     envelope, visited = Envelope(np.zeros(0), np.zeros((0, len(low)))), set()
     points = np.array([low, high])
@@ -60,15 +60,13 @@ def envelope_of(search: Search, low: Floats, high: Floats) -> Envelope:
         for point in points:
             if (key := point.round(8).tobytes()) in visited:
                 continue
-            search.check_time()
             costs = envelope.costs(point)
             if planes and costs.min() < costs[:planes].min() - tie_tolerance(costs.min()):
                 continue
             visited.add(key)
-            found = search.operator.cheapest(point.reshape(search.game.shape))
-            if found.cost < costs.min(initial=np.inf) - tie_tolerance(found.cost):
-                mwh = found.mwh.ravel()
-                fixed = np.append(envelope.fixed, found.cost - mwh @ point)
+            cost, mwh = cheapest(point)
+            if cost < costs.min(initial=np.inf) - tie_tolerance(cost):
+                fixed = np.append(envelope.fixed, cost - mwh @ point)
                 envelope = Envelope(fixed, np.vstack([envelope.mwh, mwh]))
         if len(envelope.fixed) == planes:
             return envelope

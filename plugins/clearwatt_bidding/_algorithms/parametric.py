@@ -61,7 +61,7 @@ def best_price(search: Search, bids: Floats, slot: Slot) -> Response:
     bidder = search.game.bidder
     prices = set()
     for part in ranges_of(search.operator, bidder, bids, slot):
-        low, high = float(bidder.at_least(part.low)), float(bidder.at_most(part.high))
+        low, high = float(bidder.at_least(part.low, slot[1])), float(bidder.at_most(part.high, slot[1]))
         prices |= {low, high} if low <= high else set()
     responses = [search.respond(with_price(bids, slot, price)) for price in sorted(prices)]
     most = max(response.profit for response in responses)
@@ -80,7 +80,7 @@ def avoid_needless_ties(search: Search) -> None:
         if all(abs(best.bids[slot] - part.low) > _SAME_PRICE for part in parts[1:]):
             continue
         for part in parts:
-            middle = float(bidder.at_most((part.low + part.high) / 2))
+            middle = float(bidder.at_most((part.low + part.high) / 2, block))
             at_an_end = min(abs(best.bids[slot] - end) for end in (part.low, part.high)) < _SAME_PRICE
             if at_an_end and part.low < middle < part.high:
                 response = search.respond(with_price(best.bids, slot, middle))

@@ -6,24 +6,19 @@ there. The operator is then asked only about the bids whose bounds beat the best
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise, product
 
 import numpy as np
 
 from clearwatt.api import Floats, Indices
+from clearwatt_bidding._algorithms.candidates import at_corners, is_within_reach, on_the_grid
 from clearwatt_bidding._algorithms.envelope import Envelope, envelope_of
-from clearwatt_bidding._game import Game
 from clearwatt_bidding._general.operator import GeneralOperator
 from clearwatt_bidding._general.price_table import PriceTable
-from clearwatt_bidding._general.structure import other_prices, price_ceilings, price_is_an_offer
+from clearwatt_bidding._general.structure import price_ceilings, separate_periods
 from clearwatt_bidding._operator import tie_tolerance
-from clearwatt_bidding._search import Search
+from clearwatt_bidding._search import Search, profit_tolerance
 
-_MOST_SLOTS, _MOST_POINTS, _MOST_BOXES = 5, 2**23, 1000
-_AT_ONCE = 1_000_000
 _MARGIN = 0.0123
 """The envelope reaches a little past the allowed bids, to take in schedules that are tied at their edge."""
 
@@ -36,24 +31,51 @@ class _Candidates:
     """A key that is the same wherever the same planes are the cheapest."""
 
 
-def is_within_reach(game: Game) -> bool:
-    slots = math.prod(game.shape)
-    if slots > _MOST_SLOTS:
-        return False
-    if game.bidder.step:
-        return bool(game.bidder.level_count**slots <= _MOST_POINTS)
-    if game.bidder.costs[-1] == game.bidder.cap:
-        return False
-    return game.paid_as_bid or (price_is_an_offer(game) and math.prod(map(len, _spans(game))) <= _MOST_BOXES)
-
-
 def prove_by_regions(search: Search) -> None:
-    game, operator = search.game, search.operator
-    low = np.broadcast_to(game.bidder.costs, game.shape).ravel()
-    envelope = envelope_of(search, low - _MARGIN, np.full(len(low), game.bidder.cap + _MARGIN))
-    found = _candidates(
-        search, envelope, _grid(game, envelope) if game.bidder.step else _corners(game, envelope)
+    """It does nothing where there are too many prices to choose together."""
+    game, operator, every = search.game, search.operator, np.arange(search.game.shape[0])
+    groups = (
+        separate_periods(game, operator.solver.program) if isinstance(operator, GeneralOperator) else [every]
     )
+    if not all(is_within_reach(game, periods) for periods in groups):
+        return
+    if game.has_other_income:
+        for bids in np.vstack(list(on_the_grid(game, every))).reshape(-1, *game.shape):
+            if game.bidder.allows(bids):
+                search.respond(bids)
+    elif len(groups) > 1:
+        _search_side_by_side(search, groups)
+    else:
+        _search_together(search, *_candidates(search, every, search.to_beat))
+    search.exhausted()
+
+
+def _search_side_by_side(search: Search, groups: list[Indices]) -> None:
+    """Each clearing tries the most promising bids that are left in every group of periods."""
+    game, best = search.game, search.best.bids.copy()
+    profits = game.profits(search.best)
+    queues: list[list[tuple[float, Floats]]] = []
+    for periods in groups:
+        found = _candidates(search, periods, profits[periods].sum())[1]
+        queues.append([(found.bounds[at], found.points[at]) for at in np.argsort(found.bounds)])
+    while True:
+        bids = best.copy()
+        for periods, queue in zip(groups, queues, strict=True):
+            if queue and queue[-1][0] > (known := profits[periods].sum()) + profit_tolerance(known):
+                bids[periods] = queue.pop()[1].reshape(len(periods), -1)
+            else:
+                queue[:] = []
+        tried = game.profits(search.respond(bids))
+        for periods in groups:
+            if tried[periods].sum() > (known := profits[periods].sum()) + profit_tolerance(known):
+                best[periods], profits[periods] = bids[periods], tried[periods]
+        if not any(queues):
+            search.respond(best)
+            return
+
+
+def _search_together(search: Search, envelope: Envelope, found: _Candidates) -> None:
+    game, operator = search.game, search.operator
     by_region = game.bidder.step and not game.paid_as_bid and isinstance(operator, GeneralOperator)
     table = PriceTable(search, operator) if isinstance(operator, GeneralOperator) and by_region else None
     done = np.zeros(len(found.bounds), dtype=bool)
@@ -70,7 +92,6 @@ def prove_by_regions(search: Search) -> None:
         else:
             search.respond(found.points[top].reshape(game.shape))
             done[top] = True
-    search.exhausted()
 
 
 def _search_region(search: Search, envelope: Envelope, table: PriceTable, points: Floats) -> None:
@@ -78,8 +99,8 @@ def _search_region(search: Search, envelope: Envelope, table: PriceTable, points
     game, costs = search.game, envelope.costs(points[0])
     bids = points.reshape(-1, *game.shape)
     mwh = envelope.mwh[costs <= costs.min() + tie_tolerance(costs.min())]
-    paid = [np.broadcast_to(prices[..., None], bids.shape) for prices in table.of_every_optimum(bids)]
-    margins = np.array([*paid, *([bids] if game.made_whole else [])]) - game.bidder.costs
+    paid = np.array(list(table.of_every_optimum(bids)))
+    margins = (np.maximum(paid, bids) if game.made_whole else paid) - game.bidder.costs
     bounds = (margins.reshape(len(margins), len(bids), -1) @ mwh.T).max(axis=(0, 2))
     for index in np.argsort(-bounds, kind="stable"):
         if bounds[index] <= search.to_beat:
@@ -87,54 +108,47 @@ def _search_region(search: Search, envelope: Envelope, table: PriceTable, points
         search.respond(bids[index])
 
 
-def _candidates(search: Search, envelope: Envelope, chunks: Iterator[Floats]) -> _Candidates:
-    game, kept = search.game, []
+def _envelope(search: Search, periods: Indices) -> Envelope:
+    game, bids = search.game, search.best.bids
+
+    def cheapest(point: Floats) -> tuple[float, Floats]:
+        search.check_time()
+        moved = bids.copy()
+        moved[periods] = point.reshape(len(periods), -1)
+        found = search.operator.cheapest(moved)
+        return found.cost, found.mwh[periods].ravel()
+
+    low = np.tile(game.bidder.costs, len(periods))
+    return envelope_of(cheapest, low - _MARGIN, np.full(len(low), game.bidder.cap + _MARGIN))
+
+
+def _candidates(search: Search, periods: Indices, to_beat: float) -> tuple[Envelope, _Candidates]:
+    game, kept, envelope = search.game, [], _envelope(search, periods)
+    shape = len(periods), game.shape[1]
+    chunks = (
+        on_the_grid(game, periods, len(envelope.fixed))
+        if game.bidder.step
+        else at_corners(game, periods, envelope)
+    )
     ceilings = None if game.paid_as_bid else price_ceilings(game)
     keys = np.random.default_rng(0).integers(1, 2**62, len(envelope.fixed))
     for chunk in chunks:
         search.check_time()
-        points = chunk[game.bidder.allows(chunk.reshape(-1, *game.shape))]
+        points = chunk[game.bidder.allows(chunk.reshape(-1, *shape))]
         if not len(points):
             continue
         costs = envelope.costs(points)
         least = costs.min(axis=1, keepdims=True)
         at, planes = np.nonzero(costs <= least + tie_tolerance(least.max()))
-        bids, mwh = points[at].reshape(-1, *game.shape), envelope.mwh[planes].reshape(-1, *game.shape)
-        paid = bids if ceilings is None else np.maximum(bids[..., -1:], ceilings[:, None])
+        bids, mwh = points[at].reshape(-1, *shape), envelope.mwh[planes].reshape(-1, *shape)
+        paid = bids if ceilings is None else np.maximum(bids.max(axis=-1), ceilings[periods])[..., None]
         bounds = ((paid - game.bidder.costs) * mwh).sum(axis=(1, 2))
         if ceilings is None and not game.paid_as_bid:
             bounds[mwh.max(axis=(1, 2)) > 1e-9] = np.inf
         firsts = np.flatnonzero(np.diff(at, prepend=-1))
         bounds, regions = np.maximum.reduceat(bounds, firsts), np.add.reduceat(keys[planes], firsts)
-        kept.append([part[bounds > search.to_beat] for part in (points, bounds, regions)])
-    return _Candidates(*map(np.concatenate, zip(*kept, strict=True)))
-
-
-def _grid(game: Game, envelope: Envelope) -> Iterator[Floats]:
-    levels = game.bidder.levels
-    axes = [levels[levels >= game.bidder.at_least(cost)] for cost in game.bidder.costs] * game.shape[0]
-    shape, size = [len(axis) for axis in axes], max(_AT_ONCE // len(envelope.fixed), 1)
-    for start in range(0, math.prod(shape), size):
-        places = np.unravel_index(np.arange(start, min(start + size, math.prod(shape))), shape)
-        yield np.column_stack([axis[place] for axis, place in zip(axes, places, strict=True)])
-
-
-def _corners(game: Game, envelope: Envelope) -> Iterator[Floats]:
-    """Between the others' prices, a schedule's profit is linear in the bids, so it is best at a corner."""
-    (periods, blocks), bidder = game.shape, game.bidder
-    rises = np.kron(np.eye(periods), np.diff(np.eye(blocks), axis=0))
-    limits = np.column_stack([-rises, np.zeros(len(rises))])
-    if math.isfinite(bidder.max_difference):
-        limits = np.vstack([limits, np.column_stack([rises, np.full(len(rises), -bidder.max_difference)])])
-    for box in product(*_spans(game)):
-        low, high = np.array(box).T
-        yield envelope.corners(low, high, limits if blocks > 1 else None)
-
-
-def _spans(game: Game) -> list[list[tuple[float, float]]]:
-    cap = game.bidder.cap
-    return [
-        list(pairwise([cost, *(p for p in prices if cost < p < cap and not game.paid_as_bid), cap]))
-        for prices in other_prices(game)
-        for cost in game.bidder.costs
-    ]
+        kept.append([part[bounds > to_beat] for part in (points, bounds, regions)])
+    parts = [np.concatenate(part) for part in zip(*kept, strict=True)]
+    # Neighbouring boxes share their corners.
+    distinct = slice(None) if game.bidder.step else np.unique(parts[0].round(8), axis=0, return_index=True)[1]
+    return envelope, _Candidates(*(part[distinct] for part in parts))

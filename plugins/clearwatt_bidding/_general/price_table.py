@@ -9,7 +9,12 @@ import numpy as np
 
 from clearwatt.api import Floats, Indices
 from clearwatt_bidding._general.operator import GeneralOperator
-from clearwatt_bidding._general.structure import MARGINAL, NAMES_AN_OFFER, linked_periods
+from clearwatt_bidding._general.structure import (
+    NAMES_AN_OFFER,
+    has_one_marginal_price,
+    linked_periods,
+    prices_follow_dispatch,
+)
 from clearwatt_bidding._operator import Schedule
 from clearwatt_bidding._search import Search
 
@@ -22,15 +27,20 @@ class PriceTable:
         self._known: dict[bytes, dict[tuple[int, bytes], Floats]] = defaultdict(dict)
 
     def of_every_optimum(self, bids: Floats) -> Iterator[Floats]:
-        """For each optimum, its prices by bids and period. All the bids must have the same optima."""
+        """Each optimum's highest prices, by bids, period and block. All the bids have the same optima."""
         optima, complete = self._operator.optima(bids[0])
         self._search.settled &= complete
         for optimum in optima:
-            yield self._prices(optimum, bids)
+            dispatches = [optimum]
+            if prices_follow_dispatch(self._search.game):
+                found = list(self._operator.dispatches(optimum, 1.0))
+                self._search.settled &= all(response.settled for response in found)
+                dispatches = list({response.detail.tobytes(): response for response in found}.values())
+            yield np.max([self._prices(dispatch, bids) for dispatch in dispatches], axis=0)
 
     def _prices(self, optimum: Schedule, bids: Floats) -> Floats:
         groups, known = self._groups(optimum), self._known[(optimum.detail.round(6) + 0.0).tobytes()]
-        prices = np.empty(bids.shape[:2])
+        prices = np.empty(bids.shape)
         # In a random order, each run of the rule is likely to bring news of several groups.
         shuffled = np.random.default_rng(0).permutation(len(bids))
         for group in groups:
@@ -50,7 +60,7 @@ class PriceTable:
         periods = np.arange(len(game.periods))
         if game.rule in NAMES_AN_OFFER:
             return list(periods[:, None])
-        if game.rule in MARGINAL:
+        if has_one_marginal_price(game) and not prices_follow_dispatch(game):
             return linked_periods(game, self._operator.solver.program, optimum.detail)
         return [periods]
 

@@ -37,7 +37,7 @@ def _identical_units(game: Game, program: Program) -> list[list[int]]:
     traits = np.array([program.cost, program.lower, program.upper, program.integer])
     groups: dict[bytes, list[int]] = defaultdict(list)
     for unit, own in enumerate(columns):
-        if unit != game.position:
+        if unit not in game.positions:
             groups[data[unit].tobytes() + traits[:, own].tobytes()].append(unit)
     # One swap and one rotation generate every order of a group.
     return [

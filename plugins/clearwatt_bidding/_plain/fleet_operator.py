@@ -102,4 +102,4 @@ class FleetOperator:
         running, order = self._running(values), self._merit_order
         found = order.outcomes_of(order.terms(running, order.rank(ranked_as)), bids[0, 0])
         cost = float(found.cost[0] + running[0] @ self._startup_cost)
-        return Response(bids, cost, found.mwh[None], values, found.price, float(found.profit[0]))
+        return Response(bids, cost, found.mwh[None], values, found.price[None], float(found.profit[0]))

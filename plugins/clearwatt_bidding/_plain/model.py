@@ -10,6 +10,7 @@ from clearwatt.api import Floats, as_data, lacking
 from clearwatt_auction.api import AuctionSettings
 from clearwatt_auction.hooks import KEEPS_MERIT_ORDER
 from clearwatt_bidding._game import Game
+from clearwatt_bidding._general.structure import further_settings
 from clearwatt_bidding._offers import energy_offers
 
 _RULES = {"pay_as_bid", "commitment_duals", "uniform", "marginal_unit"}
@@ -121,7 +122,9 @@ def _extra_rule(game: Game) -> str | None:
         *(["unit_limits"] if len(inputs.tables["unit_limits"]) else []),
         *([game.rule] if game.rule not in _RULES else []),
         *(["make_whole"] if game.made_whole else []),
+        *(["bidding.by: owner"] if len(game.positions) > 1 else []),
         *(["blocks"] if game.shape[1] > 1 else []),
+        *further_settings(game),
     ]
     if extras:
         return f"it has `{extras[0]}`"

@@ -53,7 +53,7 @@ class PathOperator:
             float(costs[path[meeting]]),
             np.array([[outcomes.mwh[at]] for outcomes, at in chosen]),
             np.array(path),
-            np.array([outcomes.price[at] for outcomes, at in chosen]),
+            np.array([[outcomes.price[at]] for outcomes, at in chosen]),
             float(sum(outcomes.profit[at] for outcomes, at in chosen)),
         )
 
