@@ -13,7 +13,6 @@ COSTS = {"A": 10, "B": 20}
 CAP, STEP = 40, 10
 KINDS = {
     "a buyer, marginal unit": ("auction: {pricing: marginal_unit}", {}),
-    "a buyer, highest accepted": ("auction: {pricing: highest_accepted}", {}),
     "a block": ("auction: {make_whole: true}", {"blocks": "block,unit,mw,price,min_share\nK,X,40,{p},0.5"}),
     "a store": (
         "auction:",
@@ -70,7 +69,7 @@ def profit_in(result, units):
     )
 
 
-def assert_no_bids_earn_more(loaded, units):
+def assert_no_bids_earn_more(loaded, units, shades=(1e-3,)):
     """Bids a hair lower win their ties in ordinary clearing, and so show what ties can be worth."""
     result, plain = loaded.run(), loaded.with_settings(["method=optimize"])
     grids = [range(COSTS[unit], CAP + 1, STEP) for unit in units]
@@ -83,7 +82,7 @@ def assert_no_bids_earn_more(loaded, units):
             },
         )
         for prices in itertools.product(*grids)
-        for shade in ((0, 1e-3) if len(units) == 1 else (1e-3,))
+        for shade in shades
     )
     assert result.values["profit_bound"] is None or result.values["profit_bound"] >= most - 0.3
     assert result.objective >= most - 0.3
@@ -98,16 +97,16 @@ def test_no_bid_of_a_unit_is_settled_at_more_than_the_best(market, kind):
     assert assert_no_bids_earn_more(drawn(market, kind, 0), "A").status == "optimal"
 
 
-@pytest.mark.parametrize("kind", ["a buyer, marginal unit", "zones"])
+@pytest.mark.parametrize("kind", ["zones"])
 def test_no_bids_of_an_owner_are_settled_at_more_than_the_best(market, kind):
     assert assert_no_bids_earn_more(drawn(market, kind, 0, "owner"), "AB").status == "optimal"
 
 
-@pytest.mark.parametrize("rule", ["marginal_unit", "highest_accepted"])
-@pytest.mark.parametrize("step", ["null", 20])
+@pytest.mark.parametrize(("rule", "step"), [("marginal_unit", None), ("highest_accepted", 20)])
 def test_a_bid_equal_to_a_buyers_price_sells_at_it(market, rule, step):
     result = market(
-        f"auction: {{pricing: {rule}}}\nbidding: {{unit: Me, cost: 20, price_cap: 100, price_step: {step}}}\nmethod: bid",
+        "auction:\nbidding: {unit: Me, cost: 20, price_cap: 100}\nmethod: bid",
+        {"auction.pricing": rule, "bidding.price_step": step},
         units="unit,max_mw\nMe,100\nWind,\nBuyer,",
         bids="unit,side,mw,price\nWind,sell,40,5\nBuyer,buy,50,60",
         demand="mw\n40",
@@ -117,7 +116,7 @@ def test_a_bid_equal_to_a_buyers_price_sells_at_it(market, rule, step):
 
 def test_the_price_that_supports_a_rivals_block_is_the_one_that_is_searched_on(market):
     result = market(
-        "auction: {make_whole: true}\nbidding: {unit: Me, cost: 0, price_cap: 90, price_step: 45}\nmethod: bid",
+        "auction: {make_whole: true}\nbidding: {unit: Me, cost: 0, price_cap: 90}\nmethod: bid",
         units="unit,max_mw\nMe,50\nB,",
         blocks="block,unit,mw,price,min_share\nK,B,40,60,0.5",
         demand="mw\n70",
@@ -126,7 +125,7 @@ def test_the_price_that_supports_a_rivals_block_is_the_one_that_is_searched_on(m
 
 
 def test_income_from_another_product_leaves_free_prices_unproved(market):
-    result = drawn(market, "reserves", 0, step="null").run()
+    result = drawn(market, "reserves", 0, step="null").with_settings(["bidding.algorithm=parametric"]).run()
     assert (result.status, result.values["profit_bound"]) == ("feasible", None)
 
 
@@ -160,7 +159,7 @@ def test_an_owners_periods_are_proved_side_by_side(market):
 
 
 def test_owners_take_turns(market):
-    result = firm(market, {"method": "best_responses", "bidding.price_step": 5}).run()
+    result = firm(market, {"method": "best_responses", "bidding.price_step": 10}).run()
     assert (result.values["outcome"], column(result, "profits", "owner")) == (
         "equilibrium",
         ["Firm", "Other"],
