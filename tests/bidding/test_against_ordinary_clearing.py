@@ -129,6 +129,20 @@ def test_income_from_another_product_leaves_free_prices_unproved(market):
     assert (result.status, result.values["profit_bound"]) == ("feasible", None)
 
 
+def test_the_pay_for_availability_that_was_not_bid_for_counts(market):
+    # R must hold 60 MW against the loss of A, at 5. A is paid that for its own 60 MW too.
+    result = market(
+        "auction:\nsurvivability: {unit_outages: [A]}\n"
+        "bidding: {unit: A, cost: 10, price_cap: 20, price_step: 10}\nmethod: bid",
+        units="unit,max_mw\nA,100\nR,100",
+        bids="unit,product,mw,price\nR,energy,100,30\nR,availability,100,5",
+        demand="mw\n60",
+    ).run()
+    assert column(result, "best_bids", "price") == [20]
+    assert result.objective == pytest.approx(sum(column(result, "settlement", "amount", party="A")) - 600)
+    assert column(result, "settlement", "amount", party="A", item="unbid_availability") == [300]
+
+
 def firm(market, settings, demand="mw\n80", b_cost=25):
     return market(
         "auction:\nbidding: {price_cap: 100, by: owner}\nmethod: market_power",

@@ -13,12 +13,14 @@ import numpy as np
 from clearwatt.api import Floats, Indices
 from clearwatt_bidding._algorithms.candidates import at_corners, is_within_reach, on_the_grid
 from clearwatt_bidding._algorithms.envelope import Envelope, envelope_of
+from clearwatt_bidding._game import Game
 from clearwatt_bidding._general.operator import GeneralOperator
 from clearwatt_bidding._general.price_table import PriceTable
 from clearwatt_bidding._general.structure import price_ceilings, separate_periods
 from clearwatt_bidding._operator import tie_tolerance
 from clearwatt_bidding._search import Search, profit_tolerance
 
+_MOST_SLOTS_UNPROVED = 4
 _MARGIN = 0.0123
 """The envelope reaches a little past the allowed bids, to take in schedules that are tied at their edge."""
 
@@ -32,12 +34,15 @@ class _Candidates:
 
 
 def prove_by_regions(search: Search) -> None:
-    """It does nothing where there are too many prices to choose together."""
+    """Where no proof is within reach, it still tries the regions' corners if they are few."""
     game, operator, every = search.game, search.operator, np.arange(search.game.shape[0])
     groups = (
         separate_periods(game, operator.solver.program) if isinstance(operator, GeneralOperator) else [every]
     )
     if not all(is_within_reach(game, periods) for periods in groups):
+        if 1 < search.best.bids.size <= _MOST_SLOTS_UNPROVED:
+            for corner in _envelope(search, every).corners(*_box(game, every)):
+                search.respond(game.bidder.nearest_allowed(corner.reshape(game.shape)))
         return
     if game.has_other_income:
         for bids in np.vstack(list(on_the_grid(game, every))).reshape(-1, *game.shape):
@@ -118,8 +123,12 @@ def _envelope(search: Search, periods: Indices) -> Envelope:
         found = search.operator.cheapest(moved)
         return found.cost, found.mwh[periods].ravel()
 
+    return envelope_of(cheapest, *_box(game, periods))
+
+
+def _box(game: Game, periods: Indices) -> tuple[Floats, Floats]:
     low = np.tile(game.bidder.costs, len(periods))
-    return envelope_of(cheapest, low - _MARGIN, np.full(len(low), game.bidder.cap + _MARGIN))
+    return low - _MARGIN, np.full(len(low), game.bidder.cap + _MARGIN)
 
 
 def _candidates(search: Search, periods: Indices, to_beat: float) -> tuple[Envelope, _Candidates]:
