@@ -49,9 +49,11 @@ class Bench:
             demand="period,mw\n" + "\n".join(f"{t},{mw}" for t, mw in enumerate(demand, 1)),
         )
 
-    def drawn(self, count: int, periods: int, seed: int) -> Path:
+    def drawn(self, count: int, periods: int, seed: int, cheap_starts: bool = False) -> Path:
         draw = random.Random(f"{count}x{periods} {seed}")
         rivals = [draw.choice(FACTUAL) for _ in range(count - 1)]
+        if cheap_starts:
+            rivals = [(least, most, startup // 3, price) for least, most, startup, price in rivals]
 
         def between(values: list[int]) -> int:
             return draw.randint(min(values), max(values))
@@ -71,11 +73,15 @@ class Bench:
         prices = [[unit[3] + draw.randint(-3, 3) for _ in range(periods)] for unit in rivals]
         ends = [sum(unit[1] - unit[0] for unit in units) + min(floors), sum(u[1] for u in rivals) + least]
         cost, cap = round(0.9 * min(map(min, prices))), round(1.1 * max(map(max, prices)))
+        if cheap_starts:
+            ends = [round(share * sum(unit[1] for unit in units)) for share in (0.4, 0.85)]
         demand = [between(ends) for _ in range(periods)]
         return self.write(units, prices, demand, f"cost: {cost}, price_cap: {cap}, price_step: 1")
 
-    def several(self, count: int, periods: int, instances: int) -> list[Path]:
-        return [self.drawn(count, periods, seed) for seed in range(1 if self.quick else instances)]
+    def several(self, count: int, periods: int, instances: int, cheap_starts: bool = False) -> list[Path]:
+        return [
+            self.drawn(count, periods, seed, cheap_starts) for seed in range(1 if self.quick else instances)
+        ]
 
     def study(self) -> Path:
         units, prices = (
@@ -141,10 +147,24 @@ def proofs(bench: Bench) -> Iterator[Row]:
             yield row(f"{count}x24, for up to {limit:g} s", rule, "auto", runs, "out of reach", target)
 
 
+def cheap_starts(bench: Bench) -> Iterator[Row]:
+    """Start-ups cost a third and demand swings widely, so that many more sets of units are worth running."""
+    limit = min(bench.limit, 30)
+    for rule in RULES:
+        runs = [run(path, rule, "auto", limit) for path in bench.several(10, 24, 3, cheap_starts=True)]
+        yield row(f"10x24 with cheap starts, for up to {limit:g} s", rule, "auto", runs, "out of reach", "")
+
+
 def best_known(bench: Bench) -> Iterator[Row]:
     for folder in sorted((SHARED / "cases").glob("bidding-10x24-*"))[: 1 if bench.quick else None]:
         for case in json.loads((folder / "expected.json").read_text()):
-            rule, known = case["name"].split(":")[0], float(case["name"].split()[-1])
+            rule, known = case["name"].split(":")[0], case["name"].split()[-1]
+            if rule not in RULES:
+                rule, known = (
+                    clearwatt.load(folder).document.settings["auction"].pricing,
+                    case["objective"]["at_least"],
+                )
+            known = float(known)
             runs = [run(folder, rule, "auto", 20)]
             profit = runs[0][1].objective
             assert runs[0][1].values["profit_bound"] >= known or math.isclose(profit, known)
@@ -153,7 +173,10 @@ def best_known(bench: Bench) -> Iterator[Row]:
             )
 
 
-PARTS = {part.__name__: part for part in (one_period, study, four_by_four, heuristic, proofs, best_known)}
+PARTS = {
+    part.__name__: part
+    for part in (one_period, study, four_by_four, heuristic, proofs, cheap_starts, best_known)
+}
 
 
 def main() -> None:
