@@ -15,6 +15,7 @@ from clearwatt_reserves._checks.holdings import Flags, Holdings, each, slack
 
 _EVERYWHERE = ("reserve_held", "offers_product", "upward_reserve", "downward_reserve", "reserve_rating")
 _WRITTEN_IN = ("capacity", "most_given", "most_taken", "runs_elsewhere", "called_injection", "least_output")
+_ONLINE = ("reserve_needs_online", "most_called", "standing_reserve")
 _HOUR = timedelta(hours=1)
 
 
@@ -110,9 +111,13 @@ class Limits:
         load = np.abs(inputs.tables["demand"].numbers("mw"))
         has_demand = np.bincount(inputs.codes("demand", "period"), load, holdings.shape[1]) > 0
         alone = ~(sells | buys).any(axis=0) & ~has_demand & ~holdings.is_store
-        yield Limit(up, top - self._given, "has no room for its upward reserve", ("upward_room",), -1)
+        yield Limit(
+            up, top - self._given, "has no room for its upward reserve", ("upward_room", *_ONLINE), -1
+        )
         below = np.where(alone, np.inf, holdings.dispatch + bottom)
-        yield Limit(down, below, "has no room for its downward reserve", ("downward_room",), 1)
+        yield Limit(
+            down, below, "has no room for its downward reserve", ("downward_room", "reserve_above_minimum"), 1
+        )
         yield Limit(
             up + down, np.where(alone, rating, np.inf), "holds more than its range", ("reserve_range",)
         )
@@ -170,9 +175,9 @@ class Limits:
 
         def upward(weights: Floats, when: Flags, top: Floats | float, fault: str, *rules: str) -> Limit:
             most = np.where(when, np.fmin(top - self._given, np.inf), np.inf)
-            return Limit(weights, most, fault, (*rules, "most_called", "standing_reserve"), -1)
+            return Limit(weights, most, fault, (*rules, *_ONLINE), -1)
 
-        yield upward(up * spins, ~online, 0.0, "holds reserve while it is off", "reserve_needs_online")
+        yield upward(up * spins, ~online, 0.0, "holds reserve while it is off")
         above = np.where(online & (self._least > 0), holdings.dispatch + self._bought - self._least, np.inf)
         yield Limit(1 - up, above, "holds reserve below its minimum", ("reserve_above_minimum",), 1)
         edges = {

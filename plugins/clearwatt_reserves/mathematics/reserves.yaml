@@ -7,6 +7,10 @@ parameters:
     description: Whether a step offers a product.
   is_traded:
     add: any(offers_product, over=reserve_product)
+  reserve_offered:
+    value: sum(bids.mw * offers_product, by=[bids.unit, bids.period])
+    measured_in: MW
+    description: All that a unit offers of a product.
   reserve_rating:
     value: capacity
     measured_in: MW

@@ -10,10 +10,6 @@ parameters:
     description: A unit's minimum in a period, even if it offers too little energy to run.
   reserve_rating:
     replace: if(operating.rating >= least_output, operating.rating, 0)
-  reserve_offered:
-    value: sum(bids.mw * offers_product, by=[bids.unit, bids.period])
-    measured_in: MW
-    description: All that a unit offers of a product.
   most_called:
     value: min(most_given, operating.ceiling + sum(reserve_offered * reserve_products.is_up, over=reserve_product))
     measured_in: MW
@@ -28,6 +24,12 @@ parameters:
       max(least_output, default(units.shutdown_mw, least_output + period_hours * default(units.ramp_down_mw_per_h, inf)))
     measured_in: MW
     description: The most that a unit gives in its last period online.
+  most_in_time:
+    value: >-
+      min(reserve_offered, default(reserve_products.response_h
+        * if(reserve_products.is_up, units.ramp_up_mw_per_h, units.ramp_down_mw_per_h), inf))
+    measured_in: MW
+    description: The most that a unit can hold of a product.
 
 expressions:
   called_injection:
@@ -39,8 +41,14 @@ expressions:
     description: The upward reserve that a unit may hold while it is off.
 
 constraints:
+  # Where these would say no more than `reserve_needs_online` and `reserve_above_minimum`, they are left out.
+  upward_room:
+    where: defined(standing_reserve)
+  downward_room:
+    where: defined(downward_reserve) and not runs_elsewhere and (operating.floor == 0 or most_taken > 0)
   reserve_needs_online:
-    expression: called_injection - standing_reserve <= most_called * online
+    expression: >-
+      called_injection - standing_reserve <= most_called * online - max(most_called - most_at_start, 0) * startup
     where: defined(upward_reserve - standing_reserve)
     measured_in: MW
     description: A unit that is off holds none of a product that needs it online, beyond what it can stop buying.
@@ -53,11 +61,13 @@ constraints:
     description: A unit that is online comes down no further than its minimum.
   reserve_at_start:
     expression: called_injection <= most_at_start + (most_called - most_at_start) * (online - startup)
-    where: defined(upward_reserve) and most_at_start < most_called
+    where: defined(standing_reserve) and most_at_start < most_called
     measured_in: MW
     description: A unit that starts, or would have to, stays within `startup_mw` when it is called.
   reserve_at_stop:
-    expression: called_injection <= most_called - (most_called - most_at_stop) * next(shutdown, end=0)
+    expression: >-
+      called_injection
+      <= most_called * if(defined(standing_reserve), 1, online) - (most_called - most_at_stop) * next(shutdown)
     where: defined(upward_reserve) and most_at_stop < most_called
     measured_in: MW
     description: A unit that stops in the next period stays within `shutdown_mw` when it is called.
@@ -66,3 +76,10 @@ constraints:
     where: defined(standing_reserve) and units.min_down_h > 0
     measured_in: MW
     description: A unit cannot be started for reserve within its minimum down time.
+  offer_needs_online:
+    expression: reserve_held <= most_in_time * online
+    where: >-
+      defined(reserve_held) and operating.floor > 0 and most_taken == 0
+      and (reserve_products.needs_online or not reserve_products.is_up)
+    measured_in: MW
+    description: Implied by the others, but keeps a fraction of a unit from holding all that it offers.

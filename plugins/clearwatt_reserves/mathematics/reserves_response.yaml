@@ -12,6 +12,8 @@ constraints:
   reserve_response:
     expression: >-
       sum(reserve_held[reserve_pairs.first] * reserve_pairs.is_as_quick, by=reserve_pairs.second) <= ramp_in_time
-    where: defined(ramp_in_time) and defined(reserve_held)
+    where: >-
+      defined(reserve_held) and default(ramp_in_time, inf)
+      < sum(reserve_offered[reserve_pairs.first] * reserve_pairs.is_as_quick, by=reserve_pairs.second)
     measured_in: MW
     description: A unit's ramp delivers a product in time, together with all that are as quick.
