@@ -146,7 +146,10 @@ def _overlapping_periods(inputs: Inputs) -> Iterator[Mistake]:
         spacing = min(later - earlier for earlier, later in pairwise(times)) / timedelta(hours=1)
         assumed = inputs.settings(AuctionSettings).period_length is None
         is_regular = len(times) > 2 and times[-1] - times[0] == timedelta(hours=spacing * (len(times) - 1))
-        is_short = spacing > period_hours(inputs) + 1e-9 and (assumed or (is_regular and spacing <= 1))
+        is_linked = inputs.has("commitment") or len(inputs.tables["storage"]) > 0
+        is_short = spacing > period_hours(inputs) + 1e-9 and (
+            assumed or is_linked or (is_regular and spacing <= 1)
+        )
         if is_short or spacing < period_hours(inputs) - 1e-9:
             message = (
                 f"periods start {spacing:g} h apart, but each is settled as {period_hours(inputs):g} h long"

@@ -241,3 +241,12 @@ def test_a_missing_period_is_refused_only_where_a_rule_steps_through_time(market
 def test_spring_nights_months_and_years_are_no_gaps(market, periods):
     loaded = market("auction:\ncommitment:", bids=BIDS, demand=rows("period", *periods))
     assert len(loaded.check().inputs.sets["period"]) == 3
+
+
+@pytest.mark.parametrize(
+    ("text", "periods"),
+    [("auction: {period_length: 15min}", HOURS), ("auction: {period_length: 1h}\ncommitment:", HOURS[::2])],
+)
+def test_periods_that_are_all_further_apart_than_they_are_long_draw_a_warning(market, text, periods):
+    (warning,) = market(text, bids=BIDS, demand=rows("period", *periods)).inputs().warnings
+    assert "apart" in warning.message
