@@ -25,12 +25,14 @@ from clearwatt._results.conclusion import UNREFINED, conclude, verify, warnings_
 from clearwatt._results.csv_files import table_to_csv
 from clearwatt._results.outcome import Outcome, grid_table
 from clearwatt._results.result import tidy
-from clearwatt._solving.duals import RESIDUE, OptimalDuals
+from clearwatt._solving.duals import OptimalDuals
 from clearwatt._solving.highs import progress
+from clearwatt._solving.limits import RESIDUE
 from clearwatt._solving.moves import move_on, optimal_moves
 from clearwatt._solving.program import Program, Rows, RowSource, Solution
 from clearwatt._solving.search import make_solver, search
 from clearwatt._solving.solver import Solver
+from clearwatt._solving.squares import Squares
 from clearwatt._traits import lacking
 
 __all__ = [
@@ -63,6 +65,7 @@ __all__ = [
     "Snapshot",
     "Solution",
     "Solver",
+    "Squares",
     "State",
     "Table",
     "TableSchema",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,8 +11,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from clearwatt.api import RESIDUE, Floats, Indices, Inputs, Outcome, tidy
+from clearwatt_auction._complex.table import ComplexOrders, complex_orders
 from clearwatt_auction._places import PlaceMap, places_of
 from clearwatt_auction._prepare import period_hours
+from clearwatt_auction._slopes.table import prices_at
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +27,7 @@ class Steps:
     product: NDArray[np.object_]
     mw: Floats
     price: Floats
+    """For a sloped step, the average over what is accepted of it."""
     accepted_mw: Floats
 
     @cached_property
@@ -84,16 +87,38 @@ class Clearing:
 
     @cached_property
     def steps(self) -> Steps:
-        bids = self.inputs.tables["bids"]
+        bids, accepted = self.inputs.tables["bids"], self.outcome.value("accepted")
         return Steps(
             unit=self.inputs.codes("bids", "unit"),
             period=self.inputs.codes("bids", "period"),
             sells=bids.labels("side") == "sell",
             product=bids.labels("product"),
             mw=bids.numbers("mw"),
-            price=bids.numbers("price"),
-            accepted_mw=self.outcome.value("accepted"),
+            price=prices_at(self.inputs, accepted / 2),
+            accepted_mw=accepted,
         )
+
+    @cached_property
+    def steps_at_margin(self) -> Steps:
+        """The steps, each with the price of its last accepted MW, or else of its first."""
+        return replace(self.steps, price=prices_at(self.inputs, self.steps.accepted_mw))
+
+    @cached_property
+    def complex_orders(self) -> ComplexOrders:
+        return complex_orders(self.inputs)
+
+    @cached_property
+    def complex_mw(self) -> Floats:
+        """What complex orders trade, by unit and period."""
+        return self.by_unit(self.steps, self.steps.accepted_mw * (self.complex_orders.of_step >= 0))
+
+    @cached_property
+    def complex_accepted(self) -> NDArray[np.bool_]:
+        """For each complex order, whether it is on. One that trades nothing and costs nothing is not."""
+        if not len(orders := self.complex_orders):
+            return np.zeros(0, dtype=bool)
+        is_on = self.outcome.value("complex_accepted")[orders.unit] > 0.5
+        return np.asarray(is_on & (self.complex_mw[orders.unit].any(axis=1) | (orders.fixed_term > 0)))
 
     @cached_property
     def injection(self) -> Floats:
@@ -133,7 +158,7 @@ class Clearing:
     @cached_property
     def dearest_accepted(self) -> Floats:
         """The highest price among each period's accepted offers and blocks, or NaN if it has none."""
-        steps = joined(self.steps, self.blocks)
+        steps = joined(self.steps_at_margin, self.blocks)
         return steps.extreme(steps.offers_energy & (steps.accepted_mw > RESIDUE), len(self.periods), True)
 
     def by_unit(self, steps: Steps, values: Floats) -> Floats:

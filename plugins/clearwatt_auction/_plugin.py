@@ -1,6 +1,6 @@
 """Bids, demand, prices and settlement."""
 
-from clearwatt.hooks import Check, Extension, FileCheck, Section, Strategy, hookimpl
+from clearwatt.hooks import Check, Extension, FileCheck, RowGenerator, Section, Strategy, hookimpl
 from clearwatt_auction import hooks
 from clearwatt_auction.hooks import PricingRule
 from clearwatt_report.hooks import ChartSource
@@ -32,14 +32,25 @@ def clearwatt_extensions() -> list[Extension]:
 @hookimpl
 def clearwatt_strategies() -> list[Strategy]:
     from clearwatt_auction._blocks.search import without_losing_blocks
+    from clearwatt_auction._slopes.search import with_exact_slopes, with_slopes_held
     from clearwatt_auction._stakes import with_stakes
     from clearwatt_auction._storage.modes import with_modes_last
 
+    # Within a layer, a later name wraps an earlier one.
     return [
+        Strategy("exact_slopes", "auction", with_exact_slopes),
         Strategy("storage_modes", "auction", with_modes_last),
         Strategy("stakes", "auction", with_stakes, "outer"),
         Strategy("without_losing_blocks", "auction", without_losing_blocks, "outer"),
+        Strategy("without_moving_slopes", "auction", with_slopes_held, "outer"),
     ]
+
+
+@hookimpl
+def clearwatt_row_generators() -> list[RowGenerator]:
+    from clearwatt_auction._slopes.fit import refuse_linear_uses
+
+    return [RowGenerator("sloped_steps", "auction", refuse_linear_uses)]
 
 
 @hookimpl

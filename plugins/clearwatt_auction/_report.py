@@ -11,6 +11,7 @@ from clearwatt import Result
 from clearwatt.api import Floats, Outcome, grid_table, registry, tidy
 from clearwatt_auction._blocks.report import report_blocks
 from clearwatt_auction._clearing import Clearing
+from clearwatt_auction._complex.report import report_complex_orders
 from clearwatt_auction._contracts.differences import contract_payments, contracts_table
 from clearwatt_auction._places import place_columns
 from clearwatt_auction._pricing.choice import has_marginal_rule, marginal_pricing, pricing_rule
@@ -19,6 +20,7 @@ from clearwatt_auction._settings import AuctionSettings
 from clearwatt_auction._settlement.commitment_costs import repayments
 from clearwatt_auction._settlement.make_whole import make_whole
 from clearwatt_auction._settlement.statement import statement
+from clearwatt_auction._slopes.table import has_slopes
 from clearwatt_auction._storage.report import report_storage
 
 _NOTICED_MW = 1e-6
@@ -47,7 +49,8 @@ def report(outcome: Outcome, result: Result) -> Result:
         tables["unserved"] = rows[unserved > 0].reset_index(drop=True)
         result = replace(result, notes=(*_shortage(clearing, unserved), *result.notes))
     result = result.adding(tables=tables, values=values, notes=[*prices.notes, *_untraded(clearing)])
-    return report_storage(outcome, report_blocks(clearing, prices, result))
+    result = report_complex_orders(clearing, prices, report_blocks(clearing, prices, result))
+    return report_storage(outcome, result)
 
 
 def priced(clearing: Clearing) -> Prices:
@@ -65,12 +68,13 @@ def priced(clearing: Clearing) -> Prices:
 
 
 def _awards(clearing: Clearing, prices: Prices) -> pd.DataFrame:
-    bid = ["unit", "period", "side", "product"]
-    awards, steps = clearing.inputs.tables["bids"].frame[bid].reset_index(drop=True), clearing.steps
+    bids, bid = clearing.inputs.tables["bids"], ["unit", "period", "side", "product"]
+    ends = ("price", "price_to") if has_slopes(clearing.inputs) else ("price",)
+    awards, steps = bids.frame[bid].reset_index(drop=True), clearing.steps
     return awards.assign(
         step=awards.groupby(bid, sort=False).cumcount() + 1,
         mw=steps.mw,
-        price=steps.price,
+        **{end: bids.numbers(end) for end in ends},
         accepted_mw=steps.accepted_mw,
         paid_price=np.where(steps.accepted_mw > 0, prices.paid, np.nan),
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from datetime import timedelta
+from typing import Literal
 
 from pydantic import Field, field_validator
 
@@ -27,6 +28,16 @@ class AuctionSettings(Settings):
     )
     make_whole: bool = Field(
         False, description="Whether a unit that loses money against its own bids is paid its loss."
+    )
+    price_choice: Literal["least", "midpoint"] = Field(
+        "least", description="Which marginal prices are taken, where several clear the market."
+    )
+    sloped_steps: bool = Field(
+        False, description="Whether a step's price runs in a straight line from `price` to `price_to`."
+    )
+    complex_orders: bool = Field(False, description="Whether the table `complex_orders` is read.")
+    exclusive_groups: Literal["one_block", "shares"] = Field(
+        "one_block", description="What an exclusive group allows: one block, or shares that sum to at most 1."
     )
 
     @field_validator("period_length")

@@ -17,7 +17,7 @@ from clearwatt._registry import registry
 from clearwatt._results.outcome import Outcome, grid_table
 from clearwatt._results.result import Result, tidy
 from clearwatt._solving.conflicts import explain_infeasible
-from clearwatt._solving.duals import RESIDUE
+from clearwatt._solving.limits import RESIDUE
 from clearwatt._solving.program import Program, Solution
 from clearwatt._solving.solver import Solver
 

@@ -11,7 +11,8 @@ from clearwatt._compiler.values import Floats, Labels, Linear, Ratio, as_terms
 from clearwatt._language.declarations import ConstraintDeclaration, NamedExpression
 from clearwatt._results.outcome import Outcome, grid_table
 from clearwatt._results.result import Result, tidy
-from clearwatt._solving.duals import RESIDUE, OptimalDuals
+from clearwatt._solving.duals import OptimalDuals
+from clearwatt._solving.limits import RESIDUE
 
 _PRICE_DECIMALS = 8
 

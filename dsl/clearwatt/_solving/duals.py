@@ -7,17 +7,18 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from clearwatt._compiler.values import Floats, Indices, widened
 from clearwatt._errors import SolverError
+from clearwatt._solving.limits import at_limits
 from clearwatt._solving.moves import optimal_moves
 from clearwatt._solving.program import Program, Rows, Solution
 from clearwatt._solving.solver import Solver
-
-RESIDUE = 1e-7
-"""A quantity this close to a limit is at that limit: what is left is rounding, and sets no price."""
+from clearwatt._solving.squares import Squares
 
 _NO_GAIN = 1e-7
+_NONE = np.zeros(0, dtype=np.intp)
 
 
 class OptimalDuals:
@@ -40,8 +41,8 @@ class OptimalDuals:
         self._scale = float(2.0 ** np.clip(np.floor(np.log2(16 / typical)), 0, 20))
         duals, reduced = self._known * self._scale, (cost - program.matrix.T @ self._known) * self._scale
         activity, size = program.matrix @ values, abs(program.matrix) @ np.abs(values)
-        row_low, row_high = _at_limits(activity, program.row_lower, program.row_upper, size)
-        low, high = _at_limits(values, program.lower, program.upper, np.abs(values))
+        row_low, row_high = at_limits(activity, program.row_lower, program.row_upper, size)
+        low, high = at_limits(values, program.lower, program.upper, np.abs(values))
         self._rows, free = np.flatnonzero(row_low | row_high), np.flatnonzero(~(low & high))
         self._face = Program(
             cost=np.zeros(len(self._rows)),
@@ -91,6 +92,45 @@ class OptimalDuals:
         self._known[self._rows] += best.values[: len(self._rows)] / self._scale
         return best.values[columns] / self._scale, np.abs(best.duals[rows]) > _NO_GAIN
 
+    def ranges(self, prices: sparse.csr_array) -> tuple[Floats, Floats]:
+        """The least and the greatest value of each of `prices @ duals`, which may be infinite."""
+        weights, solver = self._on_face(prices), Solver(self._face)
+        size = np.abs(weights.data).max(initial=0.0) or 1.0
+        ends, varying = (
+            np.tile(weights @ _extreme(solver, weights, _NONE)[0].values, (2, 1)),
+            _varying(solver, weights / size),
+        )
+        # Prices that nothing joins are pushed to their ends together.
+        terms = sparse.vstack([weights[varying], self._face.matrix], format="csr")
+        graph = sparse.block_array([[None, terms], [sparse.csr_array(terms.shape[::-1]), None]])
+        part = connected_components(graph, directed=False)[1][: len(varying)]
+        while varying.size:
+            first = np.unique(part, return_index=True)[1]
+            for end, direction in enumerate((1.0, -1.0)):
+                best, bounded = _extreme(solver, weights * (direction / size), varying[first])
+                ends[end, varying[first]] = -direction * np.inf
+                ends[end, bounded] = weights[bounded] @ best.values
+            varying, part = np.delete(varying, first), np.delete(part, first)
+        ends[:, np.diff(weights.indptr) == 0] = [[-np.inf], [np.inf]]
+        low, high = prices @ self._known + ends / self._scale
+        return low, high
+
+    def keep_nearest(self, prices: sparse.csr_array, targets: Floats) -> None:
+        """Keeps the duals for which `prices @ duals` has the least sum of squares from some targets."""
+        if self.restrict(prices, targets, targets):
+            return
+        solver, weights = Solver(self._face), self._on_face(prices)
+        wanted = (targets - prices @ self._known) * self._scale
+        # The known duals are among those that are left, so the nearest are no farther.
+        reach = np.full(len(wanted), 1 + np.linalg.norm(wanted))
+        misses = solver.add_columns(-reach, reach)
+        matrix = sparse.hstack([weights, -sparse.eye_array(len(wanted))], format="csr")
+        solver.add_rows(Rows("missed", matrix, wanted, wanted))
+        if not (best := Squares(misses, np.ones(len(misses))).solve(solver)).found:
+            raise SolverError(f"the search for the nearest prices is {best.status}")
+        nearest = targets + best.values[misses] / self._scale
+        self.failed |= not self.restrict(prices, nearest, nearest)
+
     def _on_face(self, prices: sparse.csr_array) -> sparse.csr_array:
         return widened(sparse.csr_array(prices[:, self._rows]), len(self._face.cost))
 
@@ -134,6 +174,21 @@ def _extreme(solver: Solver, weights: sparse.csr_array, among: Indices) -> tuple
         among = among[~falling]
 
 
+def _varying(solver: Solver, weights: sparse.csr_array) -> Indices:
+    """The prices that have more than one value. The others are those of which a random mix has only one."""
+    everything, random = np.arange(weights.shape[0]), np.random.default_rng(0)
+    steady = everything[np.diff(weights.indptr) > 0]
+    while steady.size:
+        mix = sparse.csr_array(sparse.diags_array(random.uniform(1, 2, len(everything))) @ weights)
+        low, bounded = _extreme(solver, mix, steady)
+        high, bounded = _extreme(solver, -mix, bounded)
+        same = bounded[np.abs(weights[bounded] @ (high.values - low.values)) <= 1e-9]
+        if len(same) == len(steady):
+            break
+        steady = same
+    return np.setdiff1d(everything, steady)
+
+
 def _falling(face: Program, weights: sparse.csr_array) -> NDArray[np.bool_]:
     """The prices that fall along a direction in which their sum falls without end."""
 
@@ -153,10 +208,3 @@ def _untied(solver: Solver, optimum: Solution, cost: Floats) -> Floats:
     moves.set_objective(cost, "minimize")
     step = moves.solve()
     return optimum.values + step.values if step.found else optimum.values
-
-
-def _at_limits(
-    values: Floats, lower: Floats, upper: Floats, size: Floats
-) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-    tolerance = RESIDUE + 1e-11 * size
-    return (values - lower <= tolerance) | (lower == upper), (upper - values <= tolerance) | (lower == upper)

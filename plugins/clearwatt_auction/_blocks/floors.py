@@ -10,17 +10,18 @@ import numpy as np
 from scipy import sparse
 
 from clearwatt.api import Floats, Indices, OptimalDuals
-from clearwatt_auction._clearing import Clearing, joined
+from clearwatt_auction._clearing import Clearing, chosen, joined
 
 
 def price_floors(clearing: Clearing, price_of: Indices, count: int) -> Floats:
-    """For each price at which a block trades, the lowest that any order names in its period. Others are NaN.
+    """For each price at which a conditional order trades, the lowest that any order names in its period.
 
-    `price_of` says which of the `count` prices applies to each unit in each period.
+    Others are NaN. `price_of` says which of the `count` prices applies to each unit in each period.
     """
-    blocks, floors = clearing.blocks, np.full(count, np.nan)
+    blocks = joined(clearing.blocks, chosen(clearing.steps, clearing.complex_orders.of_step >= 0))
+    floors = np.full(count, np.nan)
     if (trades := blocks.accepted_mw > 0).any():
-        orders = joined(clearing.steps, blocks)
+        orders = joined(clearing.steps, clearing.blocks)
         lowest = orders.extreme(orders.is_energy & (orders.mw > 0), len(clearing.periods), dearest=False)
         floors[price_of[blocks.unit[trades], blocks.period[trades]]] = lowest[blocks.period[trades]]
     return floors

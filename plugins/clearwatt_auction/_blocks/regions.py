@@ -1,4 +1,4 @@
-"""Which blocks bear on a block's prices, so that a cut need not name the others."""
+"""Which orders bear on an order's prices, so that a cut need not name the others."""
 
 from __future__ import annotations
 
@@ -11,27 +11,35 @@ from scipy.sparse.csgraph import connected_components
 
 from clearwatt.api import Indices, Problem, Program, lacking
 from clearwatt.hooks import SEPARATES_PERIODS
-from clearwatt_auction._blocks.support import Losses, families
+from clearwatt_auction._blocks.conditional import SWITCHES, ConditionalOrders
+from clearwatt_auction._blocks.support import Losses
+from clearwatt_auction._settings import AuctionSettings
 
 
 class Regions:
-    """Groups of periods that nothing joins but blocks whose share is settled."""
+    """Groups of periods that nothing joins but orders whose acceptance is settled."""
 
-    def __init__(self, problem: Problem, program: Program) -> None:
-        inputs, self._family = problem.inputs, families(problem.inputs)
-        self._is_divisible = inputs.tables["block_orders"].numbers("min_share") < 1
-        cells = (
-            inputs.codes("blocks", "block"),
-            _joined_periods(problem, program)[inputs.codes("blocks", "period")],
-        )
-        self._touches = sparse.csr_array((inputs.tables["blocks"].numbers("mw") > 0, cells), dtype=float)
+    def __init__(self, problem: Problem, program: Program, orders: ConditionalOrders) -> None:
+        self._family, self._is_divisible = orders.families, orders.min_share < 1
+        part, count = _joined_periods(problem, program), len(orders.unit)
+        cells, shape = (orders.order, part[orders.period]), (count, part.max() + 1)
+        kin = self._family.T @ self._family
+        if problem.inputs.settings(AuctionSettings).exclusive_groups == "shares":
+            # The blocks of such a group, with their families, compete for one share.
+            member = np.flatnonzero(orders.group >= 0)
+            groups = sparse.csr_array((np.ones(len(member)), (orders.group[member], member)), (count, count))
+            kin = kin + groups.T @ groups
+        touches = sparse.csr_array((orders.mw > 0, cells), shape, dtype=float)
+        # An order with no MW can still lose its fixed term, so it needs a region too.
+        idle = np.flatnonzero(touches.sum(axis=1) == 0)
+        self._reach = kin @ (touches + sparse.csr_array((np.ones(len(idle)), (idle, 0 * idle)), shape))
 
     def conflicts(
         self, losses: Losses, taken: NDArray[np.bool_]
     ) -> Iterator[tuple[NDArray[np.bool_], NDArray[np.bool_]]]:
         """Each group of blocks that cannot all be supported, with the blocks of which one must change."""
         # A family shares its gains, and a divisible block trades one period's price against another's.
-        reach, joins = self._family.T @ self._family @ self._touches, taken & self._is_divisible
+        reach, joins = self._reach, taken & self._is_divisible
         links = sparse.vstack(
             [reach[np.flatnonzero(losses.involved | joins)], sparse.eye_array(reach.shape[1])]
         )
@@ -48,8 +56,8 @@ def _joined_periods(problem: Problem, program: Program) -> Indices:
     if has_ratio or lacking(problem.inputs, SEPARATES_PERIODS):
         return np.zeros(count, dtype=np.intp)
     moves = (program.lower < program.upper)[: problem.width]
-    for name in ("block_accepted", "block_share"):
-        moves[problem.variables[name].columns] = False
+    for variable in filter(None, map(problem.variables.get, (*SWITCHES, "block_share"))):
+        moves[variable.columns[variable.columns >= 0]] = False
 
     def on_moving(matrix: sparse.csr_array) -> sparse.csr_array:
         kept = abs(matrix[:, np.flatnonzero(moves[: matrix.shape[1]])])

@@ -1,4 +1,4 @@
-"""The best acceptance of blocks in which, at marginal prices, none loses money, or else the fewest do.
+"""The best acceptance of blocks and complex orders in which none loses money, or else the fewest do.
 
 An acceptance that no prices support is cut off, and the market is solved again. Rejecting the losers one
 round after another gives an early answer, against which the bound closes.
@@ -15,6 +15,7 @@ from scipy import sparse
 
 from clearwatt import InputError, SolverError
 from clearwatt.api import Floats, Indices, Inputs, Outcome, Problem, Rows, Solution, Solver, progress
+from clearwatt_auction._blocks.conditional import ConditionalOrders, has_conditional_orders, switches
 from clearwatt_auction._blocks.regions import Regions
 from clearwatt_auction._blocks.support import Losses
 from clearwatt_auction._blocks.thresholds import Thresholds
@@ -22,6 +23,8 @@ from clearwatt_auction._clearing import Clearing
 from clearwatt_auction._pricing.choice import has_marginal_rule
 from clearwatt_auction._pricing.price_choice import PriceChoice
 from clearwatt_auction._settings import AuctionSettings
+from clearwatt_auction._slopes.costs import optimum, with_flat_steps
+from clearwatt_auction._slopes.search import with_exact_slopes
 from clearwatt_auction._storage.modes import with_modes_free
 
 MAX_ROUNDS = 200
@@ -29,9 +32,9 @@ _PROGRESS_EVERY = 10
 
 
 def rejects_losing_blocks(inputs: Inputs) -> bool:
-    """Whether a block that would lose money is rejected, rather than accepted and made whole."""
+    """Whether an order that would lose money is rejected, rather than accepted and made whole."""
     return (
-        "block_orders" in inputs.tables
+        has_conditional_orders(inputs)
         and not inputs.settings(AuctionSettings).make_whole
         and has_marginal_rule(inputs)
     )
@@ -40,8 +43,9 @@ def rejects_losing_blocks(inputs: Inputs) -> bool:
 def refuse_other_methods(problem: Problem) -> None:
     inputs = problem.inputs
     if rejects_losing_blocks(inputs) and inputs.document.method != "optimize":
+        orders = "blocks" if len(inputs.tables["blocks"]) else "complex orders"
         raise InputError(
-            f"the method `{inputs.document.method}` cannot reject the blocks that would lose money",
+            f"the method `{inputs.document.method}` cannot reject the {orders} that would lose money",
             inputs.position("method"),
             "set `auction.make_whole: true`, so that they are accepted and paid their loss",
         )
@@ -68,9 +72,9 @@ def _verdict(
 ) -> _Verdict:
     fixed = solver.fixed(values)
     fixed.deadline = np.inf
-    if not (solution := fixed.solve()).found:
+    if not (solution := optimum(problem, fixed, values)).found:
         raise SolverError(f"the model is {solution.status} once its blocks are fixed")
-    clearing = Clearing(with_modes_free(Outcome(problem, solver, fixed, solution)))
+    clearing = Clearing(with_modes_free(with_flat_steps(Outcome(problem, solver, fixed, solution))))
     choice = PriceChoice(clearing, clearing.outcome.fixed, solution.values)
     return _Verdict(solution, choice.support_blocks(excused), lambda: choice.least()[0])
 
@@ -78,11 +82,12 @@ def _verdict(
 class _Search:
     def __init__(self, problem: Problem, solver: Solver, proceed: Callable[[], Solution]) -> None:
         self.problem, self.solver, self.proceed = problem, solver, proceed
-        self.accepted, self.plain = problem.variables["block_accepted"].columns, solver.copy()
+        self.accepted, self.plain = switches(problem), solver.copy()
+        self.plain.gap, orders = 0.0, ConditionalOrders(problem.inputs)
         self.sign = 1.0 if solver.program.sense == "minimize" else -1.0
-        self.regions, count = Regions(problem, solver.program), len(self.accepted)
+        self.regions, count = Regions(problem, solver.program, orders), len(self.accepted)
         self.excused = solver.add_columns(np.zeros(count), np.ones(count), integer=True)
-        self.thresholds = Thresholds(problem, solver, self.excused)
+        self.thresholds = Thresholds(problem, solver, orders, self.excused)
         self.cuts: list[int] = []
         self.excuses = self._add_row(self.excused, -np.ones(count), 0.0)
 
@@ -142,7 +147,8 @@ class _Search:
         values = values[: self.excused[0]]
         if self.plain.program.integer.sum() > len(self.accepted):
             self.plain.set_bounds(self.accepted, values[self.accepted], values[self.accepted])
-            values = rest.values if (rest := self.plain.solve(gap=0.0)).found else values
+            rest = with_exact_slopes(self.problem, self.plain, self.plain.solve)
+            values = rest.values if rest.found else values
         return _verdict(self.problem, self.plain, values, excused)
 
     def _by_rejecting_losers(self, verdict: _Verdict) -> Solution | None:

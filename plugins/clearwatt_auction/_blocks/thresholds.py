@@ -1,8 +1,8 @@
 """Rows that let the search see prices, so that it does not try one losing acceptance after another.
 
 A price can pass a threshold only once every offer up to it is taken, and every bid up to it is refused. So
-a whole number for each threshold bounds the price, and a block may be accepted only if those bounds could
-cover it. Thresholds are added where blocks have been seen to lose. Blocks that buy are the mirror image.
+a whole number for each threshold bounds the price, and an order may be accepted only if those bounds could
+cover it. Thresholds are added where orders have been seen to lose. Those that buy are the mirror image.
 """
 
 from __future__ import annotations
@@ -15,9 +15,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from clearwatt.api import Floats, Indices, Problem, Rows, Solver
+from clearwatt.api import Floats, Indices, Inputs, Problem, Rows, Solver
+from clearwatt_auction._blocks.conditional import ConditionalOrders, switches
 from clearwatt_auction._other_rules import has_only_standard_rules, may_be_held_back
 from clearwatt_auction._places import places_of
+from clearwatt_auction._prepare import period_hours
+from clearwatt_auction._slopes.table import last_prices
 
 _MULTIPLES_OF_A_LOSS = np.array([-4, -1, 0, 0.5, 1, 2, 4, 8, 24])
 _FEW_PRICES = 12
@@ -29,9 +32,14 @@ class _Curve:
     """The steps at one place and period that answer to its price alone, from the cheapest."""
 
     column: Indices
-    price: Floats
+    ends: Floats
+    """Two rows of prices, at the steps' first MW and at their last."""
     mw: Floats
     sign: Floats
+
+    def passed_at(self, side: float) -> Floats:
+        """The level beyond which a price has passed the whole of each step, as one side sees prices."""
+        return np.asarray((side * self.ends).max(axis=0))
 
 
 @dataclass
@@ -53,24 +61,14 @@ class _RowList:
 
 
 class Thresholds:
-    def __init__(self, problem: Problem, solver: Solver, excused: Indices) -> None:
+    def __init__(self, problem: Problem, solver: Solver, orders: ConditionalOrders, excused: Indices) -> None:
         inputs, self._solver, self._excused = problem.inputs, solver, excused
-        self._curves = _curves(problem) if has_only_standard_rules(inputs) else {}
-        self._accepted = problem.variables["block_accepted"].columns
-        self._parent, orders = inputs.codes("block_orders", "parent"), inputs.tables["block_orders"]
-        self._sign = np.where(orders.labels("side") == "sell", 1.0, -1.0)
-        blocks, block, cell = (
-            inputs.tables["blocks"],
-            inputs.codes("blocks", "block"),
-            _cells(problem, "blocks"),
-        )
-        mw, price = blocks.numbers("mw"), blocks.numbers("price")
-        self._orders = {
-            number: (cell[rows], mw[rows], float(mw[rows] @ price[rows]))
-            for number in np.flatnonzero(orders.numbers("min_share") > 0).tolist()
-            if (rows := np.flatnonzero((block == number) & (mw > 0))).size
-            and self._curves.keys() >= set(cell[rows].tolist())
-        }
+        self._curves = _curves(problem, ~orders.steps) if has_only_standard_rules(inputs) else {}
+        self._orders, self._accepted = orders, switches(problem)
+        self._cells = _cells(inputs, orders.unit[:, None], np.arange(orders.offered.shape[1]))
+        self._trades, self._fixed = orders.offered > 0, orders.fixed_term / period_hours(inputs)
+        self._is_seen = (np.isin(self._cells, list(self._curves)) | ~self._trades).all(axis=1)
+        self._is_seen &= (orders.min_share > 0) & self._trades.any(axis=1)
         self._levels: defaultdict[tuple[float, int], set[float]] = defaultdict(set)
         """By side and cell. For blocks that buy, prices are negated."""
         self._rows = self._columns = np.zeros(0, dtype=np.intp)
@@ -82,13 +80,14 @@ class Thresholds:
     def refine(self, losing: NDArray[np.bool_], find_prices: Callable[[], Floats]) -> None:
         """Adds thresholds round the prices at which some blocks lose, and writes the rows afresh."""
         before = sum(map(len, self._levels.values()))
-        losers = self._orders.keys() & set(np.flatnonzero(losing).tolist())
-        prices = np.nan_to_num(find_prices()) if losers else np.zeros(0)
-        for block in losers:
-            (cells, mw, asked), sign = self._orders[block], self._sign[block]
-            loss = abs(asked - mw @ prices[cells]) / mw.sum()
-            for cell in cells.tolist():
-                known = np.unique(sign * self._curves[cell].price)
+        if not (losers := np.flatnonzero(losing & self._is_seen)).size:
+            return
+        prices, orders = np.nan_to_num(find_prices()), self._orders
+        losses = np.abs(self._fixed - orders.best_gains(prices[self._cells]).sum(axis=1))
+        for order in losers:
+            sign, loss = orders.sign[order], losses[order] / orders.offered[order].sum()
+            for cell in self._cells[order, self._trades[order]].tolist():
+                known = np.unique(self._curves[cell].passed_at(sign))
                 at = np.searchsorted(known, sign * prices[cell] + loss * _MULTIPLES_OF_A_LOSS - 1e-6)
                 near = known[np.clip([*at, *(at - 1)], 0, len(known) - 1)]
                 self._levels[sign, cell].update((known if len(known) <= _FEW_PRICES else near).tolist())
@@ -107,47 +106,57 @@ class Thresholds:
         for (sign, cell), chosen in sorted(self._levels.items()):
             levels, curve = np.array(sorted(chosen)), self._curves[cell]
             passed, first = self._columns[first : first + len(levels)], first + len(levels)
-            ladders[sign, cell], rung = (levels, passed), np.searchsorted(levels, sign * curve.price)
+            ladders[sign, cell], rung = (levels, passed), np.searchsorted(levels, curve.passed_at(sign))
             for number, column in enumerate(passed):
                 own = rung == number
                 factors, mw = sign * curve.sign[own], curve.mw[own]
                 rows.add([*curve.column[own], column], [*factors, -mw.sum()], -mw[factors < 0].sum())
                 if number:
                     rows.add([passed[number - 1], column], [1, -1], 0.0)
-        for block, (cells, mw, asked) in self._orders.items():
-            sign = self._sign[block]
-            if all((sign, cell) in ladders for cell in cells.tolist()):
-                self._cover(rows, block, [ladders[sign, cell] for cell in cells.tolist()], mw, sign * asked)
+        self._cover(rows, ladders)
         self._rows = self._solver.add_rows(rows.rows(len(self._solver.program.cost)))
 
-    def _cover(
-        self, rows: _RowList, block: int, ladders: list[tuple[Floats, Indices]], mw: Floats, asked: float
-    ) -> None:
+    def _cover(self, rows: _RowList, ladders: dict[tuple[float, int], tuple[Floats, Indices]]) -> None:
         """Beyond its last threshold a price may be anything, and a child may carry its parent."""
-        lack = asked - mw @ [levels[0] for levels, _ in ladders]
-        if lack > 1e-6 * mw.sum():
-            gains = [q * np.diff(levels, append=np.inf) for q, (levels, _) in zip(mw, ladders, strict=True)]
-            others = [self._excused[block], *self._accepted[self._parent == block]]
-            columns = [*np.concatenate([passed for _, passed in ladders]), *others, self._accepted[block]]
-            shares = np.clip(np.concatenate(gains) / lack, 1e-6, 1.0)
-            rows.add(columns, [*shares, *[1.0] * len(others), -1.0], 0.0)
+        orders, depth = self._orders, max(len(levels) for levels, _ in ladders.values())
+        prices, own = np.zeros((depth, *self._cells.shape)), {}
+        for order in np.flatnonzero(self._is_seen).tolist():
+            sign, periods = orders.sign[order], np.flatnonzero(self._trades[order]).tolist()
+            if all((sign, self._cells[order, t]) in ladders for t in periods):
+                own[order] = {t: ladders[sign, self._cells[order, t]] for t in periods}
+                for t, (levels, _) in own[order].items():
+                    prices[: len(levels), order, t] = sign * levels
+        gains = np.array([orders.best_gains(rung) for rung in prices])
+        for order, by_period in own.items():
+            if (lack := self._fixed[order] - gains[0, order].sum()) > 1e-6 * orders.offered[order].sum():
+                rises = [
+                    np.diff(gains[: len(up), order, t], append=np.inf) for t, (_, up) in by_period.items()
+                ]
+                others = [self._excused[order], *self._accepted[orders.parent == order]]
+                columns = [
+                    *np.concatenate([up for _, up in by_period.values()]),
+                    *others,
+                    self._accepted[order],
+                ]
+                shares = np.clip(np.concatenate(rises) / lack, 1e-6, 1.0)
+                rows.add(columns, [*shares, *[1.0] * len(others), -1.0], 0.0)
 
 
-def _cells(problem: Problem, table: str) -> Indices:
-    inputs = problem.inputs
-    place = places_of(inputs).of("units")[inputs.codes(table, "unit")]
-    return np.asarray(place * len(inputs.sets["period"]) + inputs.codes(table, "period"))
+def _cells(inputs: Inputs, unit: Indices, period: Indices) -> Indices:
+    return np.asarray(places_of(inputs).of("units")[unit] * len(inputs.sets["period"]) + period)
 
 
-def _curves(problem: Problem) -> dict[int, _Curve]:
+def _curves(problem: Problem, among: NDArray[np.bool_]) -> dict[int, _Curve]:
     inputs, bids = problem.inputs, problem.inputs.tables["bids"]
-    held = may_be_held_back(inputs)[inputs.codes("bids", "unit"), inputs.codes("bids", "period")]
-    cell, price, mw = _cells(problem, "bids"), bids.numbers("price"), bids.numbers("mw")
-    free = np.flatnonzero(~held & (mw > 0) & (bids.labels("product") == "energy"))
+    at, mw = (inputs.codes("bids", "unit"), inputs.codes("bids", "period")), bids.numbers("mw")
+    cell, ends = _cells(inputs, *at), np.array([bids.numbers("price"), last_prices(inputs)])
+    free = np.flatnonzero(
+        among & ~may_be_held_back(inputs)[at] & (mw > 0) & (bids.labels("product") == "energy")
+    )
     free, sign = free[np.argsort(cell[free], stable=True)], np.where(bids.labels("side") == "sell", 1.0, -1.0)
     return {
         int(cell[steps[0]]): _Curve(
-            problem.variables["accepted"].columns[steps], price[steps], mw[steps], sign[steps]
+            problem.variables["accepted"].columns[steps], ends[:, steps], mw[steps], sign[steps]
         )
         for steps in np.split(free, np.flatnonzero(np.diff(cell[free])) + 1)
         if steps.size

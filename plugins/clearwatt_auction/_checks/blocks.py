@@ -19,12 +19,18 @@ def faults(published: Published) -> Iterator[str]:
     orders, share = inputs.tables["block_orders"], published.block_shares
     parent, group = (inputs.codes("block_orders", name) for name in ("parent", "exclusive_group"))
     taken = share > _RESIDUE
-    rivals = np.bincount(group + 1, taken)[group + 1]
+    used = np.bincount(group + 1, share if published.settings.exclusive_groups == "shares" else taken)[
+        group + 1
+    ]
     rules = [
         ("block_share", (share < -_RESIDUE) | (share > 1 + _RESIDUE), "which is no share"),
         ("block_min_share", taken & (share < orders.numbers("min_share") - _RESIDUE), "below its minimum"),
         ("block_needs_parent", (parent >= 0) & (share > share[parent] + _RESIDUE), "above its parent's"),
-        ("block_exclusive_group", (group >= 0) & taken & (rivals > 1), "beside another of its group"),
+        (
+            "block_exclusive_group",
+            (group >= 0) & taken & (used > 1 + _RESIDUE),
+            "beside another of its group",
+        ),
     ]
     names = orders.labels("block")
     for rule, wrong, why in rules:

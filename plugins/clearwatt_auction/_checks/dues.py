@@ -86,13 +86,17 @@ def _uplifts(published: Published, rule: str, block_paid: Floats, borne: Floats)
     steps, blocks = published.steps, published.blocks
     step_gains, block_gains = _gains(published, steps, published.paid), _gains(published, blocks, block_paid)
     duals, whole = np.zeros((2, *borne.shape))
+    in_order, terms = published.complex_orders.of_step >= 0, _fixed_terms(published)
+    borne = borne + terms
     if rule == "commitment_duals":
-        committed = published.is_energy & (steps.sign > 0) & published.inputs.has("commitment")
+        committed = in_order | (published.is_energy & (steps.sign > 0) & published.inputs.has("commitment"))
         duals = (
             borne - published.by_unit(steps, step_gains * committed) - published.by_unit(blocks, block_gains)
         )
-    elif len(blocks.mw):
-        whole = published.by_unit(blocks, _block_losses(published, block_gains))
+    else:
+        whole = _net_losses(published.by_unit(steps, step_gains * in_order) - terms)
+        if len(blocks.mw):
+            whole += published.by_unit(blocks, _block_losses(published, block_gains))
     if published.settings.make_whole:
         net = (
             published.by_unit(steps, step_gains)
@@ -102,9 +106,23 @@ def _uplifts(published: Published, rule: str, block_paid: Floats, borne: Floats)
             + _netted(published)
             - borne
         )
-        lost, won = np.maximum(-net, 0), np.maximum(net, 0).sum(axis=1, keepdims=True)
-        whole = whole + lost * np.maximum(1 - won / np.maximum(lost.sum(axis=1, keepdims=True), 1e-12), 0)
+        whole = whole + _net_losses(net)
     return {"commitment_dual": duals, "make_whole": whole}
+
+
+def _net_losses(net: Floats) -> Floats:
+    """Each period's part of what a unit loses beyond its gains in the others."""
+    lost, won = np.maximum(-net, 0), np.maximum(net, 0).sum(axis=1, keepdims=True)
+    return np.asarray(lost * np.maximum(1 - won / np.maximum(lost.sum(axis=1, keepdims=True), 1e-12), 0))
+
+
+def _fixed_terms(published: Published) -> Floats:
+    orders, terms = published.complex_orders, np.zeros(published.dispatch.shape)
+    for order in np.flatnonzero(published.complex_accepted):
+        mw = published.complex_mw[orders.unit[order]]
+        shares = mw / mw.sum() if mw.sum() > 0 else np.arange(len(mw)) == 0
+        terms[orders.unit[order]] = orders.fixed_term[order] * shares
+    return terms
 
 
 def _netted(published: Published) -> Floats:

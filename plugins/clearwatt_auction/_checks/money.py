@@ -61,6 +61,7 @@ def _wrong_cost(published: Published) -> Iterator[str]:
     per_hour = [rows.sign * rows.taken * rows.price for rows in (published.steps, published.blocks)]
     per_hour.append(published.unserved[1] * (published.settings.shortage_price or 0.0))
     fixed = [costs.ravel() for costs in commitment_costs(published).values()]
+    fixed.append(published.complex_orders.fixed_term[published.complex_accepted])
     terms = np.concatenate([np.concatenate(per_hour) * published.hours, *fixed])
     dearest = max(np.abs(published.steps.price).max(initial=0), published.settings.shortage_price or 0)
     if not abs(terms.sum() - stated) <= _ROUNDING + 1e-7 * (np.abs(terms).sum() + dearest * published.hours):

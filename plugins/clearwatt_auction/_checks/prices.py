@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,9 +14,11 @@ from clearwatt.api import UNREFINED, Floats, Indices, Inputs, registry
 from clearwatt_auction._checks.published import MisshapenError, Published, each, slack
 from clearwatt_auction._other_rules import has_only_standard_rules, on_grid, ratings
 from clearwatt_auction._products import products
+from clearwatt_auction._slopes.table import last_prices, prices_at
 from clearwatt_auction.hooks import KEEPS_PRICES, MARGINAL
 
 _RAMPS = ("ramp_up_mw_per_h", "ramp_down_mw_per_h", "startup_mw", "shutdown_mw")
+_A_HAIR_MW = 1e-6
 
 
 def faults(published: Published) -> Iterator[str]:
@@ -96,12 +99,25 @@ def _free_steps(published: Published, among: NDArray[np.bool_] | bool) -> NDArra
         tied |= len(inputs.tables["spinning_reserve"]) > 0
     room = 10 * slack(sold, bought)
     free = (sold > least + room) & (np.maximum(sold, bought) < most - room) & ~tied[:, None]
-    return np.asarray(free[steps.unit, steps.period] & published.is_energy & among)
+    orders, is_free = published.complex_orders, free[steps.unit, steps.period] & published.is_energy & among
+    has_room = published.complex_mw[orders.unit] > np.where(
+        orders.min_mw > 0, orders.min_mw + room[orders.unit], -1
+    )
+    own = orders.of_step >= 0
+    is_free[own] &= (has_room & published.complex_accepted[:, None])[orders.of_step[own], steps.period[own]]
+    return np.asarray(is_free)
+
+
+def _costs_at_margin(published: Published) -> tuple[Floats, Floats]:
+    """The price of each step's last accepted MW and of its next, negated for those that buy."""
+    steps = published.steps
+    last, following = (prices_at(published.inputs, steps.taken + hair) for hair in (-_A_HAIR_MW, _A_HAIR_MW))
+    return steps.sign * last, steps.sign * following
 
 
 def _step(published: Published, i: int | Indices) -> str:
-    steps = published.steps
-    return f"the step of {published.where(steps.unit[i], steps.period[i])} at {steps.price[i]:g}"
+    steps, price = published.steps, published.inputs.tables["bids"].numbers("price")
+    return f"the step of {published.where(steps.unit[i], steps.period[i])} at {price[i]:g}"
 
 
 def _margin(price: Floats | float) -> Floats:
@@ -114,6 +130,8 @@ def _same(one: Floats, other: Floats) -> NDArray[np.bool_]:
 
 def _not_from_the_offers(published: Published, rule: str, prices: Floats) -> Iterator[str]:
     steps, blocks, count = published.steps, published.blocks, len(prices)
+    if rule != "pay_as_bid":
+        steps = replace(steps, price=prices_at(published.inputs, steps.taken))
     offer = np.concatenate([published.is_energy & (steps.sign > 0), blocks.sign > 0])
     period, price, taken = (
         np.concatenate([getattr(steps, name), getattr(blocks, name)])[offer]
@@ -146,7 +164,11 @@ def _out_of_order(published: Published, free: NDArray[np.bool_]) -> Iterator[str
     steps = published.steps
     place = np.where(free, -1 - published.places.of("units")[steps.unit], steps.unit)
     order = np.lexsort((steps.sign * steps.price, steps.sign, place, steps.period))
+    is_flat = last_prices(published.inputs) == published.inputs.tables["bids"].numbers("price")
     order = order[(published.is_energy & (steps.mw > 100 * slack()))[order]]
+    if not is_flat.all():
+        yield from _uneven_margins(published, order, place)
+    order = order[is_flat[order]]
     one, two = order[:-1], order[1:]
     rivals = np.logical_and.reduce([key[one] == key[two] for key in (steps.period, place, steps.sign)])
     mw, taken, price = steps.mw, steps.taken, steps.price
@@ -161,16 +183,31 @@ def _out_of_order(published: Published, free: NDArray[np.bool_]) -> Iterator[str
     )
 
 
+def _uneven_margins(published: Published, among: Indices, place: Indices) -> Iterator[str]:
+    """No step's last accepted MW is dearer than a MW that is left of a rival."""
+    steps, (last, following) = published.steps, _costs_at_margin(published)
+    keys = np.array([steps.period, place, steps.sign])[:, among]
+    rivals, cheapest = np.cumsum(np.diff(keys, prepend=keys[:, :1]).any(axis=0)), np.full(len(among), np.inf)
+    np.minimum.at(
+        cheapest, rivals, np.where(steps.taken < steps.mw - slack(steps.mw), following, np.inf)[among]
+    )
+    dearer = (steps.taken > slack(steps.mw))[among] & ((last - 2 * _margin(last))[among] > cheapest[rivals])
+    return each(
+        dearer, lambda i: f"{_step(published, among[i])} is taken beyond the price of a rival's next MW"
+    )
+
+
 def _not_clearing(published: Published, prices: Floats, free: NDArray[np.bool_]) -> Iterator[str]:
     steps = published.steps
-    gain, margin, residue = steps.sign * (prices - steps.price), _margin(steps.price), slack(steps.mw)
+    last, following = (steps.sign * prices - cost for cost in _costs_at_margin(published))
+    margin, residue = _margin(steps.price), slack(steps.mw)
     yield from each(
-        free & (gain < -margin) & (steps.taken > residue),
+        free & (last < -margin) & (steps.taken > residue),
         lambda i: f"{_step(published, i)} is accepted, though the price is {prices[i]:g}",
     )
     yield from each(
         free
-        & ~(gain <= margin)
+        & ~(following <= margin)
         & (steps.taken < steps.mw - residue)
         & ((steps.sign > 0) | ~np.isnan(prices)),
         lambda i: f"{_step(published, i)} is not all accepted, though the price is {prices[i]:g}",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,10 +13,12 @@ from numpy.typing import NDArray
 
 from clearwatt import Result
 from clearwatt.api import Floats, Indices, Inputs
+from clearwatt_auction._complex.table import ComplexOrders, complex_orders
 from clearwatt_auction._places import PlaceMap, places_of
 from clearwatt_auction._prepare import period_hours
 from clearwatt_auction._pricing.choice import pricing_rule
 from clearwatt_auction._settings import AuctionSettings
+from clearwatt_auction._slopes.table import prices_at
 from clearwatt_auction.hooks import PAYS_PUBLISHED_PRICES, PricingRule
 
 _FAULTS_SHOWN = 3
@@ -128,8 +130,27 @@ class Published:
 
     @cached_property
     def steps(self) -> Orders:
-        self._must_repeat("awards", "bids", ("unit", "period", "side", "product"), ("mw", "price"))
-        return self._orders("bids", self.numbers("awards", "accepted_mw"))
+        """The price of a sloped step is the average over what is taken of it."""
+        numbers = ("mw", "price", *["price_to"] * self.settings.sloped_steps)
+        self._must_repeat("awards", "bids", ("unit", "period", "side", "product"), numbers)
+        steps = self._orders("bids", self.numbers("awards", "accepted_mw"))
+        return replace(steps, price=prices_at(self.inputs, steps.taken / 2))
+
+    @cached_property
+    def complex_orders(self) -> ComplexOrders:
+        return complex_orders(self.inputs)
+
+    @cached_property
+    def complex_accepted(self) -> NDArray[np.bool_]:
+        if not len(orders := self.complex_orders):
+            return np.zeros(0, dtype=bool)
+        if not np.array_equal(self.positions("complex_orders", "unit", self.units), orders.unit):
+            raise MisshapenError("`complex_orders` does not have one row for each order")
+        return np.asarray(self.cells("complex_orders", "status") == "accepted")
+
+    @cached_property
+    def complex_mw(self) -> Floats:
+        return self.by_unit(self.steps, self.steps.taken * (self.complex_orders.of_step >= 0))
 
     @cached_property
     def paid(self) -> Floats:

@@ -6,14 +6,14 @@ from collections.abc import Iterator
 
 from clearwatt import Result
 from clearwatt.api import Inputs
-from clearwatt_auction._checks import blocks, money, prices, quantities, storage
+from clearwatt_auction._checks import blocks, complex_orders, money, prices, quantities, storage
 from clearwatt_auction._checks.published import MisshapenError, Published
 
 
 def verify_auction(inputs: Inputs, result: Result) -> Iterator[str]:
     published = Published(inputs, result)
     try:
-        for subject in (quantities, blocks, storage, prices, money):
+        for subject in (quantities, blocks, complex_orders, storage, prices, money):
             yield from subject.faults(published)
     except MisshapenError as error:
         yield str(error)

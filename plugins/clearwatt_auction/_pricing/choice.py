@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from clearwatt import InputError
 from clearwatt.api import Inputs, Problem, registry
+from clearwatt_auction._blocks.conditional import has_conditional_orders
 from clearwatt_auction._clearing import Clearing
 from clearwatt_auction._places import places_of
 from clearwatt_auction._pricing.prices import Prices
 from clearwatt_auction._settings import AuctionSettings
+from clearwatt_auction._slopes.costs import with_flat_steps
 from clearwatt_auction._storage.modes import with_modes_free
-from clearwatt_auction.hooks import PricingRule
+from clearwatt_auction.hooks import MARGINAL, PricingRule
 
 _HOOK = "clearwatt_pricing_rules"
 
@@ -39,13 +41,22 @@ def marginal_objection(problem: Problem) -> str | None:
 
 def marginal_pricing(clearing: Clearing, *, support_blocks: bool) -> Prices:
     """Marginal prices, from among those that suit the stores and, if asked, the accepted blocks."""
-    suited = Clearing(with_modes_free(clearing.outcome), supports_blocks=support_blocks)
-    is_same = suited.outcome is clearing.outcome and not (support_blocks and len(clearing.blocks.mw))
+    suited = Clearing(with_modes_free(with_flat_steps(clearing.outcome)), supports_blocks=support_blocks)
+    is_same = suited.outcome is clearing.outcome and not (
+        support_blocks and has_conditional_orders(clearing.inputs)
+    )
     return own_marginal_rule(clearing.inputs).price(clearing if is_same else suited)
 
 
 def refuse_unfit_rule(problem: Problem) -> None:
     rule = pricing_rule(problem.inputs)
+    is_marginal = MARGINAL in rule.traits or rule.objection is marginal_objection
+    if problem.inputs.settings(AuctionSettings).price_choice != "least" and not is_marginal:
+        raise InputError(
+            f"`price_choice` chooses among marginal prices, and `{rule.name}` pricing has none",
+            problem.inputs.position("auction.price_choice"),
+            "remove it, or remove `auction.pricing`",
+        )
     if rule.objection and (reason := rule.objection(problem)):
         fit = [
             f"`{other.name}`"

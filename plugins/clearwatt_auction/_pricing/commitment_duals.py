@@ -9,6 +9,7 @@ from dataclasses import replace
 from clearwatt.api import tidy
 from clearwatt.hooks import SEPARATES_PERIODS
 from clearwatt_auction._clearing import Clearing
+from clearwatt_auction._complex.gains import complex_gains
 from clearwatt_auction._pricing.choice import marginal_objection, marginal_pricing
 from clearwatt_auction._pricing.prices import Prices
 from clearwatt_auction._settlement.commitment_costs import to_units, unrepaid_costs
@@ -19,8 +20,10 @@ from clearwatt_auction.hooks import MARGINAL, PricingRule
 def _price(clearing: Clearing) -> Prices:
     prices, steps, blocks = marginal_pricing(clearing, support_blocks=False), clearing.steps, clearing.blocks
     gains = clearing.by_unit(blocks, surplus(clearing, blocks, prices.paid_to_blocks(clearing)))
+    gains += complex_gains(clearing, prices.paid)
     if clearing.inputs.has("commitment"):
-        gains += clearing.by_unit(steps, surplus(clearing, steps, prices.paid) * steps.offers_energy)
+        simple = steps.offers_energy & (clearing.complex_orders.of_step < 0)
+        gains += clearing.by_unit(steps, surplus(clearing, steps, prices.paid) * simple)
     uplift = tidy(unrepaid_costs(clearing) - gains)
     return replace(prices.paying(*to_units(clearing, "commitment_dual", uplift)), uplift=uplift)
 

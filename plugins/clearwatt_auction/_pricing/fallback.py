@@ -36,7 +36,11 @@ def or_last_resort(clearing: Clearing, prices: Floats) -> Floats:
     """
     if not np.isnan(prices).any():
         return prices
-    steps, contracts, count = joined(clearing.steps, clearing.blocks), clearing.contracts, len(prices)
+    steps, contracts, count = (
+        joined(clearing.steps_at_margin, clearing.blocks),
+        clearing.contracts,
+        len(prices),
+    )
     bought = steps.is_energy & ~steps.sells & (steps.accepted_mw > 0)
     trades = clearing.injection.any(axis=0) | (
         np.bincount(clearing.demand_period, clearing.served != 0, count) > 0

@@ -49,7 +49,7 @@ def marginal_rule(name: str, summary: str, places: str | None = None) -> Pricing
 def least_prices(
     clearing: Clearing, solver: Solver, values: Floats, price_of: Indices, ties: Floats | None = None
 ) -> tuple[Floats, Floats]:
-    """The clearing prices of least sum, one for each cell of `balance`, and the rows' duals behind them.
+    """The prices that `auction.price_choice` takes, one for each cell of `balance`, and the rows' duals.
 
     `values` is an optimal solution of the solver's LP, and `price_of` gives the cell at which each unit
     trades in each period. `ties` is as in `OptimalDuals.least`.
@@ -58,19 +58,13 @@ def least_prices(
     cells = np.arange(np.prod(balance.shape)).reshape(balance.shape)
     by_place = np.moveaxis(cells, balance.dims.index("period"), -1).ravel()
     back, order = by_place.argsort(), None if ties is None else ties[by_place]
-    prices, duals = _least(PriceChoice(clearing, solver, values, back[price_of], order))
+    prices, duals = PriceChoice(clearing, solver, values, back[price_of], order).chosen()
     return prices[back], duals
-
-
-def _least(choice: PriceChoice) -> tuple[Floats, Floats]:
-    if choice.clearing.supports_blocks and len(choice.clearing.blocks.mw):
-        choice.support_blocks()
-    return choice.least()
 
 
 def _price(clearing: Clearing) -> Prices:
     choice = PriceChoice(clearing, clearing.outcome.fixed, clearing.outcome.solution.values)
-    (found, duals), shape = _least(choice), (len(clearing.places.labels), len(clearing.periods))
+    (found, duals), shape = choice.chosen(), (len(clearing.places.labels), len(clearing.periods))
     parts = {name: rows @ duals * choice.per_mwh for name, rows in choice.terms.by_rule.items()}
     notes = [_NO_SLOPE.format(name) for name in choice.terms.unknown] + [_NOT_LEAST] * choice.duals.failed
     return replace(

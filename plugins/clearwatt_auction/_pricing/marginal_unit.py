@@ -20,7 +20,7 @@ _RESIDUE_MW = 1e-6
 def _price(clearing: Clearing) -> Prices:
     contracts = replace(clearing.contracts, price=np.zeros_like(clearing.contracts.price))
     offers, count = (
-        joined(chosen(clearing.steps, clearing.steps.offers_energy), contracts),
+        joined(chosen(clearing.steps_at_margin, clearing.steps.offers_energy), contracts),
         len(clearing.periods),
     )
     cell = offers.unit, offers.period

@@ -9,10 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clearwatt.api import RESIDUE, Floats, Indices, OptimalDuals, Problem, Solver
+from clearwatt_auction._blocks.conditional import has_conditional_orders
 from clearwatt_auction._blocks.floors import least_above_floors, price_floors
 from clearwatt_auction._blocks.support import Losses, support_blocks
 from clearwatt_auction._clearing import Clearing
 from clearwatt_auction._pricing.demand_terms import demand_terms
+from clearwatt_auction._settings import AuctionSettings
+from clearwatt_auction._slopes.costs import flattened
 
 
 def money_weight(problem: Problem) -> float:
@@ -38,6 +41,7 @@ class PriceChoice:
     ) -> None:
         # Lazy rows that are just met may bear on prices too.
         solver.add_violated(values, -RESIDUE)
+        solver = flattened(clearing.outcome.problem, solver, values)
         self.clearing, self.terms = clearing, demand_terms(clearing, solver, values)
         self.per_mwh = 1 / (clearing.hours * money_weight(clearing.outcome.problem))
         """What turns a dual into money per MWh."""
@@ -51,6 +55,22 @@ class PriceChoice:
             ranks = places.labels.astype(str).argsort().argsort()
             ties = np.exp(-ranks[:, None] / len(ranks) - np.sqrt(2) * periods / len(periods)).ravel()
         self.price_of, self.ties = price_of, ties
+
+    def chosen(self) -> tuple[Floats, Floats]:
+        """The prices that the market's rule takes, and the rows' duals behind them."""
+        inputs, middles = self.clearing.inputs, np.full(len(self.constant), np.nan)
+        if inputs.settings(AuctionSettings).price_choice == "midpoint":
+            middles = self._middles()
+        if self.clearing.supports_blocks and has_conditional_orders(inputs):
+            self.support_blocks()
+        if (cells := np.flatnonzero(~np.isnan(middles))).size:
+            self.duals.keep_nearest(self.weights[cells], middles[cells])
+        return self.least()
+
+    def _middles(self) -> Floats:
+        """The middle of each price's range. A range with only one end has that, and one with none has NaN."""
+        low, high = (np.where(np.isinf(end), np.nan, end) for end in self.duals.ranges(self.weights))
+        return np.asarray((np.fmin(low, high) + np.fmax(low, high)) / 2)
 
     def support_blocks(self, excused: NDArray[np.bool_] | bool = False) -> Losses:
         """Only the price of energy itself moves for a block, not what other rules add to it."""

@@ -12,6 +12,7 @@ from clearwatt_auction._clearing import Clearing, joined
 from clearwatt_auction._pricing.choice import marginal_objection, own_marginal_rule
 from clearwatt_auction._pricing.prices import Prices
 from clearwatt_auction._settings import AuctionSettings
+from clearwatt_auction._slopes.costs import optimum, with_flat_steps
 from clearwatt_auction.hooks import PAYS_PUBLISHED_PRICES, PricingRule
 
 _FAR_ABOVE = 5.0
@@ -20,10 +21,10 @@ _FAR_ABOVE = 5.0
 def _price(clearing: Clearing) -> Prices:
     solver = clearing.outcome.solver.relaxed()
     solver.deadline = math.inf
-    solution = solver.solve()
+    solution = optimum(problem := clearing.outcome.problem, solver)
     if not solution.found:
         raise SolverError(f"the relaxed model is {solution.status}")
-    relaxed = Clearing(Outcome(clearing.outcome.problem, solver, solver, solution))
+    relaxed = Clearing(with_flat_steps(Outcome(problem, solver, solver, solution)))
     prices = own_marginal_rule(clearing.inputs).price(relaxed)
     prices = replace(
         prices, paid=Prices.by_place(clearing, prices.table, prices.at_unit, prices.at_demand).paid
@@ -33,7 +34,7 @@ def _price(clearing: Clearing) -> Prices:
 
 def _spikes(clearing: Clearing, prices: Prices) -> list[str]:
     """A fraction of a unit that gains few MW bears a whole cost of commitment on those few."""
-    orders, energy = joined(clearing.steps, clearing.blocks), prices.table["price"].to_numpy(float)
+    orders, energy = joined(clearing.steps_at_margin, clearing.blocks), prices.table["price"].to_numpy(float)
     shortage_price = clearing.inputs.settings(AuctionSettings).shortage_price or 0.0
     dearest = max(np.abs(orders.price[orders.is_energy]).max(initial=0.0), shortage_price)
     if not (far := np.abs(energy) > _FAR_ABOVE * dearest).any():

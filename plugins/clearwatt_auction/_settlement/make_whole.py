@@ -1,4 +1,4 @@
-"""Payments that keep a block or a unit from losing money against its own bids."""
+"""Payments that keep a block, a complex order or a unit from losing money against its own bids."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from clearwatt.api import Floats, Inputs, registry, tidy
 from clearwatt_auction._clearing import Clearing, Steps
+from clearwatt_auction._complex.gains import complex_gains, fixed_terms
 from clearwatt_auction._pricing.prices import Prices
 from clearwatt_auction._settings import AuctionSettings
 from clearwatt_auction._settlement.commitment_costs import to_units, unrepaid_costs
@@ -27,23 +28,27 @@ def surplus(clearing: Clearing, steps: Steps, paid: Floats) -> Floats:
 
 
 def make_whole(clearing: Clearing, prices: Prices) -> Prices:
-    """Blocks are always made whole, and units if the market says so. Each is paid in its losing periods."""
+    """Orders are always made whole, and units if the market says so. Each is paid in its losing periods."""
     blocks = clearing.blocks
     block_gains, payments = surplus(clearing, blocks, prices.paid_to_blocks(clearing)), 0 * blocks.mw
     if len(blocks.mw) and prices.uplift is None:
         block, losses = clearing.inputs.codes("blocks", "block"), np.maximum(-block_gains, 0)
         payments = losses * _ratio(block_top_ups(clearing, prices), np.bincount(block, losses))[block]
     amounts = clearing.by_unit(blocks, payments)
+    if len(clearing.complex_orders) and prices.uplift is None:
+        amounts += _top_ups(complex_gains(clearing, prices.paid))
     gains = (
         clearing.by_unit(clearing.steps, surplus(clearing, clearing.steps, prices.paid))
-        + clearing.by_unit(blocks, block_gains + payments)
+        + clearing.by_unit(blocks, block_gains)
+        + amounts
+        - fixed_terms(clearing)
         + (0.0 if prices.uplift is None else prices.uplift)
         + _netted(clearing, prices)
         - unrepaid_costs(clearing)
     )
-    lost, losses = np.maximum(-gains.sum(axis=1), 0), np.maximum(-gains, 0)
+    lost = np.maximum(-gains.sum(axis=1), 0)
     if clearing.inputs.settings(AuctionSettings).make_whole:
-        amounts += losses * _ratio(lost, losses.sum(axis=1))[:, None]
+        amounts += _top_ups(gains)
     elif (losers := np.flatnonzero(lost > HALF_A_CENT)).size:
         names = [
             f"{clearing.units[unit]} by {lost[unit]:,.2f}"
@@ -86,6 +91,12 @@ def block_top_ups(clearing: Clearing, prices: Prices) -> Floats:
         if parents[block] >= 0:
             gains[parents[block]] += max(gains[block], 0.0)
     return np.maximum(-gains, 0.0)
+
+
+def _top_ups(gains: Floats) -> Floats:
+    """By unit and period, what makes up each unit's loss over all periods."""
+    losses = np.maximum(-gains, 0)
+    return losses * _ratio(np.maximum(-gains.sum(axis=1), 0), losses.sum(axis=1))[:, None]
 
 
 def _ratio(top: Floats, bottom: NDArray[Any]) -> Floats:

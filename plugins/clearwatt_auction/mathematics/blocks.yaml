@@ -45,5 +45,6 @@ constraints:
     description: A linked block is accepted to no greater share than its parent.
   block_exclusive_group:
     expression: >-
-      sum(block_accepted * defined(block_orders.exclusive_group), by=block_orders.exclusive_group) <= 1
-    description: At most one block of an exclusive group is accepted.
+      sum(if(auction.exclusive_groups == 'shares', block_share, block_accepted)
+      * defined(block_orders.exclusive_group), by=block_orders.exclusive_group) <= 1
+    description: At most one block of an exclusive group is accepted, or else their shares sum to at most 1.

@@ -1,0 +1,1 @@
+"""Scalable complex orders: a unit's steps, on or off together, with a fixed term and minimum volumes."""
