@@ -41,6 +41,10 @@ class Answer:
     values: Floats | None
     bound: float
 
+    @property
+    def verdict(self) -> str:
+        return f"{self.condition} {self.wording}".lower()
+
 
 def is_installed(name: str) -> bool:
     return bool(_solver_class(name).is_available())
@@ -73,12 +77,12 @@ def _solver_class(name: str) -> Any:
 
 
 def _forgiving(name: str) -> Any:
-    """linopy asks for a solution after any time-out, and most solvers raise an error if they have none."""
+    """After a time-out, linopy fails if most solvers have no solution, and ignores one that CBC has."""
     usual = _solver_class(name)
 
     def safe_get_solution(self: Any, status: Any, func: Callable[[], Any]) -> Any:
         with suppress(Exception):
-            return usual.safe_get_solution(self, status, func)
+            return func()
         return linopy.constants.Solution()
 
     return type(usual.__name__, (usual,), {"safe_get_solution": safe_get_solution})
@@ -117,7 +121,8 @@ def _model(program: Program) -> tuple[linopy.Model, Indices]:
                 grid = Grid.from_coords([_axis(name, len(rhs))])
                 rows = linopy.CSRConstraint(matrix[kept], kept, rhs[kept], sign, grid=grid, model=model)
                 model.add_constraints(rows, name=name)
-        costs, columns = np.append(program.cost, program.offset), np.append(labels, one.labels.item())
+        offset = program.offset if program.cost.any() else 1.0  # GLPK refuses an empty objective.
+        costs, columns = np.append(program.cost, offset), np.append(labels, one.labels.item())
         terms = xr.Dataset({"coeffs": ("_term", costs), "vars": ("_term", columns)})
         model.add_objective(linopy.LinearExpression(terms, model))
     return model, labels

@@ -64,9 +64,11 @@ def _minimum(name: str, program: Program, deadline: float, gap: float) -> Soluti
     answer = run_solver(name, program, deadline, gap)
     if answer.condition == "user_interrupt":
         raise KeyboardInterrupt
-    if (values := _checked(program, answer.values)) is None or "unbounded" in answer.wording.lower():
+    if (values := _checked(program, answer.values)) is None or "unbounded" in answer.verdict:
         return _without_solution(name, program, answer, deadline)
     objective, bound = float(program.cost @ values + program.offset), answer.bound
+    if not program.cost.any():
+        return Solution("optimal", values, objective, objective)
     if answer.condition != "optimal":
         return Solution("feasible", values, objective, float(np.minimum(bound, objective)))
     bound = objective - gap * abs(objective) if math.isnan(bound) else bound
@@ -93,12 +95,11 @@ def _checked(program: Program, values: Floats | None) -> Floats | None:
 def _without_solution(name: str, program: Program, answer: Answer, deadline: float) -> Solution:
     """linopy calls some solvers' time-outs infeasible, so no verdict counts once the time is up."""
     if answer.condition in _STOPPED or (answer.condition != "optimal" and time.monotonic() >= deadline):
-        return Solution("no_solution", bound=answer.bound)
-    verdict = f"{answer.condition} {answer.wording}".lower()
-    if "unbounded" in verdict and program.cost.any():
+        return Solution("no_solution", bound=answer.bound if program.cost.any() else math.nan)
+    if "unbounded" in answer.verdict and program.cost.any():
         any_point = _minimum(name, replace(program, cost=0 * program.cost), deadline, 0.0)
         return Solution("unbounded" if any_point.found else any_point.status)
-    if "infeasible" in verdict or "empty" in verdict:
+    if "infeasible" in answer.verdict or "empty" in answer.verdict:
         return Solution("infeasible")
     if answer.condition == "optimal":
         raise SolverError(f"the solver `{name}` gave an answer that breaks the model's rules")
