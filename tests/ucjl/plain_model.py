@@ -112,7 +112,9 @@ class _Model:
             gain = mw["charge"] * at(store, "Charge efficiency", t, 1)
             gain -= mw["discharge"] * (1 / at(store, "Discharge efficiency", t, 1))
             kept = level * (1 - at(store, "Loss factor", t, 0))
-            level = self.amount(at(store, "Maximum level (MWh)", t), 0, at(store, "Minimum level (MWh)", t, 0))
+            level = self.amount(
+                at(store, "Maximum level (MWh)", t), 0, at(store, "Minimum level (MWh)", t, 0)
+            )
             self.rule(level == gain * (1 / self.per_hour) + kept)
             self.injected[store["Bus"], t] += mw["discharge"] - mw["charge"]
         self.rule(level >= store.get("Last period minimum level (MWh)", 0))
@@ -124,7 +126,9 @@ class _Model:
             load = at(bus, "Load (MW)", t)
             self.injected[name, t] += self.amount(max(load, 0), penalty) - load
         for load in self.data.get("Price-sensitive loads", {}).values():
-            self.injected[load["Bus"], t] -= self.amount(at(load, "Demand (MW)", t), -at(load, "Revenue ($/MW)", t))
+            self.injected[load["Bus"], t] -= self.amount(
+                at(load, "Demand (MW)", t), -at(load, "Revenue ($/MW)", t)
+            )
 
     def reserves(self, t):
         for name, reserve in self.data.get("Reserves", {}).items():
@@ -140,7 +144,9 @@ class _Model:
         if not lines:
             return
         over = [self.amount(cost=at(line, "Flow limit penalty ($/MW)", t, 5000)) for line in lines.values()]
-        ends = np.array([[(b == x["Source bus"]) - (b == x["Target bus"]) for b in buses[1:]] for x in lines.values()])
+        ends = np.array(
+            [[(b == x["Source bus"]) - (b == x["Target bus"]) for b in buses[1:]] for x in lines.values()]
+        )
         for lost in [None, *(c["Affected lines"][0] for c in self.data.get("Contingencies", {}).values())]:
             weighted = ends * np.array([[x["Susceptance (S)"] * (name != lost)] for name, x in lines.items()])
             factors = np.round(weighted @ np.linalg.inv(ends.T @ weighted), 8)

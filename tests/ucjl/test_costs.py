@@ -11,7 +11,9 @@ from ucjl.plain_model import least_cost
 @pytest.mark.parametrize("name", ["profiled", "storage", "sub-hourly"])
 def test_a_published_instance_costs_what_a_plain_model_says(tmp_path, shared, name):
     packed = (shared / "data" / "ucjl" / f"case14-{name}.json.gz").read_bytes()
-    assert cleared(tmp_path, packed).objective == pytest.approx(least_cost(json.loads(gzip.decompress(packed))))
+    assert cleared(tmp_path, packed).objective == pytest.approx(
+        least_cost(json.loads(gzip.decompress(packed)))
+    )
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -31,7 +33,11 @@ def test_one_overload_serves_the_normal_limit_and_the_outage(tmp_path):
 
 @pytest.mark.parametrize(("penalty", "cost"), [(None, 20 * 1000 + 800), (3, 20 * 3 + 1000)])
 def test_the_first_versions_reserve_is_held_by_every_unit_that_does_not_decline(tmp_path, penalty, cost):
-    instance = two_buses() | {"Reserves": {"Spinning (MW)": [120, 0]}, "Transmission lines": {}, "Contingencies": {}}
+    instance = two_buses() | {
+        "Reserves": {"Spinning (MW)": [120, 0]},
+        "Transmission lines": {},
+        "Contingencies": {},
+    }
     instance["Parameters"] = {"Time (h)": 2, "Reserve shortfall penalty ($/MW)": penalty}
     declining = {"Production cost curve ($)": [0, 1e6], "Provides spinning reserves?": False}
     instance["Generators"]["h"] = instance["Generators"]["g"] | declining
