@@ -40,7 +40,7 @@ def write_day(folder: Path, case: str, seed: int = 0) -> Path:
         peak.assign(period=period, mw=(share * peak["mw"]).round(2))
         for period, share in enumerate(LOAD_SHARES, 1)
     )
-    shielded = int(LOAD_SHARES.min() * peak["mw"].sum() - 0.5 * units["max_mw"].max())
+    shielded = max(int(LOAD_SHARES.min() * peak["mw"].sum() - 0.5 * units["max_mw"].max()), 0)
     text = (
         "auction: {pricing: highest_accepted}\ncommitment:\nnetwork:\nsurvivability:\n"
         f"  line_outages: all\n  unit_outages: all\n  reserve_margin: 0.05\n  shielded_mw: {shielded}\n"

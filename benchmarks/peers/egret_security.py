@@ -105,9 +105,9 @@ def model_data(instance: dict) -> ModelData:
 def main(path: str, gap: str, seconds: str) -> None:
     with gzip.open(path) as file:
         model = create_tight_unit_commitment_model(model_data(json.load(file)))
-    # Egret asks for a name and a reset, which this interface lacks. It follows the model's changes by itself.
+    # Egret asks for a name and a reset, which this interface lacks.
     interface = type(SolverFactory("appsi_highs"))
-    interface.name, interface.reset = "highs", lambda self: None
+    interface.name, interface.reset = "highs", lambda self: self._solver_model.clearSolver()
     options = {"threads": 1, "mip_rel_gap": float(gap), "time_limit": float(seconds)}
     # The public function goes on to copy every result out of the model, which would add to the time.
     _, results, _ = _solve_unit_commitment(
