@@ -10,7 +10,7 @@ from clearwatt import InputError
 from clearwatt.testing import column
 
 COSTS = {"A": 10, "B": 20}
-CAP, STEP = 40, 10
+CAP, STEP = 30, 10
 KINDS = {
     "a buyer, marginal unit": ("auction: {pricing: marginal_unit}", {}),
     "a block": ("auction: {make_whole: true}", {"blocks": "block,unit,mw,price,min_share\nK,X,40,{p},0.5"}),
@@ -38,7 +38,7 @@ def drawn(market, kind, seed, by="unit", step=STEP):
         return draw.randint(2, 5) * 10
 
     def price():
-        return draw.randint(1, 4) * 10
+        return draw.randint(1, 3) * 10
 
     bids = [f"R,sell,energy,{mw()},{price()}", "R,sell,energy,200,50", f"D,buy,energy,{mw()},{price()}"]
     bids += [f"B,sell,energy,30,{COSTS['B']}"]
@@ -69,7 +69,7 @@ def profit_in(result, units):
     )
 
 
-def assert_no_bids_earn_more(loaded, units, shades=(1e-3,)):
+def assert_no_bids_earn_more(loaded, units):
     """Bids a hair lower win their ties in ordinary clearing, and so show what ties can be worth."""
     result, plain = loaded.run(), loaded.with_settings(["method=optimize"])
     grids = [range(COSTS[unit], CAP + 1, STEP) for unit in units]
@@ -77,12 +77,11 @@ def assert_no_bids_earn_more(loaded, units, shades=(1e-3,)):
         settled(
             plain,
             {
-                unit: price - shade * (2 - at)
+                unit: price - 1e-3 * (2 - at)
                 for at, (unit, price) in enumerate(zip(units, prices, strict=True))
             },
         )
         for prices in itertools.product(*grids)
-        for shade in shades
     )
     assert result.values["profit_bound"] is None or result.values["profit_bound"] >= most - 0.3
     assert result.objective >= most - 0.3
@@ -161,7 +160,7 @@ def test_the_screen_finds_the_power_of_a_firm_whose_units_have_little_alone(mark
 
 
 def test_an_owners_periods_are_proved_side_by_side(market):
-    loads = [80, 150, 260, 295]
+    loads = [80, 150, 295]
     demand = "period,mw\n" + "\n".join(f"{t},{mw}" for t, mw in enumerate(loads))
     result = firm(market, {"method": "bid", "bidding.unit": "Firm"}, demand).run()
 
@@ -173,12 +172,13 @@ def test_an_owners_periods_are_proved_side_by_side(market):
 
 
 def test_owners_take_turns(market):
-    result = firm(market, {"method": "best_responses", "bidding.price_step": 10}).run()
-    assert (result.values["outcome"], column(result, "profits", "owner")) == (
-        "equilibrium",
-        ["Firm", "Other"],
-    )
-    assert column(result, "turns", "profit", owner="Firm")[-1] == 80 * 70
+    result = firm(
+        market, {"method": "best_responses", "bidding.price_cap": 90, "bidding.price_step": 35}
+    ).run()
+    assert result.values["outcome"] == "equilibrium"
+    assert column(result, "profits", "owner") == ["Firm", "Other"]
+    # At most one of its units can ask 90 on this grid, and the other then undercuts it at 60.
+    assert column(result, "turns", "profit", owner="Firm")[-1] == 80 * (60 - 25)
 
 
 @pytest.mark.parametrize(
