@@ -97,6 +97,11 @@ def _why_unproved(search: Search, stopped_by: str | None) -> list[str]:
         notes.append(f"{cause}, so these are the best bids that were found.")
     if not search.settled:
         notes.append("At some bids the operator has too many optima to find the one that pays the most.")
-    if math.isinf(search.bound):
+    if search.game.has_other_income:
+        notes.append(
+            "The profit counts other products or charges beside energy. A proof then clears the market at "
+            "every choice of bids, and needs `auto` and a `price_step` that leaves few of them."
+        )
+    elif math.isinf(search.bound):
         notes.append("There is no bound on the profit, since this market's prices can exceed every offer.")
     return notes

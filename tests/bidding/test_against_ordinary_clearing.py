@@ -126,6 +126,7 @@ def test_the_price_that_supports_a_rivals_block_is_the_one_that_is_searched_on(m
 def test_income_from_another_product_leaves_free_prices_unproved(market):
     result = drawn(market, "reserves", 0, step="null").with_settings(["bidding.algorithm=parametric"]).run()
     assert (result.status, result.values["profit_bound"]) == ("feasible", None)
+    assert any("other products or charges" in note for note in result.notes)
 
 
 def test_the_pay_for_availability_that_was_not_bid_for_counts(market):
