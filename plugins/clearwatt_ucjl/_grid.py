@@ -7,6 +7,11 @@ import textwrap
 from collections.abc import Iterator
 from math import inf
 
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
 from clearwatt_pglib.api import Row, TableRow
 from clearwatt_ucjl._format.instance import Instance, Line
 from clearwatt_ucjl._format.parts import varies
@@ -54,7 +59,18 @@ def grid_settings(instance: Instance) -> Iterator[str]:
 
 
 def has_emergencies(instance: Instance) -> bool:
-    return bool(_outages(instance)) and any(min(line.emergency_mw) < inf for line in instance.lines.values())
+    """Whether an outage can overload a line. One that splits the network is not covered."""
+    if not any(min(line.emergency_mw) < inf for line in instance.lines.values()):
+        return False
+    number, names = {bus: at for at, bus in enumerate(instance.buses)}, np.array(list(instance.lines))
+    ends = np.array([(number[line.source], number[line.target]) for line in instance.lines.values()]).T
+
+    def islands(kept: NDArray[np.bool_] | slice) -> int:
+        graph = coo_array((np.ones(len(names))[kept], tuple(ends[:, kept])), shape=(len(number), len(number)))
+        return int(connected_components(graph, directed=False)[0])
+
+    usual = islands(slice(None))
+    return any(islands(names != lost) == usual for lost in _outages(instance))
 
 
 def _outages(instance: Instance) -> list[str]:

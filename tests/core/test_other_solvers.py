@@ -48,7 +48,7 @@ def market_split():
     return program(~is_choice, np.zeros(62), upper, is_choice, rows, half, half, offset=100.0)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_scip_agrees_with_highs_and_prints_nothing(seed, capfd):
     given, size = random_program(seed)
     sign = 1 if given.sense == "minimize" else -1

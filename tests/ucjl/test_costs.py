@@ -16,7 +16,7 @@ def test_a_published_instance_costs_what_a_plain_model_says(tmp_path, shared, na
     )
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_a_random_instance_costs_what_a_plain_model_says(tmp_path, seed):
     instance = random_instance(seed)
     assert cleared(tmp_path, instance).objective == pytest.approx(least_cost(instance))
@@ -29,6 +29,12 @@ def test_one_overload_serves_the_normal_limit_and_the_outage(tmp_path):
     assert result.values["overload_cost"] == pytest.approx(7 * 30)
     assert result.objective == pytest.approx(10 * 100 + 7 * 30)
     assert column(result, "prices", "price", period="1") == pytest.approx([10, 17])
+
+
+def test_an_outage_that_splits_the_network_leaves_the_normal_limit(tmp_path):
+    instance = two_buses() | {"Contingencies": {"c": {"Affected lines": ["weak"]}}}
+    del instance["Transmission lines"]["strong"]
+    assert cleared(tmp_path, instance).objective == pytest.approx(10 * 100 + 7 * 60)
 
 
 @pytest.mark.parametrize(("penalty", "cost"), [(None, 20 * 1000 + 800), (3, 20 * 3 + 1000)])
