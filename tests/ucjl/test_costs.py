@@ -16,7 +16,7 @@ def test_a_published_instance_costs_what_a_plain_model_says(tmp_path, shared, na
     )
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(2, 7))
 def test_a_random_instance_costs_what_a_plain_model_says(tmp_path, seed):
     instance = random_instance(seed)
     assert cleared(tmp_path, instance).objective == pytest.approx(least_cost(instance))
