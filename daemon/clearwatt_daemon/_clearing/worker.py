@@ -8,6 +8,7 @@ import gc
 import logging
 import os
 import signal
+import traceback
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
@@ -28,7 +29,8 @@ Clearer: TypeAlias = Callable[[Job, float, int], Future[Cleared]]
 @contextlib.contextmanager
 def worker_process(log_as_json: bool | None = None) -> Iterator[Clearer]:
     with ThreadPoolExecutor(1, "gate") as thread, workers(warm_up=partial(_start, log_as_json)):
-        yield partial(thread.submit, contextvars.copy_context().run, _clear)
+        context = contextvars.copy_context()
+        yield lambda *arguments: thread.submit(lambda: context.run(_clear, *arguments))
 
 
 def _clear(job: Job, deadline: float, attempts: int) -> Cleared:
@@ -38,6 +40,11 @@ def _clear(job: Job, deadline: float, attempts: int) -> Cleared:
             ((_, answer),) = map_tasks(clear, [job], if_lost=lambda _: None, seconds=deadline)
         except TimeoutError:
             answer, cause = None, "deadline"
+        except OSError:
+            raise  # No process could be started, which is no fault of the gate's.
+        except Exception:
+            log("worker_failed", logging.ERROR, error=traceback.format_exc())
+            answer = None
         if answer:
             return replace(answer, attempts=number)
         log("attempt_failed", logging.WARNING, gate=job.gate.name, attempt=number, cause=cause)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from clearwatt import InputError
 from clearwatt.api import Mistake, Mistakes
 from clearwatt_daemon._clearing.rows import ORDER_TABLES, with_utc_periods
-from clearwatt_daemon._intake import bid_rules, input_rules, market_rules
+from clearwatt_daemon._intake import bid_rules, input_rules, market_rules, precedence
 from clearwatt_daemon._intake.reading import read_sent, without_strange_columns
 from clearwatt_daemon._intake.sent_table import OpenGate, SentTable
 
@@ -28,6 +28,9 @@ _REFUSE_FILE: _Rules = {
 }
 _WARN: _Rules = {
     input_rules.added_demand: ("demand",),
+    precedence.dated_rows_that_win: _EVERY_TABLE,
+    precedence.other_side: ("bids",),
+    precedence.left_by_withdrawal: ("bids",),
     bid_rules.beyond_capacity: ("bids",),
     bid_rules.repeated_steps: ("bids",),
     market_rules.compile_with_market: _EVERY_TABLE,

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from clearwatt.api import State, Table
+from clearwatt.api import Position, State, Table
 from clearwatt_daemon._clearing.blocks import BLOCK_KEYS, with_block_keys
 from clearwatt_daemon._clearing.book import Book
-from clearwatt_daemon._clearing.rows import Groups, Row, grouped, rows_of
+from clearwatt_daemon._clearing.rows import Groups, Key, Row, grouped, rows_of
 from clearwatt_daemon._clearing.rulebook import Rulebook
 from clearwatt_daemon._schedule.calendar import Gate
 
@@ -49,6 +49,14 @@ class SentTable:
     @cached_property
     def groups(self) -> Groups:
         return grouped(self.rows, self.keys)
+
+    def position(self, key: Key) -> Position:
+        """Of the first row with a key."""
+        return self.table.position(self._row_numbers[id(self.groups[key][0])])
+
+    @cached_property
+    def _row_numbers(self) -> dict[int, int]:
+        return {id(row): number for number, row in enumerate(self.rows)}
 
     @cached_property
     def earlier(self) -> Groups:
