@@ -18,4 +18,5 @@ EXPOSE 8000
 HEALTHCHECK --start-period=60s CMD ["python", "-c", "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/healthz', timeout=10)"]
 ENTRYPOINT ["clearwatt"]
 # 0.0.0.0 is the container's own network. compose.yaml publishes the port on the host's loopback alone.
+# To be reached by a name, add --allow-host NAME.
 CMD ["serve", "/market", "--dir", "/data", "--port", "8000", "--host", "0.0.0.0"]

@@ -21,6 +21,7 @@ from clearwatt._document.layers import RULE_KEYS
 from clearwatt._document.settings import SolverSettings
 from clearwatt._registry import registry
 from clearwatt.hooks import Trait
+from clearwatt_daemon._web.app import openapi
 
 ROOT = Path(__file__).resolve().parents[1]
 NOTICE = "<!-- Generated from the code by `make generated`. -->"
@@ -34,6 +35,7 @@ def generated() -> dict[str, str]:
             f"schemas/{name}.schema.json": json.dumps(json_schema(name), indent=2) + "\n"
             for name in ("market", "bids", "result")
         },
+        "schemas/openapi.json": json.dumps(openapi(), indent=2) + "\n",
         **{
             f"docs/reference/{name}.md": "\n\n".join([NOTICE, *parts]) + "\n" for name, parts in pages.items()
         },

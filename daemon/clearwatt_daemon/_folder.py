@@ -24,6 +24,10 @@ class Folder:
         return self.root / "receipts"
 
     @property
+    def outbox(self) -> Path:
+        return self.root / "outbox"
+
+    @property
     def refused(self) -> Path:
         return self.root / "refused"
 
@@ -46,12 +50,17 @@ class Folder:
     def prepare(self) -> None:
         """Makes the subfolders, and removes what a killed daemon left half-written."""
         shutil.rmtree(self.staging, ignore_errors=True)
-        for path in (self.inbox, self.receipts, self.results):
+        for path in (self.inbox, self.receipts, self.outbox, self.results):
             path.mkdir(exist_ok=True)
 
     def publish_file(self, path: Path, content: bytes) -> None:
         with self._staged(path) as staged:
             _write(staged, content)
+
+    def own_folder(self, kind: Path, participant: str) -> Path:
+        if (path := kind / participant).is_symlink():
+            raise OSError(f"`{path}` is a link, so nothing is written through it")
+        return path
 
     def publish_folder(self, path: Path, files: Mapping[str, bytes]) -> None:
         """All of the files appear at once. A folder that is there already only gains those that it lacks."""

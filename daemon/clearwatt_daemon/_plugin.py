@@ -32,7 +32,18 @@ def clearwatt_file_checks() -> list[FileCheck]:
 
 @hookimpl
 def clearwatt_commands() -> list[Command]:
-    from clearwatt_daemon._commands import backup, correct, demo, explain, replay, serve, status
+    from clearwatt_daemon._commands import (
+        backup,
+        correct,
+        demo,
+        explain,
+        participants,
+        replay,
+        serve,
+        statement,
+        status,
+    )
 
     commands = (demo.demo, serve.serve, status.status, explain.explain, replay.replay, correct.correct)
-    return [Command(function.__name__, function) for function in (*commands, backup.backup)]
+    more = (backup.backup, participants.participants, statement.statement)
+    return [Command(function.__name__, function) for function in (*commands, *more)]

@@ -1,4 +1,6 @@
 import itertools
+import os
+import shutil
 
 import pytest
 
@@ -26,3 +28,15 @@ def hourly(simulate):
     simulation.put("ann", "unit,mw,price\nA,100,10\n")
     simulation.accept("bob", "unit,mw,price\nB,100,20\n")
     return simulation
+
+
+@pytest.fixture
+def needed():
+    """Gives the path of a program. Without it a test is skipped, but in CI it fails."""
+
+    def find(*names):
+        if found := next(filter(None, map(shutil.which, names)), None):
+            return found
+        return (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not on PATH")
+
+    return find

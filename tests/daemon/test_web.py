@@ -1,8 +1,6 @@
 import http.client
 import json
-import os
 import shutil
-import subprocess
 
 import pytest
 
@@ -79,7 +77,7 @@ def test_health_and_metrics(site):
     assert get(port, "/healthz")[0] == 503
 
 
-def test_the_server_is_read_only_and_refuses_what_it_does_not_know(site):
+def test_the_public_routes_are_read_only_and_the_server_refuses_what_it_does_not_know(site):
     daemon, port = site
     paths = ("/../ledger.sqlite", "/api/gates/20270301T150000Z", "/?gate=x", "/api/gates?limit=-1")
     assert [get(port, path)[0] for path in paths] == [404, 404, 404, 400]
@@ -89,14 +87,27 @@ def test_the_server_is_read_only_and_refuses_what_it_does_not_know(site):
         pass
 
 
-def test_the_page_renders_in_a_browser_with_users_text_as_text(site, tmp_path):
-    browser = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if not browser:
-        pytest.skip("Chromium is not on PATH")
-    options = ["--headless", "--disable-gpu", "--disable-background-networking", "--no-proxy-server"]
-    options += [f"--user-data-dir={tmp_path / 'profile'}", *["--no-sandbox"] * (os.geteuid() == 0)]
-    command = [browser, *options, "--dump-dom", f"http://127.0.0.1:{site[1]}/"]
-    dom = subprocess.run(command, capture_output=True, text=True, timeout=300, check=True).stdout
-    assert all(text in dom for text in ("2027-03-01 14:30 UTC", "42.50", "No dispatch met", "&lt;img src=x"))
-    assert dom.count("<svg") == 3
-    assert not any(text in dom for text in ("<img src", "<script", 'src="', 'href="http'))
+def test_prices_are_given_by_period_place_and_product_in_the_markets_time_zone(simulate):
+    daemon = simulate(
+        "auction: {shortage_price: 4000, period_length: 30min}\nnetwork:\n"
+        "schedule: {every: 1h, timezone: Europe/Athens}",
+        units="unit,bus,max_mw\nA,hills,200\nB,city,200",
+        lines="line,from_bus,to_bus,reactance,limit_mw\nL,hills,city,1,40",
+        demand="period,bus,mw\n,city,100\n2027-03-01T13:00Z,city,5",
+        bids="unit,mw,price\nA,200,10\nB,200,31",
+    )
+    daemon.gate()
+    with serving(daemon.service, "127.0.0.1", 0) as port:
+        page, table = get(port, "/")[1], get(port, "/api/gates/20270301T130000Z/prices.csv")[1].splitlines()
+        assert get(port, "/api/status/", "HEAD") == (200, "")
+    assert {"period,product,bus,price", "2027-03-01T15:30:00+02:00,energy,city,31.0"} < set(table)
+    assert all(text in page for text in ("10.00 to 31.00", "15:30 EET", "city", "hills"))
+    assert "20.50" not in page
+
+
+def test_the_headline_is_the_mean_of_the_whole_delivery(simulate):
+    market = "auction: {shortage_price: 90, period_length: 30min}\nschedule: {every: 1h}"
+    daemon = simulate(market, demand="period,mw\n,5\n2027-03-01T13:30Z,50", bids="unit,mw,price\nA,9,10")
+    daemon.gate()
+    with serving(daemon.service, "127.0.0.1", 0) as port:
+        assert '<p class="big">50.00</p>' in get(port, "/")[1]

@@ -14,9 +14,10 @@ from sqlalchemy.exc import IntegrityError
 
 from clearwatt import InputError
 from clearwatt.api import Mistake, Position, read_file
-from clearwatt_daemon._clearing.book import Book, Filing, bidders, for_gate
+from clearwatt_daemon._clearing.book import Book, Filing, for_gate
 from clearwatt_daemon._clearing.outcome import clear
-from clearwatt_daemon._clearing.recording import gate_draft, recorded_job
+from clearwatt_daemon._clearing.parties import parties_of
+from clearwatt_daemon._clearing.recording import gate_draft, recorded_job, recorded_parties
 from clearwatt_daemon._clearing.rulebook import Rulebook, restored
 from clearwatt_daemon._intake.receipts import Submission
 from clearwatt_daemon._intake.sent_table import OpenGate
@@ -35,12 +36,12 @@ def correct(
 ) -> Entry:
     """`files` are senders and their files. They and `rules` count for this gate alone."""
     job, market = recorded_job(ledger, earlier), earlier.record.market
-    gate, book = job.gate, Book()
+    gate, book, before = job.gate, Book(), recorded_parties(ledger, earlier)
     if rules and rules.calendar.gate_from(gate.start).periods != gate.periods:
         raise InputError(f"the corrected market has other periods than the gate {gate.name}")
     for filing in job.filings:
         book.add(filing)
-    open_gate = OpenGate(rules or restored(job.snapshot), gate, book, bidders(job.filings), job.state)
+    open_gate = OpenGate(rules or restored(job.snapshot), gate, book, before.owners, job.state)
     drafts = [_accepted(sender, path, open_gate, now) for sender, path in files]
     if rules:
         market = ledger.append(now, market_draft("corrected_market", rules, gate.start)).number
@@ -56,10 +57,12 @@ def correct(
         "reason": reason,
         "market": market,
         "late": earlier.record.late,
+        "public_dispatch": earlier.record.public_dispatch,
     }
+    parties = parties_of(job, before.owners, before.names)
     try:
         return ledger.append(
-            now, gate_draft(job, cleared, seconds=round(time.monotonic() - began, 3), **facts)
+            now, gate_draft(job, cleared, parties, seconds=round(time.monotonic() - began, 3), **facts)
         )
     except IntegrityError:
         raise InputError(
@@ -79,4 +82,6 @@ def _accepted(sender: str, path: Path, open_gate: OpenGate, now: datetime) -> Dr
         raise InputError(
             Mistake(r.message, Position(str(path), r.line or 0, r.column or 0), r.hint) for r in reasons
         )
+    if draft.kind == "readings":
+        raise InputError("meter readings need no correction", Position(str(path)), "drop them in the inbox")
     return replace(draft, kind="corrected_file", matters_until=None)

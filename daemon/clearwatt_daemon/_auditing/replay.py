@@ -16,7 +16,6 @@ from clearwatt_daemon._clearing.outcome import attempt
 from clearwatt_daemon._clearing.recording import STATE_AFTER, VERSIONS, recorded_job, recorded_state
 from clearwatt_daemon._clearing.versions import installed_versions
 from clearwatt_daemon._folder import Folder
-from clearwatt_daemon._intake.receipts import receipt_path
 from clearwatt_daemon._ledger.ledger import Ledger, decoded
 from clearwatt_daemon._ledger.records import Entry, GateRecord
 from clearwatt_daemon._serving.publisher import publish
@@ -53,16 +52,12 @@ def replay(
         found.entries, found.head = row.number, row.hash
         try:
             entry = decoded(row)
-            is_missing, faults = tampering.compare_published(folder, entry)
+            is_missing, faults = tampering.compare_published(folder, ledger, entry, unexplained)
             found.tampering += faults
             if is_missing and is_sound:
                 found.restored.append(str(publish(folder, ledger, entry)))
-            if entry.kind == "file":
-                unexplained.discard(str(receipt_path(folder, entry)))
-            elif entry.kind == "gate":
-                unexplained.discard(str(folder.results / entry.record.folder_name))
-                if gates is None or entry.record.gate.name in gates:
-                    _clear_again(ledger, entry, found)
+            if entry.kind == "gate" and (gates is None or entry.record.gate.name in gates):
+                _clear_again(ledger, entry, found)
         except VerificationError as error:
             found.tampering += error.failures
     found.tampering = list(dict.fromkeys([*found.tampering, *tampering.strays(unexplained)]))

@@ -11,8 +11,9 @@ from clearwatt import VerificationError
 from clearwatt_daemon._folder import Folder
 from clearwatt_daemon._intake.receipts import receipt, receipt_path
 from clearwatt_daemon._ledger.ledger import Ledger, chained_hash, digest
-from clearwatt_daemon._ledger.records import Entry, printable
+from clearwatt_daemon._ledger.records import RECEIPTED, Entry, printable
 from clearwatt_daemon._ledger.schema import ENTRIES
+from clearwatt_daemon._participants.outbox import outboxes
 
 
 def broken_links(ledger: Ledger) -> Iterator[str]:
@@ -35,15 +36,20 @@ def has_hash(ledger: Ledger, link: str) -> bool:
     return bool(ledger.rows(select(ENTRIES.c.number).where(ENTRIES.c.hash == link)))
 
 
-def compare_published(folder: Folder, entry: Entry) -> tuple[bool, list[str]]:
-    """Whether any of an entry's files is missing, and what is wrong with those that are there."""
-    if entry.kind == "file":
+def compare_published(
+    folder: Folder, ledger: Ledger, entry: Entry, unexplained: set[str]
+) -> tuple[bool, list[str]]:
+    """Whether any of an entry's files is missing, and what is wrong with any. They leave `unexplained`."""
+    if entry.kind in RECEIPTED:
         expected = {receipt_path(folder, entry): digest(receipt(entry))}
     elif entry.kind == "gate":
         path = folder.results / entry.record.folder_name
         expected = {path / name: sha for name, sha in entry.attachments.items() if not name.startswith(".")}
+        for path, files in outboxes(folder, ledger, entry).items():
+            expected |= {path / name: digest(content) for name, content in files.items()}
     else:
         return False, []
+    unexplained -= {str(own) for path in expected for own in (path, path.parent)}
     present = [path for path in expected if path.is_file()]
     faults = [
         f"`{path}` differs from ledger entry {entry.number}; remove it to have it restored"
@@ -55,7 +61,11 @@ def compare_published(folder: Folder, entry: Entry) -> tuple[bool, list[str]]:
 
 def published_names(folder: Folder) -> set[str]:
     """Listed before the ledger is read: a running daemon publishes nothing that it has not recorded."""
-    paths = (*folder.results.glob("[0-9]*Z*"), *folder.receipts.glob("*/*.[0-9]*.json"))
+    paths = (
+        *folder.results.glob("[0-9]*Z*"),
+        *folder.outbox.glob("*/[0-9]*Z*"),
+        *folder.receipts.glob("*/*.[0-9]*.json"),
+    )
     return {str(path) for path in paths}
 
 

@@ -45,7 +45,7 @@ def assemble(
     left_out = []
     for filing in filings:
         for key, rows in filing.groups.items():
-            if cause := next(_objections(rules, filing, key, periods), None):
+            if cause := next(objections(rules, filing, key, periods), None):
                 left_out.append(f"Rows of ledger entry {filing.entry} are left out: {cause}.")
             elif filing.table == "blocks":
                 tables.setdefault("blocks", {})[key] = blocks_in_market(rows, filing.participant, set_aside)
@@ -58,7 +58,7 @@ def assemble(
     return Assembly(market.with_periods(gate.periods).with_state(state), tuple(dict.fromkeys(left_out)))
 
 
-def _objections(rules: Rulebook, filing: Filing, key: Key, periods: set[str]) -> Iterator[str]:
+def objections(rules: Rulebook, filing: Filing, key: Key, periods: set[str]) -> Iterator[str]:
     """What an edit of the market has made wrong since the file was accepted."""
     rows, settings = filing.groups[key], rules.settings
     if filing.table not in rules.market.schemas:

@@ -23,12 +23,21 @@ class Filing:
     table: str
     applies_from: datetime
     groups: Groups
+    withdraws_all: bool = False
+    """Whether it ends all of the participant's earlier orders."""
 
     @classmethod
     def load(cls, ledger: Ledger, entry: Entry) -> Filing:
         stored, record = json.loads(ledger.attachment(entry, "rows")), entry.record
         groups = grouped(stored["rows"], stored["keys"])
-        return cls(entry.number, record.participant, record.table, record.applies_from, groups)
+        return cls(
+            entry.number,
+            record.participant,
+            record.table,
+            record.applies_from,
+            groups,
+            stored.get("withdraws_all", False),
+        )
 
     def keeping(self, keys: Iterable[Key]) -> Filing:
         return replace(self, groups={key: self.groups[key] for key in keys})
@@ -40,18 +49,22 @@ def bidders(filings: Iterable[Filing]) -> dict[str, str]:
     return {row["unit"]: f.participant for f in orders for rows in f.groups.values() for row in rows}
 
 
-def stored_rows(rows: Sequence[Row], keys: Sequence[str]) -> bytes:
+def stored_rows(rows: Sequence[Row], keys: Sequence[str], **flags: bool) -> bytes:
     """Rows are stored as they were understood, so that a gate never depends on reading a file again."""
-    return json.dumps({"keys": keys, "rows": rows}).encode()
+    return json.dumps({"keys": keys, "rows": rows, **flags}).encode()
 
 
 def latest(filings: Sequence[Filing]) -> list[Filing]:
     """The filings, oldest first, without the rows that a later one replaces."""
     seen: dict[str, set[Key]] = {}
-    kept = []
+    kept, withdrawn = [], set[str]()
     for filing in reversed(filings):
+        if filing.participant in withdrawn and filing.table in ORDER_TABLES:
+            continue
+        if filing.withdraws_all:
+            withdrawn.add(filing.participant)
         taken = seen.setdefault(filing.table, set())
-        if keys := [key for key in filing.groups if key not in taken]:
+        if (keys := [key for key in filing.groups if key not in taken]) or filing.withdraws_all:
             kept.append(filing if len(keys) == len(filing.groups) else filing.keeping(keys))
             taken.update(keys)
     return kept[::-1]
@@ -93,6 +106,7 @@ class Book:
         past = label(moment)
         filings = [f.keeping(key for key in f.groups if not key[0] or key[0] >= past) for f in self]
         in_force = latest([filing for filing in filings if filing.applies_from <= moment])
-        self._filings = {}
+        kept: dict[str, list[Filing]] = {}
         for filing in (*in_force, *(filing for filing in filings if filing.applies_from > moment)):
-            self._filings.setdefault(filing.participant, []).append(filing)
+            kept.setdefault(filing.participant, []).append(filing)
+        self._filings = kept

@@ -9,7 +9,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from clearwatt import InputError, Result, SolverError, VerificationError
-from clearwatt.api import State
+from clearwatt.api import Inputs, State
+from clearwatt_daemon._clearing.accounts import Accounts, accounts_of
 from clearwatt_daemon._clearing.assembly import Job, assemble
 from clearwatt_daemon._clearing.culprits import UndecidedError, find_culprits
 from clearwatt_daemon._clearing.rulebook import restored
@@ -30,6 +31,7 @@ class Cleared:
     summary: tuple[PeriodSummary, ...] = ()
     view: bytes = b"{}"
     """What the web page may show, as JSON."""
+    accounts: Accounts = field(default_factory=Accounts)
     versions: Mapping[str, str] = field(default_factory=installed_versions)
     attempts: int = 1
 
@@ -39,6 +41,7 @@ class Attempt:
     result: Result
     state: State
     cause: Cause | None
+    inputs: Inputs | None = None
 
 
 def clear(job: Job) -> Cleared:
@@ -74,7 +77,7 @@ def attempt(job: Job, set_aside: Collection[str] = ()) -> Attempt:
         assembly = assemble(restored(job.snapshot), job.gate, job.filings, job.state, set_aside)
         result = assembly.market.run().adding(notes=assembly.left_out)
         if result.status == "optimal" or result.status == "feasible":
-            return Attempt(result, assembly.market.state_after(result), None)
+            return Attempt(result, assembly.market.state_after(result), None, assembly.market.inputs())
         return Attempt(result, job.state, result.status)
     except InputError as error:
         return failure(job, "bad_input", *(mistake.brief() for mistake in error.mistakes[:20]))
@@ -94,7 +97,7 @@ def cleared(attempt: Attempt, set_aside: tuple[str, ...] = (), *notes: str) -> C
     if attempt.cause:
         files["result.json"] = f"{json.dumps({**result.to_dict(), 'status': 'failed'})}\n".encode()
         return Cleared("failed", files, attempt.state, attempt.cause)
-    summary = summarize(result)
-    return Cleared(
-        result.status, files, attempt.state, None, set_aside, summary, public_view(result, summary)
-    )
+    assert attempt.inputs
+    summary, accounts = summarize(result), accounts_of(attempt.inputs, result)
+    view = public_view(result, summary)
+    return Cleared(result.status, files, attempt.state, None, set_aside, summary, view, accounts)

@@ -6,18 +6,23 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
+from clearwatt import Result
 from clearwatt.api import Snapshot, State
-from clearwatt_daemon._clearing.assembly import Job
+from clearwatt_daemon._clearing.accounts import Accounts, accounts_of
+from clearwatt_daemon._clearing.assembly import Job, assemble
 from clearwatt_daemon._clearing.book import Filing, for_gate
 from clearwatt_daemon._clearing.outcome import Cleared
+from clearwatt_daemon._clearing.parties import Parties, parties_of
+from clearwatt_daemon._clearing.rulebook import restored
 from clearwatt_daemon._ledger.ledger import Ledger
 from clearwatt_daemon._ledger.records import Draft, Entry, GateRecord, gate_subject
 from clearwatt_daemon._schedule.times import label
 
 STATE_BEFORE, STATE_AFTER, VIEW, VERSIONS = ".state_before", ".state_after", ".view", ".versions"
+ACCOUNTS, PARTIES = ".accounts", ".parties"
 
 
-def gate_draft(job: Job, cleared: Cleared, **facts: Any) -> Draft:
+def gate_draft(job: Job, cleared: Cleared, parties: Parties, **facts: Any) -> Draft:
     """`facts` are the fields of the record that neither the job nor its result holds."""
     record = GateRecord(
         gate=job.gate,
@@ -38,6 +43,8 @@ def gate_draft(job: Job, cleared: Cleared, **facts: Any) -> Draft:
         STATE_AFTER: _encoded(cleared.state),
         VERSIONS: _encoded(cleared.versions),
         VIEW: cleared.view,
+        ACCOUNTS: cleared.accounts.encoded(),
+        PARTIES: parties.encoded(),
     }
     return Draft("gate", gate_subject(job.gate.name, record.revision), record, attachments)
 
@@ -67,6 +74,27 @@ def recorded_job(ledger: Ledger, entry: Entry) -> Job:
     filings = for_gate((Filing.load(ledger, ledger.entry(number)) for number in record.files), record.gate)
     snapshot = recorded_snapshot(ledger, ledger.entry(record.market))
     return Job(record.gate, snapshot, tuple(filings), recorded_state(ledger, entry, STATE_BEFORE))
+
+
+def recorded_parties(ledger: Ledger, entry: Entry) -> Parties:
+    """Release 0.1.0 stored neither these nor the accounts, so for its gates they are worked out."""
+    if PARTIES in entry.attachments:
+        return Parties(**json.loads(ledger.attachment(entry, PARTIES)))
+    return parties_of(recorded_job(ledger, entry), {})
+
+
+def recorded_accounts(ledger: Ledger, entry: Entry) -> Accounts:
+    if ACCOUNTS in entry.attachments:
+        return Accounts(*json.loads(ledger.attachment(entry, ACCOUNTS)))
+    if entry.record.cause:
+        return Accounts()
+    job = recorded_job(ledger, entry)
+    market = assemble(restored(job.snapshot), job.gate, job.filings, job.state, entry.record.set_aside).market
+    return accounts_of(market.inputs(), recorded_result(ledger, entry))
+
+
+def recorded_result(ledger: Ledger, entry: Entry) -> Result:
+    return Result.from_dict(json.loads(ledger.attachment(entry, "result.json")))
 
 
 def recorded_snapshot(ledger: Ledger, entry: Entry) -> Snapshot:

@@ -7,6 +7,7 @@ import math
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from clearwatt import Result
@@ -17,7 +18,10 @@ _BANDS = 12
 
 
 def summarize(result: Result) -> tuple[PeriodSummary, ...]:
-    prices, dispatch = _standard(result, "prices", "product", "price"), _standard(result, "dispatch", "mw")
+    prices, dispatch = (
+        standard_columns(result, "prices", "product", "price"),
+        standard_columns(result, "dispatch", "mw"),
+    )
     periods, price = prices["period"], prices["price"].astype(float)
     known = (prices["product"] == "energy") & ~np.isnan(price)
     sold_in, sold = dispatch["period"], dispatch["mw"].astype(float).clip(min=0)
@@ -31,16 +35,23 @@ def summarize(result: Result) -> tuple[PeriodSummary, ...]:
 
 
 def public_view(result: Result, summary: tuple[PeriodSummary, ...]) -> bytes:
-    steps = _standard(result, "awards", "side", "product", "mw", "price", "accepted_mw")
+    steps = standard_columns(result, "awards", "side", "product", "mw", "price", "accepted_mw")
     curves = [
         _curves(row, steps, (steps["period"] == row.period) & (steps["product"] == "energy"))
         for row in summary
     ]
-    dispatch = _standard(result, "dispatch", "unit", "mw")
+    dispatch = standard_columns(result, "dispatch", "unit", "mw")
     rows = zip(*(cells.tolist() for cells in dispatch.values()), strict=True)
-    return json.dumps(
-        {"dispatch": [dict(zip(dispatch, row, strict=True)) for row in rows], "curves": curves}
-    ).encode()
+    units = [dict(zip(dispatch, row, strict=True)) for row in rows]
+    return json.dumps({"prices": price_rows(result), "dispatch": units, "curves": curves}).encode()
+
+
+def price_rows(result: Result) -> list[dict[str, Any]]:
+    """There are none if a user's variable has taken the table's name."""
+    prices = result.tables["prices"]
+    is_standard = {"period", "product", "price"} <= set(prices)
+    rows: list[dict[str, Any]] = Result("optimal", tables={"prices": prices}).to_dict()["tables"]["prices"]
+    return rows if is_standard else []
 
 
 def _curves(row: PeriodSummary, steps: dict[str, Any], in_period: Any) -> dict[str, Any]:
@@ -65,8 +76,8 @@ def _round_prices(price: float) -> list[float]:
     return [tidy(width * number) for number in range(first, first + _BANDS + 1)]
 
 
-def _standard(result: Result, table: str, *columns: str) -> dict[str, NDArray[Any]]:
+def standard_columns(result: Result, table: str, *columns: str) -> dict[str, NDArray[Any]]:
     """A standard table, or no rows if a user's variable has taken its name."""
-    names, frame = ["period", *columns], result.tables[table]
+    names, frame = ["period", *columns], result.tables.get(table, pd.DataFrame())
     is_standard = set(names) <= set(frame)
     return {name: frame[name].to_numpy() if is_standard else np.zeros(0, dtype=object) for name in names}

@@ -27,7 +27,9 @@ def need_posix() -> None:
 
 
 @contextlib.contextmanager
-def opened(directory: Path, *, writable: bool = False) -> Iterator[tuple["Folder", "Ledger"]]:
+def opened(
+    directory: Path, *, writable: bool = False, create: bool = False
+) -> Iterator[tuple["Folder", "Ledger"]]:
     """A daemon's folder and ledger. Trouble with the disk becomes a message."""
     need_posix()
     from sqlalchemy.exc import DatabaseError, OperationalError
@@ -37,7 +39,9 @@ def opened(directory: Path, *, writable: bool = False) -> Iterator[tuple["Folder
 
     folder = Folder(directory)
     try:
-        with Ledger(folder.ledger, writable=writable) as ledger:
+        if create:
+            directory.mkdir(parents=True, exist_ok=True)
+        with Ledger(folder.ledger, writable=writable, create=create) as ledger:
             yield folder, ledger
     except BrokenPipeError:
         raise

@@ -3,10 +3,12 @@
 import contextlib
 import signal
 import sys
+from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
+from clearwatt import InputError
 from clearwatt.cli import MarketArgument, SetOption
 from clearwatt_daemon._commands.options import DirOption, need_posix
 
@@ -17,17 +19,31 @@ def serve(
     overrides: SetOption = None,
     port: Annotated[
         int | None,
-        typer.Option(
-            min=0, max=65535, metavar="N", help="Serve a read-only page and API. 0 picks a free port."
-        ),
+        typer.Option(min=0, max=65535, metavar="N", help="Serve the pages and the API. 0 picks a free port."),
     ] = None,
     host: Annotated[str, typer.Option(metavar="ADDRESS", help="The address for --port.")] = "127.0.0.1",
     log_format: Annotated[
         Literal["text", "json"] | None, typer.Option(help="By default text on a terminal, and else JSON.")
     ] = None,
+    names: Annotated[
+        list[str] | None,
+        typer.Option("--allow-host", metavar="NAME", help="A name by which clients reach the server."),
+    ] = None,
+    proxies: Annotated[
+        list[str] | None,
+        typer.Option("--proxy", metavar="ADDRESS", help="Believe the X-Forwarded headers from this address."),
+    ] = None,
+    tls_cert: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Serve HTTPS with this certificate.")
+    ] = None,
+    tls_key: Annotated[Path | None, typer.Option(metavar="FILE", help="The certificate's key.")] = None,
 ) -> None:
     """Take bid files, and clear them at every gate."""
     need_posix()
+    if port is None and (names or proxies or tls_cert or tls_key):
+        raise InputError("--allow-host, --proxy, --tls-cert and --tls-key need --port")
+    if tls_key and not tls_cert:
+        raise InputError("--tls-key needs --tls-cert")
     signals: list[int] = []
     with contextlib.ExitStack() as stack:
         for number in (signal.SIGINT, signal.SIGTERM):
@@ -48,7 +64,8 @@ def serve(
             open_service(market, overrides or (), Folder(directory), Clock(), worker)
         )
         if port is not None:
-            from clearwatt_daemon._web.server import serving
+            from clearwatt_daemon._web.server import Access, serving
 
-            stack.enter_context(serving(service, host, port))
+            access = Access(names or (), proxies or (), tls_cert, tls_key)
+            stack.enter_context(serving(service, host, port, access))
         service.run(lambda: bool(signals))

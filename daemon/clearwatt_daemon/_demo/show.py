@@ -21,11 +21,14 @@ from clearwatt_daemon._clearing.worker import Clearer
 from clearwatt_daemon._demo.story import FIRST_HOUR, Drop, story
 from clearwatt_daemon._demo.workplace import demo_folder
 from clearwatt_daemon._folder import Folder
+from clearwatt_daemon._participants.statement_files import statement_of
+from clearwatt_daemon._participants.statements import month_of
 from clearwatt_daemon._schedule.calendar import Gate
 from clearwatt_daemon._schedule.clock import Clock, ManualClock
 from clearwatt_daemon._serving.service import Service, open_service
 
 _PATIENCE_SECONDS = 300
+_SHOWN = "riverside"
 
 
 def run_demo(directory: Path, clearer: Clearer) -> None:
@@ -48,6 +51,7 @@ def run_demo(directory: Path, clearer: Clearer) -> None:
             for drops in story(first):
                 stage.play(service.engine.live.timeline.gate_from(first), drops)
                 first += timedelta(hours=1)
+            stage.tell_own_side(_SHOWN)
         finally:
             stop.set()
             service.engine.wake()
@@ -72,6 +76,26 @@ class _Stage:
         self._clock.time = gate.closes
         self._service.engine.wake()
         self._tell_result(gate, self._read(lambda: {*self._folder.results.glob(f"{gate.name}/result.json")}))
+
+    def tell_own_side(self, participant: str) -> None:
+        """Its last award, as its outbox has it, and its statement."""
+        last = max(path.name for path in self._folder.results.iterdir())
+        result = self._read(lambda: {*self._folder.outbox.glob(f"{participant}/{last}/result.json")})
+        lines = [f"What {participant} finds in outbox/{participant}/{last}/:"]
+        for step in result["tables"]["awards"]:
+            paid = f", paid {step['paid_price']:g}" if step["accepted_mw"] else ""
+            lines.append(
+                f"  {step['unit']} offered {step['mw']:g} MW at {step['price']:g}: "
+                f"awarded {step['accepted_mw']:g} MW{paid}"
+            )
+        month = month_of(self._service.ledger, result["gate"]["start"][:7])
+        statement = statement_of(month, participant, self._clock.now())
+        lines.append(f"Its statement for {month.name}: it is owed {statement['total']:,}")
+        for line in statement["lines"]:
+            lines.append(
+                f"  {line['day']}  {line['party']}  {line['item']}  {line['mwh']:,g} MWh  {line['amount']:,}"
+            )
+        self._console.print("\n".join([*lines, ""]), markup=False)
 
     def _tell_receipt(self, drop: Drop) -> None:
         receipts = self._folder.receipts / drop.participant
@@ -114,6 +138,7 @@ def _say_where(console: Console, folder: Folder) -> None:
     lines = (
         f"The daemon has stopped. Everything is in {folder.root}:",
         "  results/        prices, dispatch, awards and settlement for each hour",
+        "  outbox/         each participant's own share of them, and its book",
         "  receipts/       the answer to each file",
         "  ledger.sqlite   every file, decision and result",
         "  market.yaml     the market's rules",
@@ -121,6 +146,8 @@ def _say_where(console: Console, folder: Folder) -> None:
         "Try next:",
         f"  {program} explain --dir {root} {dearest}",
         f"  {program} replay --dir {root}",
+        f"  {program} statement --dir {root} --month {dearest[:4]}-{dearest[4:6]} --out statements",
+        f"  {program} participants add {_SHOWN} --dir {root}    # a token, to sign in at /my/",
         f"  {program} serve {root} --dir {root} --port 8000",
     )
     console.print("\n".join(lines), markup=False)

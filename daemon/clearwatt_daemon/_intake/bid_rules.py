@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from clearwatt.api import RESIDUE, Mistake, Table, suggest
+from clearwatt_daemon._clearing.accounts import FIXED_DEMAND, OPERATOR
 from clearwatt_daemon._clearing.rows import Key, delivery_of
-from clearwatt_daemon._intake.sent_table import SentTable
+from clearwatt_daemon._intake.sent_table import OpenGate, SentTable
 from clearwatt_daemon._schedule.times import label
 
 SMALLEST_STEP_MW = 0.001
 _LONGEST_UNIT = 100
-_SETTLEMENT_PARTIES = ("operator", "demand")
 _SUGGESTIONS = 10
 
 
@@ -50,19 +50,27 @@ def steps_beyond_limits(sent: SentTable) -> Iterator[Mistake]:
 
 def units_of_others(sent: SentTable) -> list[Mistake]:
     units, rules, causes = sent.table.labels("unit"), sent.at.rules, dict[str, str]()
+    reserved = {OPERATOR, FIXED_DEMAND, *_customers(sent.at)} - sent.at.claims.keys()
     for unit in pd.unique(units):
         if rules.has_units and unit not in rules.owners:
             own = (name for name, holder in rules.owners.items() if sent.sender in (None, holder))
             hint = suggest(unit, own) if len(causes) < _SUGGESTIONS else ""
             causes[unit] = "is not in the market's `units`" + f"; {hint}" * bool(hint)
         elif not rules.has_units and (
-            unit in _SETTLEMENT_PARTIES or len(unit) > _LONGEST_UNIT or not unit.isprintable()
+            unit in reserved or len(unit) > _LONGEST_UNIT or not unit.isprintable()
         ):
             causes[unit] = f"needs another name: printable, at most {_LONGEST_UNIT} long, and not reserved"
         elif sent.sender and sent.at.owner(unit) not in (None, sent.sender):
             causes[unit] = f"does not belong to `{sent.sender}`"
     wrong = [unit in causes for unit in units]
     return sent.table.mistakes(wrong, "unit", lambda row: f"unit `{row['unit']}` {causes[row['unit']]}")
+
+
+def _customers(at: OpenGate) -> Iterator[str]:
+    """A unit with the name of a contract's customer would be settled as one with it."""
+    filed = (f.groups for f in at.book.of(at.rules.settings.operator) if f.table == "contracts")
+    for groups in (at.rules.own_rows.get("contracts", {}), *filed):
+        yield from (row.get("customer") or row["contract"] for rows in groups.values() for row in rows)
 
 
 def new_claims(sent: SentTable) -> tuple[str, ...]:

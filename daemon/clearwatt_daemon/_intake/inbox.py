@@ -84,9 +84,9 @@ class Inbox:
         with self._lock:
             self.events.close()
 
-    def oldest(self) -> Arrival | None:
+    def oldest(self, participant: str | None = None) -> Arrival | None:
         with self._lock:
-            return next(iter(self._waiting.values()), None)
+            return next((a for a in self._waiting.values() if participant in (None, a.participant)), None)
 
     def has_handed_over_all_until(self, moment: datetime) -> bool:
         with self._lock:

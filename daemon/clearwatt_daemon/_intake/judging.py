@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterable, Iterator
 
 from clearwatt import InputError
 from clearwatt.api import Mistake, Mistakes
+from clearwatt_daemon._clearing.accounts import is_metered
 from clearwatt_daemon._clearing.rows import ORDER_TABLES, with_utc_periods
-from clearwatt_daemon._intake import bid_rules, input_rules, market_rules, precedence
+from clearwatt_daemon._intake import bid_rules, input_rules, market_rules, precedence, reading_rules
 from clearwatt_daemon._intake.reading import read_sent, without_strange_columns
 from clearwatt_daemon._intake.sent_table import OpenGate, SentTable
 
@@ -35,6 +36,10 @@ _WARN: _Rules = {
     bid_rules.repeated_steps: ("bids",),
     market_rules.compile_with_market: _EVERY_TABLE,
 }
+_FOR_READINGS: tuple[_Rules, ...] = (
+    {reading_rules.unfit_readings: _EVERY_TABLE},
+    {reading_rules.compare_with_schedule: _EVERY_TABLE},
+)
 
 
 def judge(sender: str | None, name: str, content: bytes, at: OpenGate) -> tuple[SentTable, list[Mistake]]:
@@ -46,12 +51,15 @@ def judge(sender: str | None, name: str, content: bytes, at: OpenGate) -> tuple[
         table = with_utc_periods(table, at.rules.calendar)
     except InputError as error:
         mistakes.extend(error.mistakes)
+        if is_metered(table.schema):
+            raise
         table = table.with_frame(table.frame.assign(period=""))
     sent = SentTable(sender, bid_rules.without_dust(table) if table.name in ORDER_TABLES else table, at)
-    for rules in (_REFUSE_ROWS, _REFUSE_FILE):
+    *refusing, warning = _FOR_READINGS if sent.is_readings else (_REFUSE_ROWS, _REFUSE_FILE, _WARN)
+    for rules in refusing:
         mistakes.extend(_applied(rules, sent))
         mistakes.raise_if_any()
-    return sent, list(dict.fromkeys([*sent.table.warnings, *_applied(_WARN, sent)]))
+    return sent, list(dict.fromkeys([*sent.table.warnings, *_applied(warning, sent)]))
 
 
 def _applied(rules: _Rules, sent: SentTable) -> Iterator[Mistake]:

@@ -16,10 +16,15 @@ def check_dropped_file(market: Market, path: Path) -> Iterable[Mistake]:
     from clearwatt.api import read_file
     from clearwatt_daemon._clearing.book import Book
     from clearwatt_daemon._clearing.rulebook import Rulebook
+    from clearwatt_daemon._intake.file_names import is_withdrawal
     from clearwatt_daemon._intake.judging import judge
+    from clearwatt_daemon._intake.reading import unended_warning
     from clearwatt_daemon._intake.sent_table import OpenGate
     from clearwatt_daemon._schedule.clock import Clock
 
     rules = Rulebook(market)
     gate = rules.calendar.gate_from(Clock().now() + rules.calendar.gate_closure)
-    return judge(None, str(path), read_file(path), OpenGate(rules, gate, Book(), {}, {}))[1]
+    if is_withdrawal(name := str(path), content := read_file(path)):
+        return []
+    _, warnings = judge(None, name, content, OpenGate(rules, gate, Book(), {}, {}))
+    return [*warnings, *unended_warning(name, content)]

@@ -38,7 +38,7 @@ def other_side(sent: SentTable) -> Iterator[Mistake]:
         other = unit, "buy" if side == "sell" else "sell", product
         if other in periods and (not period or periods[other] & {"", period}):
             del periods[other]
-            message = f"`{unit}` still has earlier steps to {other[1]} {product}: this replaces only its steps to {side}"
+            message = f"`{unit}` still has earlier steps to {other[1]} {product}, as well as these"
             yield Mistake(message, sent.position(key), _WITHDRAW)
 
 
@@ -52,7 +52,7 @@ def left_by_withdrawal(sent: SentTable) -> Iterator[Mistake]:
     for (_, unit, _, product), steps in _left_standing(sent).items():
         if unit in leaving and (unit, product) not in named and any(step["mw"] for step in steps):
             left.add((unit, f"steps of {product}"))
-    for filing in sent.at.book.of(sent.sender or ""):
+    for filing in sent.at.filings_of(sent.sender):
         for key, rows in filing.groups.items():
             if filing.table != "bids" and key[0] >= opens:
                 left |= {

@@ -24,9 +24,14 @@ def read_sent(sender: str | None, name: str, content: bytes, rules: Rulebook) ->
     table = read_table(content, name, _with_declared_columns(schema, rules), read_options(schema, rules))
     if not len(table):
         raise InputError("it has no rows", place, "to withdraw a bid, send it with `mw` 0")
+    return replace(table, schema=schema)
+
+
+def unended_warning(name: str, content: bytes) -> list[Mistake]:
     end = Position(name, content.count(b"\n") + 1)
-    unended = [Mistake("the last line has no line break, and is taken to be whole", end)]
-    return replace(table, schema=schema, warnings=(*table.warnings, *unended * is_unended(name, content)))
+    return [Mistake("the last line has no line break, and is taken to be whole", end)] * is_unended(
+        name, content
+    )
 
 
 def _with_declared_columns(schema: TableSchema, rules: Rulebook) -> TableSchema:

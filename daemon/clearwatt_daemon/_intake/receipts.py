@@ -18,7 +18,7 @@ from clearwatt_daemon._clearing.book import stored_rows
 from clearwatt_daemon._clearing.rows import ORDER_TABLES
 from clearwatt_daemon._folder import Folder
 from clearwatt_daemon._intake.bid_rules import new_claims
-from clearwatt_daemon._intake.file_names import is_unended
+from clearwatt_daemon._intake.file_names import is_unended, is_withdrawal
 from clearwatt_daemon._intake.judging import judge
 from clearwatt_daemon._intake.sent_table import OpenGate
 from clearwatt_daemon._ledger.ledger import Ledger
@@ -44,6 +44,8 @@ class Submission:
         return Draft("file", self.token, record, {} if content is None else {"content": content})
 
     def judged(self, content: bytes, open_gate: OpenGate, *warnings: Mistake) -> Draft:
+        if is_withdrawal(self.name, content):
+            return self._withdrawal(content, open_gate)
         try:
             accepted, doubts = judge(self.participant, self.name, content, open_gate)
         except InputError as error:
@@ -59,10 +61,24 @@ class Submission:
             warnings=self._reasons([*warnings, *doubts], _MOST_WARNINGS),
         )
         rows = stored_rows(accepted.rows, accepted.keys)
+        if accepted.is_readings:
+            span = [datetime.fromisoformat(pick(accepted.groups)[0]) for pick in (min, max)]
+            record = record.model_copy(update={"span": tuple(span)})
+            return Draft("readings", self.token, record, {"content": content, "rows": rows})
         # A standing row needs to be found only until a gate has listed its file.
         last = max(label(open_gate.gate.start), *(row.get("period", "") for row in accepted.rows))
         draft = Draft("file", self.token, record, {"content": content, "rows": rows}, last)
         return replace(draft, matters_until=FOR_EVER) if record.claims else draft
+
+    def _withdrawal(self, content: bytes, at: OpenGate) -> Draft:
+        """Steps of 0 MW take the place of those that the market's own files give the sender's units."""
+        keys, own = at.rules.keys_of("bids"), at.rules.own_rows.get("bids", {})
+        zeros = [
+            {**steps[0], "mw": 0.0} for key, steps in own.items() if at.owner(key[1]) == self.participant
+        ]
+        rows = stored_rows(zeros, keys, withdraws_all=True)
+        record = self._record(status="accepted", table="bids")
+        return Draft("file", self.token, record, {"content": content, "rows": rows}, FOR_EVER)
 
     def _record(self, **fields: Any) -> FileRecord:
         return FileRecord(
@@ -107,8 +123,7 @@ def receipt(entry: Entry) -> bytes:
 def publish_receipt(folder: Folder, ledger: Ledger, entry: Entry) -> Path:
     """A refused file is kept in `refused/` too, where the operator can open it."""
     record, path = entry.record, receipt_path(folder, entry)
-    if path.parent.is_symlink():
-        raise OSError(f"`{path.parent}` is a link, so no receipt is written through it")
+    folder.own_folder(folder.receipts, record.participant)
     if not path.exists():
         if record.status == "refused" and "content" in entry.attachments:
             copy = folder.refused / record.participant / f"{entry.number:08}.{_safe_name(entry)}"

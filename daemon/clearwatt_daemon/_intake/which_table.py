@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 
 from clearwatt import InputError
 from clearwatt.api import Position, ReadOptions, Table, TableSchema, read_table
+from clearwatt_daemon._clearing.accounts import metered_schema
 from clearwatt_daemon._clearing.rows import ORDER_TABLES, varies_by_period
 from clearwatt_daemon._clearing.rulebook import Rulebook
 
@@ -16,11 +18,14 @@ _ALSO_CALLED = {"contracts": "contract", "demand": "load|forecast"}
 def table_of(participant: str | None, name: str, content: bytes, rules: Rulebook) -> TableSchema:
     """The name decides, but bids may have any name."""
     also_called = _OUTAGES | (_ALSO_CALLED if participant in (None, rules.settings.operator) else {})
-    named, bids = rules.market.schemas[_named(name, also_called, rules)], rules.market.schemas["bids"]
+    schemas = {name: schema for name, schema in rules.market.schemas.items() if varies_by_period(schema)}
+    if participant in (None, rules.settings.operator):
+        schemas = dict.fromkeys(("metered", "readings"), metered_schema(rules.place_columns)) | schemas
+    named, bids = schemas[_named(name, also_called, schemas)], schemas["bids"]
     if named is bids:
         is_unsure = participant == rules.settings.operator and not name.lower().startswith("bids")
         if is_unsure and _read(name, content, bids, rules) is None:
-            hint = "begin it with `demand`, `contracts`, `outages`, `bids` or another table's name"
+            hint = "begin it with `demand`, `contracts`, `outages`, `metered`, `bids` or another table's name"
             raise InputError("its name does not say which table it holds", Position(name), hint)
         return bids
     if participant != rules.settings.operator and (table := _read(name, content, bids, rules)) is not None:
@@ -41,10 +46,9 @@ def read_options(schema: TableSchema, rules: Rulebook) -> ReadOptions:
     )
 
 
-def _named(file: str, also_called: dict[str, str], rules: Rulebook) -> str:
+def _named(file: str, also_called: dict[str, str], names: Iterable[str]) -> str:
     """The table that the first word of a name says, as in `2027-03-01-demand.csv`, or else `bids`."""
     stem = re.split(r"[/\\]", file)[-1].lower()
-    names = (name for name, schema in rules.market.schemas.items() if varies_by_period(schema))
     for name in sorted(names, key=len, reverse=True):
         word = re.escape(name.lower())
         if re.match(rf"(\d[\dtz]*[\W_]+)*({word}|{also_called.get(name, word)})(?![a-z])", stem):

@@ -10,12 +10,12 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, Self
 
-from sqlalchemy import ColumnElement, Executable, Row, select
+from sqlalchemy import ColumnElement, Executable, Row, func, select
 from sqlalchemy.dialects.sqlite import insert
 
 from clearwatt import VerificationError
 from clearwatt_daemon._ledger.database import open_database, writing
-from clearwatt_daemon._ledger.records import RECORDS, Draft, Entry, Kind
+from clearwatt_daemon._ledger.records import RECEIPTED, RECORDS, Draft, Entry, Kind, gate_subject
 from clearwatt_daemon._ledger.schema import BLOBS, BOOKMARKS, ENTRIES
 
 _PAGE = 200
@@ -92,6 +92,9 @@ class Ledger:
     def find(self, kind: Kind, subject: str) -> Entry | None:
         return self._first(_COLUMNS.kind == kind, _COLUMNS.subject == subject)
 
+    def last_of(self, *kinds: Kind) -> int:
+        return self.rows(select(func.max(_COLUMNS.number)).where(_COLUMNS.kind.in_(kinds)))[0][0] or 0
+
     def head(self) -> Entry | None:
         return self._first()
 
@@ -105,9 +108,12 @@ class Ledger:
             yield from page
             after = page[-1].number
 
-    def of_kind(self, kind: Kind) -> list[Entry]:
-        """For the kinds that are few."""
-        query = select(ENTRIES).where(_COLUMNS.kind == kind)
+    def find_sent(self, subject: str) -> Entry | None:
+        return self._first(_COLUMNS.kind.in_(RECEIPTED), _COLUMNS.subject == subject)
+
+    def of_kind(self, kind: Kind, *conditions: ColumnElement[bool]) -> list[Entry]:
+        """For the kinds that are few, or with conditions that leave few."""
+        query = select(ENTRIES).where(_COLUMNS.kind == kind, *conditions)
         return sorted(map(decoded, self.rows(query)), key=lambda entry: entry.number)
 
     def mattering_from(self, period: str) -> list[int]:
@@ -128,6 +134,13 @@ class Ledger:
                 if row.subject < name:
                     name = row.subject.partition("/")[0]
                     yield decoded(row)
+
+    def revisions(self, first: str, last: str) -> list[Entry]:
+        """Every revision of the gates from one name to another."""
+        return self.of_kind("gate", _COLUMNS.subject.between(first, f"{last}0"))
+
+    def corrections(self) -> list[Entry]:
+        return self.of_kind("gate", ~_COLUMNS.subject.endswith(gate_subject("", 1)))
 
     def gate_names(self) -> list[str]:
         query = select(_COLUMNS.subject).where(_COLUMNS.kind == "gate").order_by(_COLUMNS.subject)

@@ -12,11 +12,25 @@ from pydantic import BaseModel, ConfigDict
 from clearwatt.api import Mistake
 from clearwatt_daemon._schedule.calendar import Calendar, Gate
 
-Kind: TypeAlias = Literal["market", "refused_market", "file", "gate", "corrected_market", "corrected_file"]
+Kind: TypeAlias = Literal[
+    "market", "refused_market", "file", "readings", "gate", "corrected_market", "corrected_file", "token"
+]
 Cause: TypeAlias = Literal[
     "infeasible", "unbounded", "no_solution", "bad_input", "fault", "crash", "deadline"
 ]
 FOR_EVER = "9999"
+RECEIPTED: tuple[Kind, ...] = ("file", "readings")
+"""The kinds of entry that answer a sent file."""
+# A failure's own notes may quote bids, so others than the operator are told only this.
+CAUSES: Mapping[Cause, str] = {
+    "infeasible": "No dispatch met all of the market's rules.",
+    "unbounded": "The market's objective had no limit.",
+    "no_solution": "Time ran out before any dispatch was found.",
+    "bad_input": "The market's rules and data did not fit together.",
+    "fault": "The result could not be verified, or the software failed.",
+    "crash": "The solver's process crashed.",
+    "deadline": "The solver's process did not finish in time.",
+}
 
 
 class Record(BaseModel):
@@ -69,10 +83,19 @@ class FileRecord(Record):
     reasons: tuple[Reason, ...] = ()
     warnings: tuple[Reason, ...] = ()
     left_in_inbox: bool = False
+    span: tuple[datetime, datetime] | None = None
+    """The first and last period of meter readings."""
+
+
+class TokenRecord(Record):
+    participant: str
+    action: Literal["added", "replaced", "revoked"]
+    sha256: str | None
+    """Of the token that holds from now on."""
 
 
 class PeriodSummary(Record):
-    """With a network, `price` is the plain mean over the buses, between `low` and `high`."""
+    """With several places, `price` is the plain mean over them, between `low` and `high`."""
 
     period: str
     price: float | None
@@ -98,6 +121,7 @@ class GateRecord(Record):
     cause: Cause | None = None
     set_aside: tuple[str, ...] = ()
     summary: tuple[PeriodSummary, ...] = ()
+    public_dispatch: bool = True
 
     @property
     def folder_name(self) -> str:
@@ -133,7 +157,9 @@ RECORDS: Mapping[Kind, type[Record]] = {
     "refused_market": RefusedMarketRecord,
     "file": FileRecord,
     "corrected_file": FileRecord,
+    "readings": FileRecord,
     "gate": GateRecord,
+    "token": TokenRecord,
 }
 
 

@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 from clearwatt_daemon._schedule.times import gate_name, label
 
 DAY = timedelta(days=1)
+LONGEST_DELIVERY = timedelta(hours=26)
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 

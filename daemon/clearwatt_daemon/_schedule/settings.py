@@ -36,6 +36,9 @@ class ScheduleSettings(Settings):
         default={}, description="Further columns of `bids` that the market's rules use, with their defaults."
     )
     operator: str = Field(default="operator", description="The inbox folder of the market's operator.")
+    public_dispatch: bool = Field(
+        default=True, description="Whether the public routes show each unit's dispatch, and the bid curves."
+    )
     quiet_time: Duration = Field(
         default=timedelta(seconds=0.5), description="How long a file must be unchanged before it is read."
     )

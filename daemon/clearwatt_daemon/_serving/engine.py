@@ -17,21 +17,22 @@ from clearwatt import InputError
 from clearwatt_daemon._clearing.assembly import Job
 from clearwatt_daemon._clearing.book import for_gate
 from clearwatt_daemon._clearing.outcome import Cleared
+from clearwatt_daemon._clearing.parties import parties_of
 from clearwatt_daemon._clearing.recording import gate_draft
 from clearwatt_daemon._clearing.rulebook import Rulebook, restored
 from clearwatt_daemon._clearing.worker import Clearer
 from clearwatt_daemon._folder import Folder
-from clearwatt_daemon._intake.dropped_files import DroppedFiles
 from clearwatt_daemon._intake.inbox import Inbox
-from clearwatt_daemon._intake.sent_table import OpenGate
 from clearwatt_daemon._ledger.ledger import Ledger
 from clearwatt_daemon._ledger.records import Draft, RefusedMarketRecord
+from clearwatt_daemon._participants.books import BookFiles
 from clearwatt_daemon._schedule.clock import Clock
 from clearwatt_daemon._serving.events import Announcer
 from clearwatt_daemon._serving.live_state import LiveState
 from clearwatt_daemon._serving.logs import log
 from clearwatt_daemon._serving.market_file import MarketFile, market_draft
 from clearwatt_daemon._serving.publisher import Publisher
+from clearwatt_daemon._serving.reception import Reception
 
 IDLE_SECONDS = 1.0
 _LATE_AFTER = timedelta(minutes=1)
@@ -68,7 +69,8 @@ class Engine:
         self.inbox = Inbox(folder.inbox, clock)
         self.live = LiveState(ledger)
         self.publisher = Publisher(folder, ledger, announcer, self.live.last_entry)
-        self._dropped = DroppedFiles(self.inbox, ledger, clock)
+        self.reception = Reception(self.inbox, ledger, self.live, clock, self.wake)
+        self._books = BookFiles(folder, self.live, clock)
         loaded, versions = market.load(), self.live.timeline.versions
         if isinstance(loaded, InputError) and not versions:
             raise loaded
@@ -97,6 +99,7 @@ class Engine:
                 self._wakeups.get_nowait()
 
     def close(self) -> None:
+        self.reception.close()
         self._announcer.close()
         self.inbox.close()
         with contextlib.suppress(OperationalError):
@@ -109,7 +112,9 @@ class Engine:
             if stopping:
                 return IDLE_SECONDS
             self._chores()
-            wait = min(self._start_gate(), self._receive())
+            wait = min(self._start_gate(), self.reception.receive_one(self.rules, self._catch_up))
+            if wait and self._books.write_some(self.rules):
+                wait = 0
         except (OSError, OperationalError) as error:
             cause = str(getattr(error, "orig", error))
             if cause != self._storage_error:
@@ -126,7 +131,13 @@ class Engine:
         self._catch_up()
 
     def _catch_up(self) -> None:
-        self.publisher.send(self.live.catch_up())
+        entries = self.live.catch_up()
+        self._books.note(entries)
+        if len(entries) == 1 and entries[0].kind == "file" and len(self.reception.uploads.waiting()) < 2:
+            self._books.write(
+                entries[0].record.participant, self.rules
+            )  # Its receipt may send a reader there.
+        self.publisher.send(entries)
 
     def _chores(self) -> None:
         if self.clock.elapsed() >= self._next_chores:
@@ -157,27 +168,13 @@ class Engine:
             self._append(market_draft("market", loaded, live.open_from(now)))
         self.rules, self._refusal = loaded, ()
 
-    def _receive(self) -> float:
-        if (arrival := self.inbox.oldest()) is None:
-            return IDLE_SECONDS
-        wait = arrival.quiet_since + self.rules.settings.quiet_time.total_seconds() - self.clock.elapsed()
-        if wait > 0:
-            return wait
-        live = self.live
-        applies_from = live.open_from(arrival.received)
-        gate = live.timeline.gate_from(applies_from)
-        open_gate = OpenGate(self.rules, gate, live.book, live.claims, live.state)
-        self._dropped.receive(arrival, open_gate, applies_from)
-        self._catch_up()
-        return 0
-
     def _start_gate(self) -> float:
         live, now = self.live, self.clock.now()
         if self.inbox.last_look is None or self.inbox.last_look < live.next_gate.closes <= now:
             self.inbox.look()
         self._note_next_closure(min(self.inbox.last_look or now, now))
         gate = live.next_gate
-        if self._clearing or not self.inbox.has_handed_over_all_until(gate.closes):
+        if self._clearing or not self.reception.has_recorded_all_until(gate.closes):
             return IDLE_SECONDS
         live.close_until(gate.end)
         version, settings = live.timeline.version_from(live.cleared_until), self.rules.settings
@@ -201,9 +198,10 @@ class Engine:
         if clearing.answer.exception():
             self._clearing = None  # No process could be started, so the gate is begun afresh.
         job, seconds = clearing.job, round(self.clock.elapsed() - clearing.began, 3)
-        draft = gate_draft(
-            job, clearing.answer.result(), market=clearing.market, late=clearing.late, seconds=seconds
-        )
+        facts = {"market": clearing.market, "late": clearing.late, "seconds": seconds}
+        parties = parties_of(job, self.live.claims, self.live.token_holders - {self.rules.settings.operator})
+        public = self.rules.settings.public_dispatch
+        draft = gate_draft(job, clearing.answer.result(), parties, public_dispatch=public, **facts)
         if not self.ledger.find("gate", draft.subject):
             self.ledger.append(self.clock.now(), draft)
         self._catch_up()

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from clearwatt_daemon._clearing.recording import gate_facts
-from clearwatt_daemon._ledger.records import Entry
+from clearwatt_daemon._ledger.records import RECEIPTED, Entry
 from clearwatt_daemon._schedule.times import label
 from clearwatt_daemon._serving.logs import log
 from clearwatt_daemon.hooks import Event, EventKind, Listener
@@ -57,7 +57,7 @@ class Announcer:
 
 def _described(entry: Entry) -> tuple[EventKind, dict[str, Any]] | None:
     record = entry.record
-    if entry.kind == "file":
+    if entry.kind in RECEIPTED:
         details = {"participant": record.participant, "file": record.file}
         if record.status == "accepted":
             return "file_accepted", {**details, "table": record.table, "rows": record.rows}

@@ -8,7 +8,7 @@ from clearwatt.api import Snapshot, State
 from clearwatt_daemon._clearing.book import Book, Filing
 from clearwatt_daemon._clearing.recording import STATE_AFTER, recorded_snapshot, recorded_state
 from clearwatt_daemon._ledger.ledger import Ledger
-from clearwatt_daemon._ledger.records import Entry, gate_subject
+from clearwatt_daemon._ledger.records import RECEIPTED, Entry, gate_subject
 from clearwatt_daemon._schedule.calendar import Gate
 from clearwatt_daemon._schedule.timeline import Timeline, Version
 from clearwatt_daemon._schedule.times import label
@@ -26,13 +26,15 @@ class LiveState:
         self._ledger = ledger
         self.timeline, self.book = Timeline(), Book()
         self.claims: dict[str, str] = {}
+        self.last_accepted: dict[str, Entry] = {}
+        self.token_holders: set[str] = set()
         self.state: State = {}
         self.cleared_until = _LONG_AGO
         self._closed_until = _LONG_AGO
         self._snapshot: tuple[int, Snapshot] | None = None
         head, last = ledger.head(), next(ledger.gates_before(page=1), None)
         self.last_entry = head.number if head else 0
-        for entry in ledger.of_kind("market"):
+        for entry in (*ledger.of_kind("market"), *ledger.of_kind("token")):
             self._apply(entry)
         first = last and ledger.find("gate", gate_subject(last.record.gate.name, 1))
         listed = first.record.files if first else ()
@@ -69,7 +71,11 @@ class LiveState:
 
     def _apply(self, entry: Entry) -> None:
         record = entry.record
-        if entry.kind == "market":
+        if entry.kind in RECEIPTED and record.status == "accepted":
+            self.last_accepted[record.participant] = entry
+        if entry.kind == "token":
+            (self.token_holders.add if record.sha256 else self.token_holders.discard)(record.participant)
+        elif entry.kind == "market":
             if not self.timeline.versions:
                 self.cleared_until = record.applies_from
                 self.close_until(record.applies_from)

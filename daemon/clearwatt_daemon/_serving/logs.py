@@ -18,7 +18,12 @@ def log(event: str, level: int = logging.INFO, /, **fields: Any) -> None:
 def log_to_stderr(*, as_json: bool) -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(_Formatter(as_json))
-    for logger, level in ((LOGGER, logging.INFO), (logging.getLogger("apscheduler"), logging.ERROR)):
+    for name, level in (
+        (LOGGER.name, logging.INFO),
+        ("apscheduler", logging.ERROR),
+        ("uvicorn", logging.ERROR),
+    ):
+        logger = logging.getLogger(name)
         logger.handlers, logger.propagate = [handler], False
         logger.setLevel(level)
 

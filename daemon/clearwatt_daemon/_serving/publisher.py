@@ -11,7 +11,8 @@ from clearwatt_daemon._clearing.recording import published_files
 from clearwatt_daemon._folder import Folder
 from clearwatt_daemon._intake.receipts import publish_receipt
 from clearwatt_daemon._ledger.ledger import Ledger
-from clearwatt_daemon._ledger.records import Entry
+from clearwatt_daemon._ledger.records import RECEIPTED, Entry
+from clearwatt_daemon._participants.outbox import publish_outboxes
 from clearwatt_daemon._serving.events import Announcer
 from clearwatt_daemon._serving.logs import log
 
@@ -19,12 +20,13 @@ _BOOKMARK = "published"
 
 
 def publish(folder: Folder, ledger: Ledger, entry: Entry) -> Path | None:
-    """Writes an entry's receipt or result, as far as it is not there already."""
-    if entry.kind == "file":
+    """Writes an entry's receipt, or its result and outboxes, as far as it is not there already."""
+    if entry.kind in RECEIPTED:
         return publish_receipt(folder, ledger, entry)
     if entry.kind == "gate":
         path: Path = folder.results / entry.record.folder_name
         folder.publish_folder(path, published_files(ledger, entry))
+        publish_outboxes(folder, ledger, entry)
         return path
     return None
 

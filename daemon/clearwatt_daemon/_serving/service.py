@@ -59,6 +59,7 @@ class Service:
                     alarm, when = closure, datetime.now(UTC) + (closure - self.clock.now())
                     scheduler.add_job(self.look, "date", run_date=when, id="gate", replace_existing=True)
                 engine.sleep(wait)
+        engine.reception.uploads.close()
         until = time.monotonic() + _SECONDS_TO_FINISH_GATE
         while engine.is_clearing and time.monotonic() < until:
             engine.sleep(0.05)

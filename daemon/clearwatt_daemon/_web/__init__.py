@@ -1,1 +1,1 @@
-"""The read-only page, JSON API and metrics."""
+"""The public page, API and metrics, and each participant's own."""

@@ -8,6 +8,7 @@ from collections import Counter
 
 from sqlalchemy import func, select
 
+from clearwatt_daemon._ledger.records import RECEIPTED
 from clearwatt_daemon._ledger.schema import ENTRIES
 from clearwatt_daemon._serving.service import Service
 
@@ -67,7 +68,7 @@ class Metrics:
             )
             for kind, status, late, revision, count in self._service.ledger.rows(query):
                 if revision in (None, 1):
-                    self._counts[f"{kind} {status}"] += count
+                    self._counts[f"{'file' if kind in RECEIPTED else kind} {status}"] += count
                     self._counts["late"] += count * bool(late)
             self._counted_until = max(self._counted_until, number)
             return self._counts.copy()

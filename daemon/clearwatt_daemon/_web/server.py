@@ -1,156 +1,129 @@
-"""The HTTP server. It answers GET and HEAD, and serves no file from the disk."""
+"""Runs uvicorn on a thread beside the daemon."""
 
 from __future__ import annotations
 
+import asyncio
 import contextlib
 import ipaddress
-import json
-import logging
+import resource
 import socket
-import socketserver
 import threading
-import traceback
-from collections.abc import Iterator
-from http.server import BaseHTTPRequestHandler
-from typing import Any, NamedTuple
-from urllib.parse import parse_qsl, urlsplit
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import uvicorn
+from uvicorn.protocols.http.h11_impl import H11Protocol
 
 from clearwatt import InputError
 from clearwatt_daemon._serving.logs import log
 from clearwatt_daemon._serving.service import Service
-from clearwatt_daemon._web import views
-from clearwatt_daemon._web.metrics import Metrics
-from clearwatt_daemon._web.page import page
+from clearwatt_daemon._web.app import make_app
+from clearwatt_daemon._web.guard import Guard
+from clearwatt_daemon._web.site import Site
 
-_MOST_GATES = 1000
-_HEADERS = {
-    "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:",
-    "X-Content-Type-Options": "nosniff",
-    "Cache-Control": "no-store",
-}
+_IDLE_SECONDS = 20.0
+_OPEN_FILES, _CONNECTIONS_OF_A_CLIENT = 10_000, 1000
 
 
-class _Reply(NamedTuple):
-    code: int
-    kind: str
-    text: str
+@dataclass(frozen=True)
+class Access:
+    names: Sequence[str] = ()
+    """Further values of the Host header."""
+    proxies: Sequence[str] = ()
+    """Addresses beside loopback whose X-Forwarded headers are believed."""
+    certificate: Path | None = None
+    key: Path | None = None
+
+
+class _Connection(H11Protocol):
+    """uvicorn would wait for ever for a request's headers, and let clients use up all descriptors."""
+
+    @property
+    def address(self) -> str:
+        return self.client[0] if self.client else ""
+
+    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
+        super().connection_made(transport)
+        self.loop.call_later(_IDLE_SECONDS, self._end_if_idle, None)
+        most = min(_finite(resource.getrlimit(resource.RLIMIT_NOFILE)[0]), _OPEN_FILES) * 0.8
+        if len(self.connections) > min(most, _CONNECTIONS_OF_A_CLIENT):
+            own = sum(isinstance(c, _Connection) and c.address == self.address for c in self.connections)
+            if own > _CONNECTIONS_OF_A_CLIENT or len(self.connections) > most:
+                transport.abort()
+
+    def _end_if_idle(self, before: object) -> None:
+        if self.cycle is before and (self.cycle is None or self.cycle.response_started):
+            self.transport.abort()
+        elif self in self.connections:
+            self.loop.call_later(_IDLE_SECONDS, self._end_if_idle, self.cycle)
 
 
 @contextlib.contextmanager
-def serving(service: Service, host: str, port: int) -> Iterator[int]:
+def serving(service: Service, host: str, port: int, access: Access | None = None) -> Iterator[int]:
     """Serves within the block, and gives the port."""
+    access = access or Access()
+    with _listening(host, port) as listener, contextlib.closing(Site(service)) as site:
+        address, port = listener.getsockname()[:2]
+        is_exposed = not ipaddress.ip_address(address).is_loopback
+        server = uvicorn.Server(
+            _config(Guard(make_app(site), (host, *access.names), any_address=is_exposed), access)
+        )
+        _allow_many_files()
+        thread = threading.Thread(target=server.run, args=([listener],), name="web", daemon=True)
+        thread.start()
+        scheme = "https" if access.certificate else "http"
+        log("listening", url=f"{scheme}://{f'[{host}]' if ':' in host else host}:{port}/")
+        try:
+            yield port
+        finally:
+            server.should_exit = True
+            thread.join(5)
+
+
+def _listening(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        server = _Server(service, host, port)
+        listener = socket.create_server((host, port), family=family, backlog=2048)
     except OSError as error:
         raise InputError(
             f"cannot listen on {host}:{port}: {error.strerror}", hint="choose another --port"
         ) from None
-    port = server.socket.getsockname()[1]
-    threading.Thread(target=server.serve_forever, args=(0.1,), name="web", daemon=True).start()
-    log("listening", url=f"http://{f'[{host}]' if ':' in host else host}:{port}/")
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def _config(app: Guard, access: Access) -> uvicorn.Config:
+    config = uvicorn.Config(
+        app,
+        http=_Connection,
+        ws="none",
+        lifespan="off",
+        loop="asyncio",
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        timeout_graceful_shutdown=1,
+        forwarded_allow_ips=["127.0.0.1", "::1", *access.proxies],
+        ssl_certfile=access.certificate,
+        ssl_keyfile=access.key,
+    )
     try:
-        yield port
-    finally:
-        server.shutdown()
-        server.server_close()
+        config.load()
+    except OSError as error:
+        raise InputError(
+            f"cannot use `{access.certificate}` and `{access.key or access.certificate}` for TLS: {error}",
+            hint="give a certificate and its key, in PEM format",
+        ) from None
+    return config
 
 
-class _Server(socketserver.ThreadingTCPServer):
-    allow_reuse_address = daemon_threads = True
-    request_queue_size = 64
-
-    def __init__(self, service: Service, host: str, port: int) -> None:
-        self.address_family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        super().__init__((host, port), _Handler)
-        self._service, self._metrics = service, Metrics(service)
-        self._is_private = _is_loopback(self.socket.getsockname()[0])
-        self._one_at_a_time = threading.Lock()
-
-    def reply(self, target: str, host: str) -> _Reply:
-        try:
-            address, named = urlsplit(target), urlsplit(f"//{host}").hostname or "localhost"
-        except ValueError:
-            return _json({"error": "the address cannot be read"}, 400)
-        # Otherwise any web site could read this server, by pointing a name of its own at 127.0.0.1.
-        if self._is_private and not _is_loopback(named):
-            return _json({"error": "the Host header must be localhost or a loopback address"}, 403)
-        if address.path == "/healthz":
-            trouble = self._service.trouble()
-            return _json({"healthy": not trouble, "trouble": trouble or None}, 503 if trouble else 200)
-        with self._one_at_a_time:  # Many readers must not starve the thread that takes bids.
-            return self._routed(address.path, dict(parse_qsl(address.query))) or _json(
-                {"error": "not found"}, 404
-            )
-
-    def handle_error(self, request: Any, client_address: Any) -> None:
-        log("request_dropped", logging.DEBUG, error=traceback.format_exc())
-
-    def _routed(self, path: str, query: dict[str, str]) -> _Reply | None:
-        service = self._service
-        match path.strip("/").split("/"):
-            case [""]:
-                html = page(service, query.get("gate"), query.get("period"))
-                return _Reply(200, "text/html", html) if html else None
-            case ["metrics"]:
-                return _Reply(200, "text/plain; version=0.0.4", self._metrics.text())
-            case ["api", "status"]:
-                return _json(views.status(service))
-            case ["api", "failures"]:
-                return _json({"format": 1, "failures": views.failures(service)})
-            case ["api", "gates"]:
-                limit = query.get("limit", "48")
-                if not (limit.isdecimal() and len(limit) < 9 and 0 < int(limit) <= _MOST_GATES):
-                    return _json({"error": f"`limit` must be from 1 to {_MOST_GATES}"}, 400)
-                return _json(
-                    {"format": 1, "gates": views.gates(service, query.get("before", "~"), int(limit))}
-                )
-            case ["api", "gates", name] if gate := views.gate(service, name):
-                return _json({"format": 1, **gate})
-        return None
+def _allow_many_files() -> None:
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if _finite(soft) < _OPEN_FILES:
+        with contextlib.suppress(OSError, ValueError):
+            resource.setrlimit(resource.RLIMIT_NOFILE, (min(_OPEN_FILES, _finite(hard)), hard))
 
 
-class _Handler(BaseHTTPRequestHandler):
-    server: _Server
-    server_version, sys_version, timeout = "Clearwatt", "", 10
-
-    def do_GET(self) -> None:
-        try:
-            reply = self.server.reply(self.path, self.headers.get("Host", ""))
-        except Exception:
-            log("request_failed", logging.ERROR, error=traceback.format_exc())
-            reply = _json({"error": "see the daemon's log"}, 500)
-        self._send(reply)
-
-    def do_POST(self) -> None:
-        self._send(_json({"error": "this server is read-only"}, 405))
-
-    do_HEAD = do_GET
-    do_PUT = do_PATCH = do_DELETE = do_POST
-
-    def log_message(self, format: str, *args: Any) -> None:
-        """Requests are not logged."""
-
-    def _send(self, reply: _Reply) -> None:
-        body = reply.text.encode()
-        self.send_response(reply.code)
-        own = {
-            "Content-Type": f"{reply.kind}; charset=utf-8",
-            "Content-Length": len(body),
-            "Allow": "GET, HEAD",
-        }
-        for name, value in {**_HEADERS, **own}.items():
-            self.send_header(name, str(value))
-        self.end_headers()
-        if self.command != "HEAD":
-            self.wfile.write(body)
-
-
-def _json(data: object, code: int = 200) -> _Reply:
-    return _Reply(code, "application/json", json.dumps(data))
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return host == "localhost" or ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return False
+def _finite(limit: int) -> int:
+    return _OPEN_FILES if limit == resource.RLIM_INFINITY else limit

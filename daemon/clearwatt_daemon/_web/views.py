@@ -1,30 +1,25 @@
-"""All that the web server may tell. It reads only closed gates' summaries, never a bid."""
+"""All that anyone may be told. It reads only closed gates' summaries, never a bid."""
 
 from __future__ import annotations
 
 import json
+from datetime import datetime
 from itertools import islice
 from typing import Any
 
+import pandas as pd
 from sqlalchemy import func, select
 
+from clearwatt.api import table_to_csv
 from clearwatt_daemon._auditing.status import gate_summary, gate_times
-from clearwatt_daemon._clearing.recording import VIEW
+from clearwatt_daemon._clearing.recording import VIEW, recorded_result
+from clearwatt_daemon._clearing.summary import price_rows
 from clearwatt_daemon._ledger.ledger import decoded
+from clearwatt_daemon._ledger.records import CAUSES, Entry
 from clearwatt_daemon._ledger.schema import ENTRIES
 from clearwatt_daemon._schedule.times import label
 from clearwatt_daemon._serving.service import Service
 
-# A failure's own notes may quote bids, so only these words are shown.
-CAUSES = {
-    "infeasible": "No dispatch met all of the market's rules.",
-    "unbounded": "The market's objective had no limit.",
-    "no_solution": "Time ran out before any dispatch was found.",
-    "bad_input": "The market's rules and data did not fit together.",
-    "fault": "The result could not be verified, or the software failed.",
-    "crash": "The solver's process crashed.",
-    "deadline": "The solver's process did not finish in time.",
-}
 _FAILURES_SHOWN = 20
 
 
@@ -41,13 +36,30 @@ def status(service: Service) -> dict[str, Any]:
 
 
 def gates(service: Service, before: str, limit: int) -> list[dict[str, Any]]:
-    return [gate_summary(entry) for entry in islice(service.ledger.gates_before(before), limit)]
+    return [_summary(service, entry) for entry in islice(service.ledger.gates_before(before), limit)]
 
 
 def gate(service: Service, name: str) -> dict[str, Any] | None:
     if (entry := service.ledger.gate(name)) is None:
         return None
-    return {**gate_summary(entry), **json.loads(service.ledger.attachment(entry, VIEW))}
+    view = {"prices": [], "dispatch": [], "curves": []} | (
+        stored := json.loads(service.ledger.attachment(entry, VIEW))
+    )
+    if stored and "prices" not in stored:  # Release 0.1.0 kept them in the result alone.
+        view["prices"] = price_rows(recorded_result(service.ledger, entry))
+    hidden: dict[str, Any] = {} if _shows_units(service, entry) else {"dispatch": [], "curves": []}
+    return {**_summary(service, entry), **view, **hidden}
+
+
+def prices_csv(service: Service, name: str) -> bytes | None:
+    if (found := gate(service, name)) is None:
+        return None
+    table = pd.DataFrame(found["prices"] or {"period": [], "product": [], "price": []})
+    zone = service.engine.rules.calendar.zone
+    local = {
+        period: datetime.fromisoformat(period).astimezone(zone).isoformat() for period in set(table["period"])
+    }
+    return table_to_csv(table.assign(period=table["period"].map(local)))
 
 
 def failures(service: Service) -> list[dict[str, Any]]:
@@ -56,9 +68,18 @@ def failures(service: Service) -> list[dict[str, Any]]:
     query = select(ENTRIES).where(ENTRIES.c.kind == "gate", has_failed).order_by(ENTRIES.c.subject.desc())
     return [
         {
-            **gate_summary(entry),
+            **_summary(service, entry),
             "explanation": CAUSES[entry.record.cause],
             "corrected": (service.ledger.gate(entry.record.gate.name) or entry).number != entry.number,
         }
         for entry in map(decoded, service.ledger.rows(query.limit(_FAILURES_SHOWN)))
     ]
+
+
+def _summary(service: Service, entry: Entry) -> dict[str, Any]:
+    return gate_summary(entry) | ({} if _shows_units(service, entry) else {"set_aside": []})
+
+
+def _shows_units(service: Service, entry: Entry) -> bool:
+    """What was private when it cleared stays so."""
+    return bool(entry.record.public_dispatch and service.engine.rules.settings.public_dispatch)

@@ -1,6 +1,6 @@
 # A market that clears by itself at every gate.
 #   clearwatt serve . --dir run
-# Participants drop bid files in run/inbox/OWNER/, and results appear in run/results/. Try:
+# Participants drop bid files in run/inbox/OWNER/, and find their awards in run/outbox/OWNER/. Try:
 #   mkdir -p run/inbox/northpower && cp sample_bids.csv run/inbox/northpower/
 data:
   units: units.csv      # `owner` is the inbox folder that may bid for the unit
@@ -13,3 +13,4 @@ schedule:
   every: 1h             # try 10s, with a gate_closure of 0s, to watch it work
   gate_closure: 30min
   timezone: UTC
+  public_dispatch: false  # everyone sees prices and totals, and only its owner a unit's output
