@@ -1,9 +1,9 @@
 #!/bin/bash
 # Follows the runbook with a real sshd on loopback. It runs in a mount namespace of its own, in which /etc is a
 # copy and the other system folders are empty, so the machine's accounts and mounts stay as they are.
-# Arguments: a scratch folder, the deploy folder, a free port, and Python.
+# Arguments: a scratch folder, the deploy folder, a free port, Python's prefix, and its import path.
 set -euxo pipefail
-work=$1 deploy=$2 port=$3 python=$4 dir=/var/lib/clearwatt
+work=$1 deploy=$2 port=$3 prefix=$4 dir=/var/lib/clearwatt
 [ "$(readlink /proc/self/ns/mnt)" != "$(readlink /proc/$PPID/ns/mnt)" ]
 cp -a /etc "$work/etc"
 mount --bind "$work/etc" /etc
@@ -11,13 +11,21 @@ for folder in /srv /run /var; do mount -t tmpfs -o mode=755 tmpfs $folder; done
 mkdir -p /run/sshd /var/lib /var/log /var/mail /srv/market
 cd "$work"
 
-until_true() { for _ in $(seq 1200); do "$@" && return; sleep 0.1; done; false; }
+# The daemon's user gets a view of this Python, which may be installed in someone's home.
+for folder in "$prefix" "${@:5}"; do
+    mkdir -p "/srv/view$folder"
+    mount --bind "$folder" "/srv/view$folder"
+done
+python=/srv/view$prefix/bin/python3 imports=$(printf '/srv/view%s:' "${@:5}")
+
+until_true() { set +x; for _ in $(seq 900); do "$@" && set -x && return; sleep 0.1; done; false; }
 as() { printf '%s\n' "${@:2}" | sftp -b - -F none -P "$port" -i "$1" -o IdentitiesOnly=yes -o IdentityAgent=none \
     -o StrictHostKeyChecking=no -o UserKnownHostsFile=known "$1@127.0.0.1"; }
 has() { compgen -G "$1" >/dev/null; }
 refused() { ! "$@"; }
 serve() {
-    setpriv --reuid clearwatt --regid clearwatt --clear-groups \
+    env --chdir / PYTHONPATH="$imports" LD_LIBRARY_PATH="/srv/view$prefix/lib" \
+        setpriv --reuid clearwatt --regid clearwatt --clear-groups \
         "$python" -m clearwatt serve /srv/market --dir $dir 2>>daemon.log &
     daemon=$!
 }

@@ -150,13 +150,13 @@ def test_check_runs_on_a_system_with_no_fcntl(hourly, tmp_path):
 
 
 def test_times_under_another_name_are_refused_but_other_columns_are_not(hourly):
-    for name, cell in (
-        ("hour", 14),
-        ("Date", "1/3/2027"),
-        ("SETTLEMENTDATE", "x"),
-        ("when", "2027-03-01T14:00"),
+    for name, cell, cause in (
+        ("hour", 14, "not a time"),
+        ("Date", "1/3/2027", "no `period`"),
+        ("SETTLEMENTDATE", "x", "no `period`"),
+        ("when", "2027-03-01T14:00", "no `period`"),
     ):
-        assert "no `period`" in reasons(hourly.drop("bob", f"unit,mw,price,{name}\nB,100,99,{cell}\n"))[0][1]
+        assert cause in reasons(hourly.drop("bob", f"unit,mw,price,{name}\nB,100,99,{cell}\n"))[0][1]
     hourly.accept("bob", "unit,mw,price,start_cost,min_up_time,submitted_at\nB,100,25,9,2,2027-03-01T11:00\n")
     assert price(hourly.gate()) == 25
 

@@ -25,7 +25,8 @@ def test_the_runbooks_sftp_accounts_work_with_a_real_sshd(needed, tmp_path):
         tmp_path,
         HERE.parents[1] / "deploy",
         str(port),
-        sys.executable,
+        sys.base_prefix,
+        *(path for path in sys.path if Path(path).is_absolute() and Path(path).is_dir()),
     ]
     done = subprocess.run(command, capture_output=True, text=True, stdin=subprocess.DEVNULL)
     logs = "".join(path.read_text()[-1500:] for path in tmp_path.glob("*.log"))

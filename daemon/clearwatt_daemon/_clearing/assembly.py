@@ -66,8 +66,9 @@ def objections(rules: Rulebook, filing: Filing, key: Key, periods: set[str]) -> 
     if key[0] not in periods:
         yield f"{key[0]} is no longer the start of a period"
     for row in rows if filing.table in ORDER_TABLES else rows[:1]:
-        if rules.has_units and (unit := row.get("unit")) and unit not in rules.owners:
-            yield f"the market no longer has the unit `{unit}`"
+        for name in filter(row.__contains__, rules.members):
+            if row[name] not in rules.members[name]:
+                yield f"the market no longer has the {name.replace('_', ' ')} `{row[name]}`"
         if filing.table not in ORDER_TABLES:
             continue
         if rules.owners.get(row["unit"]) not in (None, "", filing.participant):

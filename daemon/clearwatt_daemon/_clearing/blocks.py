@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from clearwatt_daemon._clearing.rows import Row, delivery_of
+from clearwatt_daemon._clearing.periods import delivery_of
+from clearwatt_daemon._clearing.rows import Row
 from clearwatt_daemon._schedule.calendar import Calendar
 
 BLOCK_KEYS = ("_delivery", "_sender")

@@ -6,15 +6,18 @@ from functools import cached_property, lru_cache
 
 from clearwatt import InputError, Market
 from clearwatt.api import Mistakes, Snapshot, Table, registry
+from clearwatt_daemon._clearing.periods import with_utc_periods
 from clearwatt_daemon._clearing.rows import (
     Groups,
     grouped,
     rows_of,
     varies_by_period,
-    with_utc_periods,
 )
+from clearwatt_daemon._clearing.time_columns import is_of_time
 from clearwatt_daemon._schedule.section import calendar_of
 from clearwatt_daemon._schedule.settings import ScheduleSettings
+
+_MOST_OWN_ROWS = 2_000_000
 
 
 class Rulebook:
@@ -51,6 +54,16 @@ class Rulebook:
         return dict(zip(units.labels("unit"), units.labels("owner"), strict=True)) if units else {}
 
     @cached_property
+    def members(self) -> dict[str, set[str]]:
+        """The labels of each set that one of the market's standard tables lists, such as the lines."""
+        listing = (t for t in self._tables.values() if len(t.schema.index) == 1)
+        return {
+            t.schema.dims[0]: set(t.labels(t.schema.index[0]))
+            for t in listing
+            if t.name == f"{t.schema.dims[0]}s"
+        }
+
+    @cached_property
     def capacities(self) -> dict[str, float]:
         units = self._tables.get("units")
         return dict(zip(units.labels("unit"), units.numbers("max_mw").tolist(), strict=True)) if units else {}
@@ -62,7 +75,7 @@ class Rulebook:
         for name, table in self._tables.items():
             with mistakes.gathering():
                 if varies_by_period(table.schema):
-                    tables[name] = with_utc_periods(table, self.calendar)
+                    tables[name] = with_utc_periods(table, self.calendar, _MOST_OWN_ROWS)
         mistakes.raise_if_any()
         return tables
 
@@ -87,12 +100,22 @@ class Rulebook:
             "demand": self.place_columns,
             "contracts": ("contract",),
         }
-        named = standard.get(table) or schema.index or [c.name for c in schema.columns if c.refers_to]
+        subjects = {"unit", "bus", *(kind.name for kind in registry().items("clearwatt_places"))}
+        named = (
+            standard.get(table)
+            or schema.index
+            or [
+                c.name
+                for c in schema.columns
+                if c.kind == "text" and (c.refers_to or c.required or c.name in subjects)
+            ]
+        )
         return ("period", *(name for name in named if name != "period"))
 
     def columns_of(self, table: str) -> list[str]:
         """The columns that the market itself gives a table, beyond the standard ones."""
-        own = self._tables[table].frame.columns if table in self._tables else ()
+        given = self._tables.get(table)
+        own = [name for name in given.frame if not is_of_time(given, name)] if given else []
         declared = self.settings.bid_columns if table == "bids" else ()
         return [
             name for name in dict.fromkeys([*own, *declared]) if not self.market.schemas[table].column(name)

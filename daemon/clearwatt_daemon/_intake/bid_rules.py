@@ -11,7 +11,8 @@ import pandas as pd
 
 from clearwatt.api import RESIDUE, Mistake, Table, suggest
 from clearwatt_daemon._clearing.accounts import FIXED_DEMAND, OPERATOR
-from clearwatt_daemon._clearing.rows import Key, delivery_of
+from clearwatt_daemon._clearing.periods import delivery_of
+from clearwatt_daemon._clearing.rows import Key
 from clearwatt_daemon._intake.sent_table import OpenGate, SentTable
 from clearwatt_daemon._schedule.times import label
 

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 
 from clearwatt import InputError
-from clearwatt.api import Mistake, Mistakes
+from clearwatt.api import Mistake, Mistakes, Table
 from clearwatt_daemon._clearing.accounts import is_metered
-from clearwatt_daemon._clearing.rows import ORDER_TABLES, with_utc_periods
+from clearwatt_daemon._clearing.periods import with_utc_periods
+from clearwatt_daemon._clearing.rows import ORDER_TABLES
 from clearwatt_daemon._intake import bid_rules, input_rules, market_rules, precedence, reading_rules
 from clearwatt_daemon._intake.reading import read_sent, without_strange_columns
 from clearwatt_daemon._intake.sent_table import OpenGate, SentTable
@@ -48,7 +49,7 @@ def judge(sender: str | None, name: str, content: bytes, at: OpenGate) -> tuple[
     with mistakes.gathering():
         table = without_strange_columns(table, at.rules)
     try:
-        table = with_utc_periods(table, at.rules.calendar)
+        table = _in_periods(table, at)
     except InputError as error:
         mistakes.extend(error.mistakes)
         if is_metered(table.schema):
@@ -60,6 +61,16 @@ def judge(sender: str | None, name: str, content: bytes, at: OpenGate) -> tuple[
         mistakes.extend(_applied(rules, sent))
         mistakes.raise_if_any()
     return sent, list(dict.fromkeys([*sent.table.warnings, *_applied(warning, sent)]))
+
+
+def _in_periods(table: Table, at: OpenGate) -> Table:
+    """An outage that has begun holds from the open gate, but an order must be on time as a whole."""
+    limits = at.rules.settings.limits
+    if table.name in ORDER_TABLES or is_metered(table.schema):
+        return with_utc_periods(table, at.rules.calendar, limits.rows)
+    return with_utc_periods(
+        table, at.rules.calendar, limits.rows, at.gate.start, at.gate.end + limits.horizon
+    )
 
 
 def _applied(rules: _Rules, sent: SentTable) -> Iterator[Mistake]:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import replace
 
 from clearwatt import InputError
-from clearwatt.api import Column, Mistake, Position, Table, TableSchema, read_table
+from clearwatt.api import Column, Mistake, Position, Table, TableSchema
 from clearwatt_daemon._clearing.rulebook import Rulebook
+from clearwatt_daemon._clearing.time_columns import holds_delivery_times, is_of_time
 from clearwatt_daemon._intake.file_names import LONGEST_NAME, is_unended
-from clearwatt_daemon._intake.time_columns import holds_delivery_times
-from clearwatt_daemon._intake.which_table import read_options, table_of
+from clearwatt_daemon._intake.which_table import read_as, table_of
 
 _LARGEST_OWN_NUMBER = 1e9
 
@@ -21,7 +21,7 @@ def read_sent(sender: str | None, name: str, content: bytes, rules: Rulebook) ->
     if len(content) > limits.file_bytes:
         raise InputError(f"it has {len(content):,} bytes, and the limit is {limits.file_bytes:,}", place)
     schema = table_of(sender, name, content, rules)
-    table = read_table(content, name, _with_declared_columns(schema, rules), read_options(schema, rules))
+    table = read_as(name, content, _with_declared_columns(schema, rules), rules)
     if not len(table):
         raise InputError("it has no rows", place, "to withdraw a bid, send it with `mw` 0")
     return replace(table, schema=schema)
@@ -48,7 +48,8 @@ def _with_declared_columns(schema: TableSchema, rules: Rulebook) -> TableSchema:
 def without_strange_columns(table: Table, rules: Rulebook) -> Table:
     """Leaves out the columns that the market does not know, so that they cannot trouble other files' rows."""
     own = {found: name for name in rules.columns_of(table.name) if (found := table.find(name))}
-    strange = [name for name in table.frame if name not in own and not table.schema.column(name)]
+    known = {*own, table.timing.until}
+    strange = [name for name in table.frame if name not in known and not table.schema.column(name)]
     for name in strange:
         if not table.given("period") and holds_delivery_times(name, table.labels(name)):
             raise InputError(
@@ -64,7 +65,7 @@ def without_strange_columns(table: Table, rules: Rulebook) -> Table:
     unused = [
         Mistake(f"the market has no use for the column `{name}`", table.position(None, name))
         for name in strange
-        if table.position(None, name) not in noted
+        if table.position(None, name) not in noted and not is_of_time(table, name)
     ]
     frame = table.frame.drop(columns=strange).rename(columns=own)
     source = replace(table.source, header=tuple(own.get(name, name) for name in table.source.header))

@@ -38,12 +38,34 @@ def table_of(participant: str | None, name: str, content: bytes, rules: Rulebook
     return named
 
 
-def read_options(schema: TableSchema, rules: Rulebook) -> ReadOptions:
-    options = rules.settings.files
-    own = (*options.own_columns, *rules.columns_of(schema.name))
-    return options.model_copy(
-        update={"max_rows": min(options.max_rows, rules.settings.limits.rows), "own_columns": own}
+def read_as(name: str, content: bytes, schema: TableSchema, rules: Rulebook) -> Table:
+    """A file may be laid out like the market's own of that table, as `schedule.files` says, or plainly."""
+    usual, like_own = rules.settings.files, rules.market.read_options(schema.name)
+    layouts = [options for options in (like_own, usual) if options.columns or options.wide]
+    errors = []
+    for options in (*layouts, usual.model_copy(update={"columns": {}, "wide": None})):
+        own = (*options.own_columns, *rules.columns_of(schema.name))
+        limits = {"max_rows": min(options.max_rows, rules.settings.limits.rows), "own_columns": own}
+        try:
+            return _in_zone_if_needed(name, content, schema, options.model_copy(update=limits), rules)
+        except InputError as error:
+            errors.append(error)
+    # The layout that got past the header is the one that was meant.
+    raise max(
+        reversed(errors), key=lambda error: max(m.position.line if m.position else 0 for m in error.mistakes)
     )
+
+
+def _in_zone_if_needed(
+    name: str, content: bytes, schema: TableSchema, options: ReadOptions, rules: Rulebook
+) -> Table:
+    """The reader needs the zone to tell apart the two runs of the hour that an autumn night repeats."""
+    try:
+        return read_table(content, name, schema, options)
+    except InputError as error:
+        if options.timezone or not any("`timezone`" in mistake.hint for mistake in error.mistakes):
+            raise
+    return read_table(content, name, schema, options.model_copy(update={"timezone": rules.settings.timezone}))
 
 
 def _named(file: str, also_called: dict[str, str], names: Iterable[str]) -> str:
@@ -58,6 +80,6 @@ def _named(file: str, also_called: dict[str, str], names: Iterable[str]) -> str:
 
 def _read(name: str, content: bytes, schema: TableSchema, rules: Rulebook) -> Table | None:
     try:
-        return read_table(content, name, schema, read_options(schema, rules))
+        return read_as(name, content, schema, rules)
     except InputError:
         return None

@@ -63,6 +63,9 @@ class Calendar:
         start, _ = self.delivery_at(moment)
         return start if self.period_length >= self.every else moment - (moment - start) % self.period_length
 
+    def period_after(self, start: datetime) -> datetime:
+        return self.delivery_at(start)[1] if self.period_length >= self.every else start + self.period_length
+
     def _midnight(self, day: date) -> datetime:
         return datetime.combine(day, time(), self.zone).astimezone(UTC)
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from itertools import islice
 
-from clearwatt.api import parse_time
+from clearwatt.api import Table, parse_time
 
 _WORDS = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
 _OF_TIME = re.compile(
@@ -26,3 +26,10 @@ def holds_delivery_times(name: str, cells: Iterable[str]) -> bool:
     filled = list(islice(filter(None, cells), 10))
     named = words == ["t"] or any(_OF_TIME.fullmatch(word) for word in words)
     return bool(filled) and (named or all(map(parse_time, filled)))
+
+
+def is_of_time(table: Table, column: str) -> bool:
+    """Whether a column is there only to say when, like `until`, or `date` beside a period's number."""
+    if table.schema.column(column) or column in table.schema.own_columns or not table.given("period"):
+        return False
+    return column == table.timing.until or holds_delivery_times(column, table.labels(column))
