@@ -152,3 +152,24 @@ def test_the_interval_method_is_served_when_it_publishes_one_decision(simulate):
     daemon.accept("ann", "unit,mw,price\nA,100,10\n")
     daemon.accept("bob", "unit,mw,price\nB,100,25\n")
     assert sold(daemon.gate()) == {"B": 50}
+
+
+def test_participants_send_complex_orders_and_sloped_steps_for_their_own_units(simulate):
+    market = HOURLY.replace("4000", "4000, complex_orders: true, sloped_steps: true")
+    daemon = simulate(market.replace("30min", "30min, price_cap: 99"), units=UNITS, demand="mw\n50")
+    assert "cap" in reasons(daemon.drop("ann", "unit,mw,price,price_to\nA,100,10,100\n"))[0][1]
+    daemon.put("ann", "unit,mw,price,price_to\nA,100,20,40\n")
+    daemon.accept("bob", "unit,mw,price\nB,100,10\n")
+    order = "unit,fixed_term\nB,5000\n"
+    assert "not belong" in reasons(daemon.drop("ann", order, "complex_orders.csv"))[0][1]
+    daemon.accept("bob", order, "complex_orders.csv")
+    assert reasons(
+        daemon.drop("bob", "unit,period,side,min_mw\nB,2027-03-01T13:00Z,buy,1\n", "complex_orders.csv")
+    )
+    result = daemon.gate()
+    assert (sold(result), price(result)) == ({"A": 50}, pytest.approx(30, abs=1e-3))
+    assert "5000" in (daemon.folder.outbox / "bob" / "book.csv").read_text()
+    daemon.wait()
+    daemon.accept("bob", "", "withdraw-all")
+    daemon.accept("bob", "unit,mw,price\nB,100,10\n")
+    assert sold(daemon.gate()) == {"B": 50}

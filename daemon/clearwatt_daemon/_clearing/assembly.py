@@ -49,7 +49,7 @@ def assemble(
                 left_out.append(f"Rows of ledger entry {filing.entry} are left out: {cause}.")
             elif filing.table == "blocks":
                 tables.setdefault("blocks", {})[key] = blocks_in_market(rows, filing.participant, set_aside)
-            else:
+            elif not (filing.sets_conditions and rows[0]["unit"] in set_aside):
                 tables.setdefault(filing.table, {})[key] = rows
     tables["bids"] = _without_withdrawn({k: v for k, v in tables["bids"].items() if k[1] not in set_aside})
     market = rules.market.with_tables(
@@ -69,11 +69,13 @@ def objections(rules: Rulebook, filing: Filing, key: Key, periods: set[str]) -> 
         for name in filter(row.__contains__, rules.members):
             if row[name] not in rules.members[name]:
                 yield f"the market no longer has the {name.replace('_', ' ')} `{row[name]}`"
-        if filing.table not in ORDER_TABLES:
+        if not filing.holds_orders:
             continue
         if rules.owners.get(row["unit"]) not in (None, "", filing.participant):
             yield f"`{row['unit']}` no longer belongs to `{filing.participant}`"
-        if row["mw"] and not settings.price_floor <= row["price"] <= settings.price_cap:
+        ends = ("price", "price_to") if rules.market.schemas["bids"].column("price_to") else ("price",)
+        prices = [row[end] for end in ends if row.get("mw") and end in row]
+        if not all(settings.price_floor <= price <= settings.price_cap for price in prices):
             yield f"the bid of `{row['unit']}` is outside the market's present price limits"
 
 

@@ -25,18 +25,25 @@ class Filing:
     groups: Groups
     withdraws_all: bool = False
     """Whether it ends all of the participant's earlier orders."""
+    sets_conditions: bool = False
+    """Whether its rows are a participant's conditions on its steps."""
+
+    @property
+    def holds_orders(self) -> bool:
+        return self.table in ORDER_TABLES or self.sets_conditions
 
     @classmethod
     def load(cls, ledger: Ledger, entry: Entry) -> Filing:
         stored, record = json.loads(ledger.attachment(entry, "rows")), entry.record
         groups = grouped(stored["rows"], stored["keys"])
+        flags = {name: stored.get(name, False) for name in ("withdraws_all", "sets_conditions")}
         return cls(
             entry.number,
             record.participant,
             record.table,
             record.applies_from,
             groups,
-            stored.get("withdraws_all", False),
+            **flags,
         )
 
     def keeping(self, keys: Iterable[Key]) -> Filing:
@@ -45,7 +52,7 @@ class Filing:
 
 def bidders(filings: Iterable[Filing]) -> dict[str, str]:
     """Who bids for each unit."""
-    orders = (filing for filing in filings if filing.table in ORDER_TABLES)
+    orders = (filing for filing in filings if filing.holds_orders)
     return {row["unit"]: f.participant for f in orders for rows in f.groups.values() for row in rows}
 
 
@@ -59,7 +66,7 @@ def latest(filings: Sequence[Filing]) -> list[Filing]:
     seen: dict[str, set[Key]] = {}
     kept, withdrawn = [], set[str]()
     for filing in reversed(filings):
-        if filing.participant in withdrawn and filing.table in ORDER_TABLES:
+        if filing.participant in withdrawn and filing.holds_orders:
             continue
         if filing.withdraws_all:
             withdrawn.add(filing.participant)

@@ -14,7 +14,12 @@ Key: TypeAlias = tuple[str, ...]
 Groups: TypeAlias = dict[Key, list[Row]]
 
 ORDER_TABLES = ("bids", "blocks")
-"""The tables that participants send. All others are the operator's."""
+"""The tables of steps, each with a size and a price."""
+
+
+def holds_orders(schema: TableSchema) -> bool:
+    """Participants send these tables, and the operator all others, even one of its own with such a name."""
+    return schema.name in ORDER_TABLES or schema.rows == "complex_order_row"
 
 
 def varies_by_period(schema: TableSchema) -> bool:

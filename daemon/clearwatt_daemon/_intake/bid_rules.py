@@ -39,11 +39,14 @@ def distant_periods(sent: SentTable) -> list[Mistake]:
 
 
 def steps_beyond_limits(sent: SentTable) -> Iterator[Mistake]:
-    mw, price, settings = sent.table.numbers("mw"), sent.table.numbers("price"), sent.at.rules.settings
-    largest = settings.limits.step_mw
+    mw, settings = sent.table.numbers("mw"), sent.at.rules.settings
+    largest, cap, floor = settings.limits.step_mw, settings.price_cap, settings.price_floor
+    prices = {
+        name: sent.table.numbers(name) for name in ("price", "price_to") if sent.table.schema.column(name)
+    }
     for wrong, column, limit in (
-        (price > settings.price_cap, "price", f"above the cap of {settings.price_cap:,.10g}"),
-        (price < settings.price_floor, "price", f"below the floor of {settings.price_floor:,.10g}"),
+        *((price > cap, name, f"above the cap of {cap:,.10g}") for name, price in prices.items()),
+        *((price < floor, name, f"below the floor of {floor:,.10g}") for name, price in prices.items()),
         (mw > largest, "mw", f"above the limit of {largest:,.10g} for a step"),
     ):
         yield from sent.table.mistakes(wrong & (mw > 0), column, f"`{column}` is {limit}")

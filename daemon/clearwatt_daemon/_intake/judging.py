@@ -8,23 +8,24 @@ from clearwatt import InputError
 from clearwatt.api import Mistake, Mistakes, Table
 from clearwatt_daemon._clearing.accounts import is_metered
 from clearwatt_daemon._clearing.periods import with_utc_periods
-from clearwatt_daemon._clearing.rows import ORDER_TABLES
+from clearwatt_daemon._clearing.rows import ORDER_TABLES, holds_orders
 from clearwatt_daemon._intake import bid_rules, input_rules, market_rules, precedence, reading_rules
 from clearwatt_daemon._intake.reading import read_sent, without_strange_columns
 from clearwatt_daemon._intake.sent_table import OpenGate, SentTable
 
 _Rules = dict[Callable[[SentTable], Iterable[Mistake]], tuple[str, ...] | None]
 _EVERY_TABLE = None
+_ORDERS = ("any table of orders",)
 
 _REFUSE_ROWS: _Rules = {
     input_rules.closed_periods: _EVERY_TABLE,
-    bid_rules.distant_periods: ORDER_TABLES,
+    bid_rules.distant_periods: _ORDERS,
     bid_rules.steps_beyond_limits: ORDER_TABLES,
-    bid_rules.units_of_others: ORDER_TABLES,
+    bid_rules.units_of_others: _ORDERS,
     input_rules.missing_limits: ("unit_limits",),
 }
 _REFUSE_FILE: _Rules = {
-    bid_rules.too_many_claims: ORDER_TABLES,
+    bid_rules.too_many_claims: _ORDERS,
     bid_rules.too_many_steps: ("bids",),
     bid_rules.unfit_blocks: ("blocks",),
 }
@@ -66,7 +67,7 @@ def judge(sender: str | None, name: str, content: bytes, at: OpenGate) -> tuple[
 def _in_periods(table: Table, at: OpenGate) -> Table:
     """An outage that has begun holds from the open gate, but an order must be on time as a whole."""
     limits = at.rules.settings.limits
-    if table.name in ORDER_TABLES or is_metered(table.schema):
+    if holds_orders(table.schema) or is_metered(table.schema):
         return with_utc_periods(table, at.rules.calendar, limits.rows)
     return with_utc_periods(
         table, at.rules.calendar, limits.rows, at.gate.start, at.gate.end + limits.horizon
@@ -75,5 +76,9 @@ def _in_periods(table: Table, at: OpenGate) -> Table:
 
 def _applied(rules: _Rules, sent: SentTable) -> Iterator[Mistake]:
     for rule, tables in rules.items():
-        if tables is None or sent.table.name in tables:
+        if (
+            tables is None
+            or sent.table.name in tables
+            or (tables is _ORDERS and holds_orders(sent.table.schema))
+        ):
             yield from rule(sent)

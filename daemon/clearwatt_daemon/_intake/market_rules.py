@@ -12,7 +12,7 @@ from clearwatt.api import Mistake, Problem, Table, as_data
 from clearwatt_auction.hooks import TAKES_ANY_STEP
 from clearwatt_daemon._clearing.assembly import assemble
 from clearwatt_daemon._clearing.book import Filing, for_gate
-from clearwatt_daemon._clearing.rows import ORDER_TABLES, Row
+from clearwatt_daemon._clearing.rows import ORDER_TABLES, Row, holds_orders
 from clearwatt_daemon._clearing.rulebook import Rulebook
 from clearwatt_daemon._intake.sent_table import SentTable
 from clearwatt_daemon._schedule.times import instant
@@ -31,9 +31,9 @@ def compile_with_market(sent: SentTable) -> list[Mistake]:
         gate = rules.calendar.gate_from(
             rules.calendar.delivery_at(instant(periods[0], rules.calendar.zone))[0]
         )
-    inputs = [
-        filing for filing in sent.at.book.of(rules.settings.operator) if filing.table not in ORDER_TABLES
-    ]
+    inputs = [filing for filing in sent.at.book.of(rules.settings.operator) if not filing.holds_orders]
+    if holds_orders(table.schema) and table.name not in ORDER_TABLES:  # They must fit the earlier orders.
+        inputs += [filing for filing in sent.at.filings_of(sent.sender) if filing.holds_orders]
     without = assemble(rules, gate, for_gate(inputs, gate), state).market
     alone = without.with_tables(**{table.name: table})
     reach = _MOST_CELLS // max(len(rules.owners), sum("period" not in row for row in rows), 1)
@@ -45,10 +45,12 @@ def compile_with_market(sent: SentTable) -> list[Mistake]:
         return _warnings(problem, table) if isinstance(problem, Problem) and table.name == "bids" else []
     _own_fault(alone.with_periods([*gate.periods, *later]), without, Market.inputs)
     filing = Filing(0, rules.settings.operator, table.name, gate.start, sent.groups)
-    _own_fault(
-        assemble(rules, gate, for_gate([*inputs, filing], gate), state).market, without, Market.compile
-    )
-    return []
+    market = assemble(rules, gate, for_gate([*inputs, filing], gate), state).market
+    problem = _own_fault(market, without, Market.compile)
+    if not (isinstance(problem, Problem) and holds_orders(table.schema)):
+        return []
+    units = {f"`{row['unit']}`" for row in rows}
+    return [Mistake(m.message) for m in problem.inputs.warnings if any(unit in m.message for unit in units)]
 
 
 def _are_plain(rows: list[Row], rules: Rulebook) -> bool:

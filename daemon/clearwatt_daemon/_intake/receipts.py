@@ -15,7 +15,7 @@ from typing import Any
 from clearwatt import InputError
 from clearwatt.api import Mistake
 from clearwatt_daemon._clearing.book import stored_rows
-from clearwatt_daemon._clearing.rows import ORDER_TABLES
+from clearwatt_daemon._clearing.rows import ORDER_TABLES, holds_orders
 from clearwatt_daemon._folder import Folder
 from clearwatt_daemon._intake.bid_rules import new_claims
 from clearwatt_daemon._intake.file_names import is_unended, is_withdrawal
@@ -53,14 +53,17 @@ class Submission:
         except Exception:
             log("file_check_crashed", logging.ERROR, file=printable(self.name), error=traceback.format_exc())
             return self.refused([Mistake("the daemon could not check it; please tell the operator")], content)
+        is_order = holds_orders(accepted.table.schema)
         record = self._record(
             status="accepted",
             table=accepted.table.name,
             rows=len(accepted.rows),
-            claims=new_claims(accepted) if accepted.table.name in ORDER_TABLES else (),
+            claims=new_claims(accepted) if is_order else (),
             warnings=self._reasons([*warnings, *doubts], _MOST_WARNINGS),
         )
-        rows = stored_rows(accepted.rows, accepted.keys)
+        rows = stored_rows(
+            accepted.rows, accepted.keys, sets_conditions=is_order and record.table not in ORDER_TABLES
+        )
         if accepted.is_readings:
             span = [datetime.fromisoformat(pick(accepted.groups)[0]) for pick in (min, max)]
             record = record.model_copy(update={"span": tuple(span)})

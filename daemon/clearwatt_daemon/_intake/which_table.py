@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from clearwatt import InputError
 from clearwatt.api import Position, ReadOptions, Table, TableSchema, read_table
 from clearwatt_daemon._clearing.accounts import metered_schema
-from clearwatt_daemon._clearing.rows import ORDER_TABLES, varies_by_period
+from clearwatt_daemon._clearing.rows import holds_orders, varies_by_period
 from clearwatt_daemon._clearing.rulebook import Rulebook
 
 _OUTAGES = {"unit_limits": "outages?"}
@@ -32,7 +32,7 @@ def table_of(participant: str | None, name: str, content: bytes, rules: Rulebook
         telling = (c.name for c in named.columns if c.required and not bids.column(c.name))
         if not any(map(table.find, telling)):
             return bids
-    if named.name not in ORDER_TABLES and participant not in (None, rules.settings.operator):
+    if not holds_orders(named) and participant not in (None, rules.settings.operator):
         message = f"its name says that it holds `{named.name}`, which only the operator may send"
         raise InputError(message, Position(name), "bids need the columns `unit`, `mw` and `price`")
     return named

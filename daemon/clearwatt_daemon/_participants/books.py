@@ -13,7 +13,7 @@ from clearwatt.api import table_to_csv
 from clearwatt_daemon._clearing.assembly import objections
 from clearwatt_daemon._clearing.blocks import BLOCK_KEYS
 from clearwatt_daemon._clearing.book import latest
-from clearwatt_daemon._clearing.rows import ORDER_TABLES, Key, Row
+from clearwatt_daemon._clearing.rows import Key, Row, holds_orders
 from clearwatt_daemon._clearing.rulebook import Rulebook
 from clearwatt_daemon._folder import Folder
 from clearwatt_daemon._intake.file_names import can_name_folder
@@ -31,22 +31,22 @@ _AT_A_TIME = 5
 def standing(participant: str, live: LiveState, rules: Rulebook, now: datetime) -> list[Row]:
     """Each row has the `entry` of its file, or none if it is the market's own. Blocks have a `block`."""
     opens, groups = label(live.open_from(now)), dict[tuple[str, Key], list[Row]]()
-    for table in ORDER_TABLES:
+    for table in (name for name, schema in rules.market.schemas.items() if holds_orders(schema)):
         for key, rows in rules.own_rows.get(table, {}).items():
             if own := [
                 r for r in rows if (rules.owners.get(r["unit"]) or live.claims.get(r["unit"])) == participant
             ]:
                 groups[table, key] = [{**row, "entry": None} for row in own]
     for filing in latest(live.book.of(participant)):
-        for key, rows in filing.groups.items() if filing.table in ORDER_TABLES else ():
+        for key, rows in filing.groups.items() if filing.holds_orders else ():
             if not any(objections(rules, filing, key, {key[0]})):
                 groups[filing.table, key] = [{**row, "entry": filing.entry} for row in rows]
     found = []
     for (table, key), rows in sorted(groups.items()):
         if not key[0] or key[0] >= opens:
             # A step of 0 MW is shown only where it keeps a standing bid out of a period.
-            hides = key[0] and any(row["mw"] for row in groups.get((table, ("", *key[1:])), ()))
-            found += [row for row in rows if row["mw"]] or rows[: bool(hides)]
+            hides = key[0] and any(row.get("mw") for row in groups.get((table, ("", *key[1:])), ()))
+            found += [row for row in rows if row.get("mw") != 0] or rows[: bool(hides)]
     blank = {**dict.fromkeys(_COLUMNS), "side": "sell", "product": "energy"}
     return [blank | {name: cell for name, cell in row.items() if name not in BLOCK_KEYS} for row in found]
 
@@ -81,7 +81,7 @@ class BookFiles:
                 *live.token_holders,
                 *self._written,
             }
-            self._stale |= {filing.participant for filing in live.book if filing.table in ORDER_TABLES}
+            self._stale |= {filing.participant for filing in live.book if filing.holds_orders}
         for participant in sorted(self._stale)[:_AT_A_TIME]:
             self.write(participant, rules)
         return bool(self._stale)

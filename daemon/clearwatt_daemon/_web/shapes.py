@@ -34,8 +34,8 @@ class Step(BaseModel, extra="allow"):
     period: str | None = Field(description="Null for a standing bid.")
     side: Literal["sell", "buy"]
     product: str
-    mw: float
-    price: float
+    mw: float | None
+    price: float | None
     entry: int | None = Field(
         description="That of its file's receipt. Null for a bid in the market's own files."
     )
@@ -44,7 +44,7 @@ class Step(BaseModel, extra="allow"):
 class Book(BaseModel):
     format: Literal[1]
     participant: str
-    bids: list[Step] = Field(description="The rows of a block order also have `block`.")
+    bids: list[Step] = Field(description="A block's rows also have `block`. A complex order's have no `mw`.")
 
 
 class OwnResult(BaseModel, extra="allow"):
