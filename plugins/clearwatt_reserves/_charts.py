@@ -28,6 +28,7 @@ def charts(inputs: Inputs, result: Result) -> Iterator[Chart]:
         else:
             grid = rows.pivot_table("mw", "period", "unit").reindex(periods)
             marks = [Bars(unit, periods, grid[unit]) for unit in largest.index]
+            title += f": {largest.index[0]} alone" * (len(marks) == 1)
             yield Chart(title, marks, "period", "MW", stacked=True)
 
 
