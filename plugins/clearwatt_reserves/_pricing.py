@@ -62,38 +62,45 @@ def _worth_of_one_mw(clearing: Clearing, solver: Solver) -> sparse.csr_array:
 def _counted_alike(clearing: Clearing, solver: Solver) -> pd.DataFrame:
     """The `factor` of each `row` that is written on units' reserve, and counts a `cell`'s offers alike.
 
-    A row that only holds one unit back is that unit's own limit, even if it has no rival there.
+    The unit that a row is written for is left aside. A row that only holds one unit back is that unit's own
+    limit, even if it has no rival there.
     """
-    problem, steps, zones, program = (
-        clearing.outcome.problem,
-        clearing.steps,
-        zones_of(clearing.inputs),
-        solver.program,
+    offers, rows, program = _offers(clearing), _shared_rows(clearing.outcome.problem, solver), solver.program
+    found = program.matrix[rows["row"].to_numpy()][:, offers["column"].to_numpy()].tocoo()
+    terms = pd.concat(
+        [rows.iloc[found.row].reset_index(drop=True), offers.iloc[found.col].reset_index(drop=True)], axis=1
     )
+    terms = terms.assign(factor=found.data)[terms["unit"] != terms["for_unit"]]
+    helps = np.isfinite(
+        np.where(terms["factor"] > 0, program.row_lower[terms["row"]], program.row_upper[terms["row"]])
+    )
+    terms = terms[helps | (terms.groupby("row")["unit"].transform("nunique") > 1)]
+    sums = (
+        terms.groupby(["row", "cell", "for_unit"])["factor"]
+        .agg(factor="min", most="max", count="size")
+        .reset_index()
+    )
+    aside = offers.value_counts(["cell", "unit"]).reindex(
+        pd.MultiIndex.from_frame(sums[["cell", "for_unit"]]), fill_value=0
+    )
+    has_all = sums["count"] + aside.to_numpy() == np.bincount(offers["cell"])[sums["cell"]]
+    return sums[(sums["factor"] == sums["most"]) & has_all]
+
+
+def _offers(clearing: Clearing) -> pd.DataFrame:
+    problem, steps, zones = clearing.outcome.problem, clearing.steps, zones_of(clearing.inputs)
     product = problem.labels(PRODUCT).get_indexer(pd.Index(steps.product, dtype=object))
-    offers = np.flatnonzero((product >= 0) & (steps.mw > 0))
-    cell = ((product * zones.count + zones.of_unit[steps.unit]) * len(clearing.periods) + steps.period)[
-        offers
-    ]
-    rows = np.concatenate([np.zeros(0, np.intp), *(solver.rows(name)[0] for name in _shared_rules(problem))])
-    found = program.matrix[:, problem.variables["accepted"].columns[offers]][rows].tocoo()
-    terms = pd.DataFrame(
-        {
-            "row": rows[found.row],
-            "cell": cell[found.col],
-            "unit": steps.unit[offers][found.col],
-            "factor": found.data,
-        }
-    )
-    open_side = np.where(found.data > 0, program.row_lower[terms["row"]], program.row_upper[terms["row"]])
-    terms = terms[np.isfinite(open_side) | (terms.groupby("row")["unit"].transform("nunique") > 1)]
-    sums = terms.groupby(["row", "cell"])["factor"].agg(factor="min", most="max", count="size").reset_index()
-    return sums[(sums["factor"] == sums["most"]) & (sums["count"] == np.bincount(cell)[sums["cell"]])]
+    cell = (product * zones.count + zones.of_unit[steps.unit]) * len(clearing.periods) + steps.period
+    offers = pd.DataFrame({"column": problem.variables["accepted"].columns, "cell": cell, "unit": steps.unit})
+    return offers[(product >= 0) & (steps.mw > 0)]
 
 
-def _shared_rules(problem: Problem) -> list[str]:
-    return [
-        name
-        for name, rule in problem.constraints.items()
-        if name != _TOTALS and {"unit", "bid_step"}.isdisjoint(rule.dims)
-    ]
+def _shared_rows(problem: Problem, solver: Solver) -> pd.DataFrame:
+    """The rows that may hold several units' reserve, each with the unit that it is written for, or -1."""
+    parts = [np.zeros((2, 0), dtype=np.intp)]
+    for name, rule in problem.constraints.items():
+        is_per_unit, (rows, cells) = "unit" in rule.dims, solver.rows(name)
+        if name != _TOTALS and "bid_step" not in rule.dims and not (rule.builtin and is_per_unit):
+            units = np.unravel_index(cells, rule.shape)[rule.dims.index("unit")] if is_per_unit else -1
+            parts.append(np.array(np.broadcast_arrays(rows, units)))
+    return pd.DataFrame(np.hstack(parts).T, columns=["row", "for_unit"])

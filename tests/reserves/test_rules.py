@@ -81,6 +81,15 @@ def test_a_users_rule_on_reserve_is_in_the_price_but_a_units_own_limit_is_not(ma
     assert prices(market(UP + f"constraints:\n  own: {rule}", **tables).run()) == [price]
 
 
+def test_a_users_cover_for_each_unit_by_the_others_is_in_the_price(market):
+    rule = "constraints: {cover: sum(reserve_held) - reserve_held >= output}"
+    bids = TABLES["bids"] + "\nGas,up,80,5"
+    result = market(
+        UP + rule, **TABLES | {"bids": bids, "demand": "mw\n40", "reserve_requirements": "product,mw"}
+    ).run()
+    assert (column(result, "reserves", "mw"), prices(result)) == ([40], [5])
+
+
 def test_on_a_network_zones_group_buses_and_lines_may_fail(market):
     result = market(UP + "network:\nsurvivability: {line_outages: all}", **GRID).run()
     assert (result.objective, prices(result)) == (1070, [1, 4, 4])
