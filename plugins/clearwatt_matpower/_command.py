@@ -6,7 +6,10 @@ from typing import Annotated, Literal
 
 import typer
 
+from clearwatt import InputError
 from clearwatt.cli import OutOption
+
+_STEPS = 20
 
 
 class DcModel(StrEnum):
@@ -22,21 +25,29 @@ def matpower(
     ] = DcModel.MATPOWER,
     steps: Annotated[
         int, typer.Option(min=1, max=1000, metavar="N", help="The number of steps for a quadratic cost.")
-    ] = 20,
+    ] = _STEPS,
     zero_rate_c: Annotated[
         Literal["rate-a", "unlimited"],
         typer.Option(
             help="The emergency rating of a branch whose rate C is 0. The format means `unlimited`."
         ),
     ] = "rate-a",
+    sloped: Annotated[
+        bool, typer.Option("--sloped", help="Offer quadratic costs exactly, as sloped steps.")
+    ] = False,
 ) -> None:
     """Make a market with a network from a MATPOWER case."""
     from clearwatt.api import read_file, write_folder
     from clearwatt_matpower._case import read_case
     from clearwatt_matpower._market import market_files
 
+    if sloped and steps != _STEPS:
+        raise InputError("--steps and --sloped cannot be used together: a sloped step is exact as it is")
     files, notes = market_files(
-        read_case(read_file(file), str(file)), dc_model.value, steps, zero_rate_c == "unlimited"
+        read_case(read_file(file), str(file)),
+        dc_model.value,
+        None if sloped else steps,
+        zero_rate_c == "unlimited",
     )
     write_folder(out, files)
     print("\n".join([f"Wrote {', '.join(files)} to {out}", *notes]))

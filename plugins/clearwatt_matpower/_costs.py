@@ -24,9 +24,12 @@ class Curve:
     fixed_cost: float
     error: float
     """The most by which it differs from the case's cost, between the generator's limits."""
+    rise_per_mw: float = 0.0
+    """How the price rises along a stretch. Its own price is that at its middle."""
 
 
-def cost_curve(gencost: Matrix, row: int, lowest: float, highest: float, steps: int) -> Curve:
+def cost_curve(gencost: Matrix, row: int, lowest: float, highest: float, steps: int | None) -> Curve:
+    """With no number of `steps`, a quadratic cost is kept as it is."""
     model, count = gencost["model"][row], int(gencost["count"][row])
     size = 2 * count if model == _PIECEWISE else count
     data = gencost.cells[row, 4 : 4 + size]
@@ -51,6 +54,11 @@ def cost_curve(gencost: Matrix, row: int, lowest: float, highest: float, steps: 
         terms = np.trim_zeros(data, "f")
         if len(terms) > 3:
             raise refusal("is of a higher degree than quadratic")
+        if steps is None and len(terms) == 3 and terms[0] > 0:
+            points = np.unique([min(lowest, 0.0), 0.0, max(highest, 0.0)])
+            prices = terms[1] + terms[0] * (points[:-1] + points[1:])
+            return Curve(points, prices, float(terms[2]), 0.0, 2 * float(terms[0]))
+        steps = steps or 1
         points = np.unique(np.linspace(lowest, highest, steps + 1 if len(terms) == 3 else 2))
         costs = np.polyval(terms, points)
         error = float(terms[0]) * ((highest - lowest) / steps) ** 2 / 4 if len(terms) == 3 else 0.0

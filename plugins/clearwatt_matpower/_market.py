@@ -40,7 +40,7 @@ expressions:
 
 
 def market_files(
-    case: Case, dc_model: str, steps: int, zero_is_unlimited: bool = False
+    case: Case, dc_model: str, steps: int | None, zero_is_unlimited: bool = False
 ) -> tuple[dict[str, bytes | str], list[str]]:
     bus, live = case.matrices["bus"], _in_service(case)
     units, bids, error = _offers(case, live["gen"], steps)
@@ -57,7 +57,7 @@ def market_files(
     if live["dcline"].any():
         tables["dc_lines"] = dc_lines_table(case, live["dcline"])
     notes = [_MODELS[dc_model], "Every generator in service stays on. Shunt conductance counts as load."]
-    if error >= 0.005:
+    if error >= 0.005 and steps:
         notes.append(
             f"Costs are approximated by steps ({steps} equal ones for a quadratic cost), "
             f"which overstate the total by at most {error:,.2f} an hour."
@@ -81,7 +81,8 @@ def market_files(
         *(f"# {line}\n" for note in notes for line in textwrap.wrap(note, 108)),
         "data:\n",
         *(f"  {name}: {entry}\n" for name, entry in data.items()),
-        f"auction:\nnetwork:\n  base_mva: {case.base_mva!r}\n",
+        "auction:\n" if steps else "auction:\n  sloped_steps: true\n",
+        f"network:\n  base_mva: {case.base_mva!r}\n",
         f"constraints:\n{rules}" if rules else "",
         _FIXED_COSTS if units["fixed_cost"].any() else "",
     ]
@@ -104,7 +105,9 @@ def _in_service(case: Case) -> dict[str, NDArray[np.bool_]]:
     return live
 
 
-def _offers(case: Case, live: NDArray[np.bool_], steps: int) -> tuple[pd.DataFrame, pd.DataFrame, float]:
+def _offers(
+    case: Case, live: NDArray[np.bool_], steps: int | None
+) -> tuple[pd.DataFrame, pd.DataFrame, float]:
     """The units, their bids, and the most by which the bids overstate the costs."""
     gen, gencost = case.matrices["gen"], case.matrices["gencost"]
     if len(gencost) not in (len(gen), 2 * len(gen)):
@@ -118,11 +121,15 @@ def _offers(case: Case, live: NDArray[np.bool_], steps: int) -> tuple[pd.DataFra
         curve = cost_curve(gencost, row, lowest, highest, steps)
         units.append((name, bus, max(highest, -lowest), lowest, highest, round(curve.fixed_cost, 8) + 0.0))
         for start, mw, price in zip(curve.points, np.diff(curve.points), curve.prices, strict=False):
-            bids.append((name, "buy" if start < 0 else "sell", round(mw, 10), round(price, 10)))
+            side, reach = ("buy", -mw / 2) if start < 0 else ("sell", mw / 2)
+            ends = (round(price + way * reach * curve.rise_per_mw, 10) for way in (-1, 1))
+            bids.append((name, side, round(mw, 10), *ends))
         error += curve.error
     return (
         pd.DataFrame(units, columns=["unit", "bus", "max_mw", "least_mw", "greatest_mw", "fixed_cost"]),
-        pd.DataFrame(bids, columns=["unit", "side", "mw", "price"]),
+        pd.DataFrame(bids, columns=["unit", "side", "mw", "price", "price_to"]).drop(
+            columns=["price_to"] if steps else []
+        ),
         error,
     )
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import NamedTuple
@@ -20,6 +21,7 @@ class _Field(NamedTuple):
     start: int
     end: int
     pattern: str
+    kind: type = str
 
 
 _WHOLE, _DECIMAL = r" *[0-9]+", r" *[0-9]+(\.[0-9]+)?"
@@ -27,16 +29,23 @@ _HEADS = {
     "order": _Field(0, 10, _WHOLE),
     "unit": _Field(15, 22, r" *\S.*"),
     "side": _Field(52, 53, "[VC]"),
-    "fixed_income": _Field(54, 71, _DECIMAL),
+    "fixed_income": _Field(54, 71, _DECIMAL, float),
 }
 _DETAILS = {
     "order": _Field(0, 10, _WHOLE),
-    "period": _Field(15, 18, r" *[1-9][0-9]*"),
-    "block": _Field(18, 20, _WHOLE),
-    "price": _Field(24, 41, r" *-?[0-9]+(\.[0-9]+)?"),
-    "mw": _Field(41, 48, _DECIMAL),
-    "minimum_mw": _Field(48, 55, _DECIMAL),
+    "period": _Field(15, 18, r" *[1-9][0-9]*", int),
+    "block": _Field(18, 20, _WHOLE, int),
+    "price": _Field(24, 41, r" *-?[0-9]+(\.[0-9]+)?", float),
+    "mw": _Field(41, 48, _DECIMAL, float),
+    "minimum_mw": _Field(48, 55, _DECIMAL, float),
 }
+_ZONE = {"zone": _Field(78, 80, _WHOLE, int)}
+_BLOCK_TERMS = {
+    "exclusive_group": _Field(22, 24, _WHOLE, int),
+    "least_share": _Field(55, 60, _DECIMAL, float),
+}
+_FIELDS = _HEADS | _DETAILS | _ZONE | _BLOCK_TERMS
+_WIDTHS = {"CAB": 94, "DET": 60}
 _NAME = re.compile(r"(CAB|DET)(?![a-z])", re.IGNORECASE)
 _MOST_HOURS = 25
 _LINES_REPORTED = 20
@@ -46,33 +55,63 @@ def is_order_file(path: Path) -> bool:
     return bool(_NAME.match(path.name))
 
 
-def read_orders(path: Path) -> Day:
+@dataclass(frozen=True, eq=False)
+class OrderBook:
+    path: Path
+    day: date
+    periods: int
+    steps: pd.DataFrame
+    """The lines of DET, by their numbers, each with the fields and the `line` of its order in CAB."""
+    notes: tuple[str, ...]
+
+    @property
+    def title(self) -> str:
+        return f"OMIE's orders for {self.day}, in EUR/MWh."
+
+    @property
+    def quarter_hourly(self) -> bool:
+        return self.periods > _MOST_HOURS
+
+    def refuse_steps(self, wrong: pd.Series, message: str, field: str) -> None:
+        _refuse(wrong.index[wrong], _sibling(self.path, "DET"), message, _FIELDS[field].start + 1)
+
+    def refuse_orders(self, wrong: pd.Series, message: str, field: str) -> None:
+        lines = pd.Index(self.steps["line"][wrong].unique())
+        _refuse(lines, _sibling(self.path, "CAB"), message, _FIELDS[field].start + 1)
+
+
+def read_book(path: Path, *, whole: bool = False) -> OrderBook:
+    """With `whole`, the zones and the terms of blocks are read too, and no line may have further fields."""
     day = _delivery_day(path)
     head_path, detail_path = _sibling(path, "CAB"), _sibling(path, "DET")
-    heads, details = _fields(head_path, _HEADS), _fields(detail_path, _DETAILS)
-    _refuse(heads[heads["order"].duplicated()], head_path, "this order has a line already")
-    _refuse(
-        details[~details["order"].isin(heads["order"])], detail_path, f"this order is not in {head_path.name}"
-    )
-    numeric = {"period": int, "block": int} | dict.fromkeys(
-        ("price", "mw", "minimum_mw", "fixed_income"), float
-    )
-    steps = details.merge(heads, on="order").astype(numeric)
-    quarter_hourly = bool(steps["period"].max() > _MOST_HOURS)
-    periods = _hours_of(day) * (4 if quarter_hourly else 1)
-    beyond, in_block = steps["period"] > periods, steps["block"] > 0
-    kept = steps[~beyond & ~in_block]
+    heads = _fields(head_path, _HEADS | (_ZONE if whole else {}), whole)
+    details = _fields(detail_path, _DETAILS | (_BLOCK_TERMS if whole else {}), whole)
+    _refuse(heads.index[heads["order"].duplicated()], head_path, "this order has a line already")
+    is_known = details["order"].isin(heads["order"])
+    _refuse(details.index[~is_known], detail_path, f"this order is not in {head_path.name}")
+    steps = details.join(heads.reset_index(names="line").set_index("order"), on="order")
+    steps = steps.astype({name: _FIELDS[name].kind for name in _FIELDS if name in steps})
+    periods = _hours_of(day) * (4 if steps["period"].max() > _MOST_HOURS else 1)
+    beyond = steps["period"] > periods
+    notes = (f"{beyond.sum():,} steps name a period after the day's {periods}, and are left out.",)
+    kept = steps.assign(side=steps["side"].map(SIDES))[~beyond]
+    return OrderBook(path, day, periods, kept, notes if beyond.any() else ())
+
+
+def read_orders(path: Path) -> Day:
+    """The simple steps alone, in one zone."""
+    book = read_book(path)
+    in_block = book.steps["block"] > 0
+    kept = book.steps[~in_block]
     conditional = kept["order"][(kept["fixed_income"] > 0) | (kept["minimum_mw"] > 0)].nunique()
     notes = {
-        f"{beyond.sum():,} steps name a period after the day's {periods}, and are left out.": beyond.any(),
-        f"The {(in_block & ~beyond).sum():,} steps of block orders are left out.": (in_block & ~beyond).any(),
+        f"The {in_block.sum():,} steps of block orders are left out.": in_block.any(),
         f"The minimum incomes and volumes of {conditional:,} orders are left out.": conditional,
         "Spain and Portugal clear as one zone, with no trade with France, so prices differ from those "
         "published.": True,
     }
-    bids = kept.assign(side=kept["side"].map(SIDES))[["unit", "period", "side", "mw", "price"]]
-    told = tuple(note for note, holds in notes.items() if holds)
-    return Day(f"OMIE's orders for {day}, in EUR/MWh.", bids, quarter_hourly, told)
+    told = (*book.notes, *(note for note, holds in notes.items() if holds))
+    return Day(book.title, kept[["unit", "period", "side", "mw", "price"]], book.quarter_hourly, told)
 
 
 def _sibling(path: Path, kind: str) -> Path:
@@ -94,7 +133,7 @@ def _hours_of(day: date) -> int:
     return round(((start + timedelta(days=1)).timestamp() - start.timestamp()) / 3600)
 
 
-def _fields(path: Path, fields: Mapping[str, _Field]) -> pd.DataFrame:
+def _fields(path: Path, fields: Mapping[str, _Field], whole: bool) -> pd.DataFrame:
     """The fields as text, with each line's number as the index."""
     content = read_file(path)
     try:
@@ -106,14 +145,22 @@ def _fields(path: Path, fields: Mapping[str, _Field]) -> pd.DataFrame:
     lines = lines[~lines.str.strip().isin(["", "*"])]
     if lines.empty:
         raise InputError("the file is empty", Position(str(path)))
-    if mistakes := list(_misfits(lines, path, fields)):
+    mistakes, kind = list(_misfits(lines, path, fields)), path.name[:3].upper()
+    widths = lines.str.rstrip().str.len()
+    if whole and (widths.min() > _WIDTHS[kind] or (mistakes and widths.max() < _WIDTHS[kind])):
+        message = (
+            f"`{path.name}` is in an unknown layout: its lines have {widths.max()} characters, "
+            f"and those of {kind} in the layout of June 2025 have {_WIDTHS[kind]}"
+        )
+        raise InputError(message, Position(str(path)))
+    if mistakes:
         raise InputError(mistakes)
     return pd.DataFrame({name: lines.str[f.start : f.end].str.strip() for name, f in fields.items()})
 
 
 def _misfits(lines: pd.Series, path: Path, fields: Mapping[str, _Field]) -> Iterator[Mistake]:
     """The lines that are wrong in the first field that is wrong anywhere."""
-    for name, (start, end, pattern) in fields.items():
+    for name, (start, end, pattern, _) in fields.items():
         wrong = lines[~lines.str[start:end].str.fullmatch(pattern) | (lines.str.len() < end)]
         for number, line in wrong.head(_LINES_REPORTED).items():
             message = f"characters {start + 1} to {end} must hold the {name.replace('_', ' ')}"
@@ -127,6 +174,8 @@ def _misfits(lines: pd.Series, path: Path, fields: Mapping[str, _Field]) -> Iter
             return
 
 
-def _refuse(rows: pd.DataFrame, path: Path, message: str) -> None:
-    if len(rows):
-        raise InputError(Mistake(message, Position(str(path), line)) for line in rows.index[:_LINES_REPORTED])
+def _refuse(lines: pd.Index, path: Path, message: str, column: int = 0) -> None:
+    if len(lines):
+        raise InputError(
+            Mistake(message, Position(str(path), line, column)) for line in lines[:_LINES_REPORTED]
+        )
