@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clearwatt.api import Floats, Inputs, lacking
+from clearwatt_auction._settings import AuctionSettings
 from clearwatt_auction.hooks import KEEPS_MERIT_ORDER
 
 
@@ -51,7 +52,18 @@ def ratings(inputs: Inputs) -> Floats:
     return np.asarray(most)
 
 
-def may_be_held_back(inputs: Inputs) -> NDArray[np.bool_]:
+def free_steps(inputs: Inputs) -> NDArray[np.bool_]:
+    """The steps of energy that are sure to answer to the price at their place alone."""
+    bids = inputs.tables["bids"]
+    if not has_only_standard_rules(inputs):
+        return np.zeros(len(bids), dtype=bool)
+    is_held = _may_be_held_back(inputs)[inputs.codes("bids", "unit"), inputs.codes("bids", "period")]
+    if inputs.settings(AuctionSettings).complex_orders:
+        is_held |= inputs.parameters["in_complex_order"].values > 0
+    return np.asarray(~is_held & (bids.numbers("mw") > 0) & (bids.labels("product") == "energy"))
+
+
+def _may_be_held_back(inputs: Inputs) -> NDArray[np.bool_]:
     """By unit and period, whether something other than the price may limit what a unit trades."""
     offered = {"sell": on_grid(inputs, "contracts", inputs.tables["contracts"].numbers("mw"))}
     offered["buy"] = np.zeros_like(offered["sell"])

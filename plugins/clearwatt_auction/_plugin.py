@@ -32,12 +32,14 @@ def clearwatt_extensions() -> list[Extension]:
 @hookimpl
 def clearwatt_strategies() -> list[Strategy]:
     from clearwatt_auction._blocks.search import without_losing_blocks
+    from clearwatt_auction._curves.search import over_curves
     from clearwatt_auction._slopes.search import with_exact_slopes, with_slopes_held
     from clearwatt_auction._stakes import with_stakes
     from clearwatt_auction._storage.modes import with_modes_last
 
     # Within a layer, a later name wraps an earlier one.
     return [
+        Strategy("curves", "auction", over_curves),
         Strategy("exact_slopes", "auction", with_exact_slopes),
         Strategy("storage_modes", "auction", with_modes_last),
         Strategy("stakes", "auction", with_stakes, "outer"),

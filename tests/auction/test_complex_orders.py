@@ -9,6 +9,7 @@ from auction.markets import dispatch, earnings, lines, prices
 from clearwatt import InputError, VerificationError
 from clearwatt.api import verify
 from clearwatt.testing import column
+from clearwatt_auction._curves import curve, search
 
 ON = "auction: {complex_orders: true}\nsolver: {gap: 0}"
 # K saves 40 x 30, which is more than its fixed term. But with it on, its own step sets the price.
@@ -132,7 +133,11 @@ def test_the_shares_of_an_exclusive_group_may_sum_to_one(market):
 
 @pytest.mark.parametrize("sloped", [False, True])
 @pytest.mark.parametrize("seed", SEEDS)
-def test_the_acceptance_and_its_prices_are_those_that_enumeration_finds(market, seed, sloped):
+def test_the_acceptance_and_its_prices_are_those_that_enumeration_finds(market, monkeypatch, seed, sloped):
+    if seed % 4 > 1:
+        monkeypatch.setattr(search, "FEWEST_STEPS", 1)
+        monkeypatch.setattr(curve, "_FIRST_LEVELS", 2)
+        monkeypatch.setattr(curve, "_AWAY", np.zeros(0, dtype=int))
     orders, choice = Orders(seed, sloped), "midpoint" if seed % 2 else "least"
     settings = f"complex_orders: true, sloped_steps: true, price_choice: {choice}"
     result = market(f"auction: {{{settings}}}\nsolver: {{gap: 0}}", **orders.tables()).run()

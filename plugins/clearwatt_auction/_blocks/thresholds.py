@@ -17,7 +17,7 @@ from scipy import sparse
 
 from clearwatt.api import Floats, Indices, Inputs, Problem, Rows, Solver
 from clearwatt_auction._blocks.conditional import ConditionalOrders, switches
-from clearwatt_auction._other_rules import has_only_standard_rules, may_be_held_back
+from clearwatt_auction._other_rules import free_steps
 from clearwatt_auction._places import places_of
 from clearwatt_auction._prepare import period_hours
 from clearwatt_auction._slopes.table import last_prices
@@ -63,7 +63,7 @@ class _RowList:
 class Thresholds:
     def __init__(self, problem: Problem, solver: Solver, orders: ConditionalOrders, excused: Indices) -> None:
         inputs, self._solver, self._excused = problem.inputs, solver, excused
-        self._curves = _curves(problem, ~orders.steps) if has_only_standard_rules(inputs) else {}
+        self._curves = _curves(problem)
         self._orders, self._accepted = orders, switches(problem)
         self._cells = _cells(inputs, orders.unit[:, None], np.arange(orders.offered.shape[1]))
         self._trades, self._fixed = orders.offered > 0, orders.fixed_term / period_hours(inputs)
@@ -146,13 +146,13 @@ def _cells(inputs: Inputs, unit: Indices, period: Indices) -> Indices:
     return np.asarray(places_of(inputs).of("units")[unit] * len(inputs.sets["period"]) + period)
 
 
-def _curves(problem: Problem, among: NDArray[np.bool_]) -> dict[int, _Curve]:
+def _curves(problem: Problem) -> dict[int, _Curve]:
     inputs, bids = problem.inputs, problem.inputs.tables["bids"]
-    at, mw = (inputs.codes("bids", "unit"), inputs.codes("bids", "period")), bids.numbers("mw")
-    cell, ends = _cells(inputs, *at), np.array([bids.numbers("price"), last_prices(inputs)])
-    free = np.flatnonzero(
-        among & ~may_be_held_back(inputs)[at] & (mw > 0) & (bids.labels("product") == "energy")
+    cell, mw = (
+        _cells(inputs, inputs.codes("bids", "unit"), inputs.codes("bids", "period")),
+        bids.numbers("mw"),
     )
+    free, ends = np.flatnonzero(free_steps(inputs)), np.array([bids.numbers("price"), last_prices(inputs)])
     free, sign = free[np.argsort(cell[free], stable=True)], np.where(bids.labels("side") == "sell", 1.0, -1.0)
     return {
         int(cell[steps[0]]): _Curve(

@@ -15,7 +15,7 @@ from scipy import sparse
 from clearwatt.api import Floats, Indices, Outcome, Problem, Rows, Solution, Solver, Squares
 from clearwatt_auction._settings import AuctionSettings
 
-_TANGENTS = "slope_tangents"
+TANGENTS = "slope_tangents"
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,11 +58,11 @@ class SlopeCosts:
         return flat
 
     def has_tangents(self, solver: Solver) -> bool:
-        return bool(np.isfinite(solver.program.row_lower[solver.rows(_TANGENTS)[0]]).any())
+        return bool(np.isfinite(solver.program.row_lower[solver.rows(TANGENTS)[0]]).any())
 
     def add_tangents(self, solver: Solver, mw: Floats) -> None:
         """Bounds each cost by its tangent at some MW, unless the bound there is exact already."""
-        (rows, steps), program, room = solver.rows(_TANGENTS), solver.program, self.at(mw)
+        (rows, steps), program, room = solver.rows(TANGENTS), solver.program, self.at(mw)
         point = np.zeros(len(program.cost))
         point[self.accepted], point[self.cost] = mw, room
         np.minimum.at(room, steps, program.matrix[rows] @ point - program.row_lower[rows])
@@ -70,11 +70,11 @@ class SlopeCosts:
             factors = np.concatenate([np.ones(len(new)), -(self.steepness * mw)[new]])
             cells = np.tile(np.arange(len(new)), 2), np.concatenate([self.cost[new], self.accepted[new]])
             matrix = sparse.csr_array((factors, cells), (len(new), len(point)))
-            solver.add_rows(Rows(_TANGENTS, matrix, -self.at(mw)[new], np.full(len(new), np.inf), new))
+            solver.add_rows(Rows(TANGENTS, matrix, -self.at(mw)[new], np.full(len(new), np.inf), new))
 
     def hold(self, solver: Solver, values: Floats) -> None:
         mw = values[self.accepted]
-        solver.set_row_bounds(solver.rows(_TANGENTS)[0], -np.inf, np.inf)
+        solver.set_row_bounds(solver.rows(TANGENTS)[0], -np.inf, np.inf)
         solver.set_bounds(self.accepted, mw, mw)
         solver.set_bounds(self.cost, self.at(mw), self.at(mw))
 
@@ -88,7 +88,7 @@ class SlopeCosts:
 
     def _without_costs(self, solver: Solver) -> Solver:
         plain = solver.copy()
-        plain.set_row_bounds(plain.rows(_TANGENTS)[0], -np.inf, np.inf)
+        plain.set_row_bounds(plain.rows(TANGENTS)[0], -np.inf, np.inf)
         plain.set_costs(self.cost, 0.0)
         plain.set_bounds(self.cost, 0.0, np.inf)
         if self.is_continuous:

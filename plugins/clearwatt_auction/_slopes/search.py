@@ -13,6 +13,7 @@ import numpy as np
 
 from clearwatt import SolverError
 from clearwatt.api import Problem, Solution, Solver, progress
+from clearwatt_auction._curves.search import steps_in_curves
 from clearwatt_auction._slopes.costs import SlopeCosts, slope_costs
 
 _MAX_ROUNDS = 100
@@ -25,7 +26,8 @@ def with_exact_slopes(problem: Problem, solver: Solver, proceed: Callable[[], So
         return proceed()
     if not solver.program.integer.any():
         return costs.optimum(solver)
-    if not costs.has_tangents(solver):
+    in_curves = problem.variables["accepted"].columns[steps_in_curves(problem)]
+    if not (costs.has_tangents(solver) or np.isin(costs.accepted, in_curves).all()):
         if (relaxed := costs.optimum(solver.relaxed())).found:
             costs.add_tangents(solver, relaxed.values[costs.accepted])
         for share in np.linspace(0, 1, 5) if len(costs.accepted) <= _FEW_STEPS else ():
