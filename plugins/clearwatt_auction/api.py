@@ -1,5 +1,6 @@
 """What a plugin needs in order to build on the auction, beyond `clearwatt_auction.hooks`."""
 
+from clearwatt_auction._checks.money import awarded_costs
 from clearwatt_auction._checks.prices import price_faults
 from clearwatt_auction._clearing import Clearing, Steps
 from clearwatt_auction._places import PlaceMap, places_of
@@ -14,6 +15,7 @@ from clearwatt_auction._pricing.shadows import shadow_prices
 from clearwatt_auction._report import priced
 from clearwatt_auction._settings import AuctionSettings
 from clearwatt_auction._settlement.money import Payment, decimal, to_cents, worth
+from clearwatt_auction._slopes.table import prices_at
 from clearwatt_auction._standing import in_every_period
 
 __all__ = [
@@ -25,6 +27,7 @@ __all__ = [
     "PlaceMap",
     "Prices",
     "Steps",
+    "awarded_costs",
     "decimal",
     "fallback_prices",
     "in_every_period",
@@ -36,6 +39,7 @@ __all__ = [
     "places_of",
     "price_faults",
     "priced",
+    "prices_at",
     "pricing_rule",
     "shadow_prices",
     "to_cents",

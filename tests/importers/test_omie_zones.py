@@ -6,7 +6,7 @@ from clearwatt.testing import column, run_command
 
 HEADER = (
     "OMIE - Mercado de electricidad;;;21/06/2025;;;;;\n\nPeriodo;Fecha;Frontera;Capacidad importación;"
-    "Ocupación Importación;Capacidad libre de importación;Capacidad exportación;Ocupación exportación;Libre;\n"
+    "Ocupación Importación;Capacidad libre de importación;Capacidad exportación;Ocupación exportación;L;\n"
 )
 
 

@@ -7,8 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from clearwatt import Result
+from clearwatt.api import Floats, Inputs
 from clearwatt_auction._checks.dues import Lines, commitment_costs, dues
-from clearwatt_auction._checks.published import Published, each
+from clearwatt_auction._checks.published import MisshapenError, Published, each
 from clearwatt_auction._other_rules import is_changed
 from clearwatt_auction._settlement.parties import OPERATOR
 
@@ -54,15 +56,27 @@ def _differences(published: Published, item: str, stated: Lines, due: Lines) -> 
     )
 
 
-def _wrong_cost(published: Published) -> Iterator[str]:
-    stated = published.result.values.get("bid_cost")
-    if stated is None:
-        return
+def awarded_costs(inputs: Inputs, result: Result) -> Floats:
+    """The terms of `bid_cost` that follow from a result's awards, for a section that adds its own to them."""
+    try:
+        return _costs(Published(inputs, result))
+    except MisshapenError:  # The auction's own check tells of it.
+        return np.full(1, np.nan)
+
+
+def _costs(published: Published) -> Floats:
     per_hour = [rows.sign * rows.taken * rows.price for rows in (published.steps, published.blocks)]
     per_hour.append(published.unserved[1] * (published.settings.shortage_price or 0.0))
     fixed = [costs.ravel() for costs in commitment_costs(published).values()]
     fixed.append(published.complex_orders.fixed_term[published.complex_accepted])
-    terms = np.concatenate([np.concatenate(per_hour) * published.hours, *fixed])
+    return np.concatenate([np.concatenate(per_hour) * published.hours, *fixed])
+
+
+def _wrong_cost(published: Published) -> Iterator[str]:
+    stated = published.result.values.get("bid_cost")
+    if stated is None:
+        return
+    terms = _costs(published)
     dearest = max(np.abs(published.steps.price).max(initial=0), published.settings.shortage_price or 0)
     if not abs(terms.sum() - stated) <= _ROUNDING + 1e-7 * (np.abs(terms).sum() + dearest * published.hours):
         yield f"`bid_cost` is {stated:.2f}, but the awards cost {terms.sum():.2f}"
