@@ -56,6 +56,12 @@ class Folder:
     def publish_file(self, path: Path, content: bytes) -> None:
         with self._staged(path) as staged:
             _write(staged, content)
+        sync_folder(path.parent)
+
+    def replace_file(self, path: Path, content: bytes) -> None:
+        """Readers see it whole, but it is not synced: it is for what every start writes again."""
+        with self._staged(path) as staged:
+            staged.write_bytes(content)
 
     def own_folder(self, kind: Path, participant: str) -> Path:
         if (path := kind / participant).is_symlink():
@@ -75,6 +81,7 @@ class Folder:
                 for name, content in files.items():
                     _write(staged / name, content)
                 sync_folder(staged)
+            sync_folder(path.parent)
         except OSError:
             if not path.is_dir():  # Otherwise `replay` or `correct` has just published the same files.
                 raise
@@ -91,7 +98,6 @@ class Folder:
             shutil.rmtree(staged, ignore_errors=True)
             staged.unlink(missing_ok=True)
             raise
-        sync_folder(path.parent)
 
 
 def sync_folder(path: Path) -> None:

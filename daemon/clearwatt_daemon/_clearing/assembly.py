@@ -11,7 +11,7 @@ from clearwatt import Market
 from clearwatt.api import Snapshot, State, Table, TableSchema, table_of_frame
 from clearwatt_daemon._clearing.blocks import blocks_in_market
 from clearwatt_daemon._clearing.book import Filing
-from clearwatt_daemon._clearing.rows import ORDER_TABLES, Groups, Key, Row
+from clearwatt_daemon._clearing.rows import Groups, Key, Row
 from clearwatt_daemon._clearing.rulebook import Rulebook
 from clearwatt_daemon._schedule.calendar import Gate
 
@@ -65,17 +65,17 @@ def objections(rules: Rulebook, filing: Filing, key: Key, periods: set[str]) -> 
         yield f"the market no longer has the table `{filing.table}`"
     if key[0] not in periods:
         yield f"{key[0]} is no longer the start of a period"
-    for row in rows if filing.table in ORDER_TABLES else rows[:1]:
-        for name in filter(row.__contains__, rules.members):
-            if row[name] not in rules.members[name]:
-                yield f"the market no longer has the {name.replace('_', ' ')} `{row[name]}`"
-        if not filing.holds_orders:
-            continue
-        if rules.owners.get(row["unit"]) not in (None, "", filing.participant):
-            yield f"`{row['unit']}` no longer belongs to `{filing.participant}`"
-        ends = ("price", "price_to") if rules.market.schemas["bids"].column("price_to") else ("price",)
-        prices = [row[end] for end in ends if row.get("mw") and end in row]
-        if not all(settings.price_floor <= price <= settings.price_cap for price in prices):
+    for name, members in rules.members.items():
+        for gone in sorted({row[name] for row in rows if name in row} - members):
+            yield f"the market no longer has the {name.replace('_', ' ')} `{gone}`"
+    if not filing.holds_orders:
+        return
+    for unit in sorted({row["unit"] for row in rows}):
+        if rules.owners.get(unit) not in (None, "", filing.participant):
+            yield f"`{unit}` no longer belongs to `{filing.participant}`"
+    floor, cap = settings.price_floor, settings.price_cap
+    for end in ("price", "price_to") if rules.market.schemas["bids"].column("price_to") else ("price",):
+        for row in (row for row in rows if not floor <= row.get(end, floor) <= cap and row.get("mw")):
             yield f"the bid of `{row['unit']}` is outside the market's present price limits"
 
 

@@ -36,13 +36,15 @@ def grouped(rows: Iterable[Row], keys: Iterable[str]) -> Groups:
 
 def rows_of(table: Table, keys: Iterable[str]) -> list[Row]:
     """The columns that were given, and those that identify a row even where they hold a default."""
-    frame = table.to_frame().assign(**{name: table.labels(name) for name in keys})
-    names = list(frame.columns)
+    is_standard = all(map(table.schema.column, table.frame)) and table.source.header
+    frame = table.frame if is_standard else table.to_frame()
+    columns = {name: frame[name].tolist() for name in frame if not is_standard or name in table.source.header}
+    columns |= {name: table.labels(name).tolist() for name in keys}
     return [
         {
             name: cell
-            for name, cell in zip(names, cells, strict=True)
+            for name, cell in zip(columns, cells, strict=True)
             if cell == cell and cell not in ("", None)
         }
-        for cells in zip(*(frame[name].tolist() for name in names), strict=True)
+        for cells in zip(*columns.values(), strict=True)
     ]

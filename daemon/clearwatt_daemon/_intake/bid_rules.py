@@ -130,5 +130,6 @@ def beyond_capacity(sent: SentTable) -> list[Mistake]:
 
 
 def repeated_steps(sent: SentTable) -> list[Mistake]:
-    repeated = sent.table.frame.duplicated()
+    first: dict[tuple[object, ...], int] = {}
+    repeated = [first.setdefault(tuple(row.items()), n) != n for n, row in enumerate(sent.rows)]
     return sent.table.mistakes(repeated, None, "this row repeats an earlier one, and both count")

@@ -50,6 +50,8 @@ def without_strange_columns(table: Table, rules: Rulebook) -> Table:
     own = {found: name for name in rules.columns_of(table.name) if (found := table.find(name))}
     known = {*own, table.timing.until}
     strange = [name for name in table.frame if name not in known and not table.schema.column(name)]
+    if not (own or strange):
+        return table
     for name in strange:
         if not table.given("period") and holds_delivery_times(name, table.labels(name)):
             raise InputError(

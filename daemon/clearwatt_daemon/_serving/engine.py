@@ -24,7 +24,7 @@ from clearwatt_daemon._clearing.worker import Clearer
 from clearwatt_daemon._folder import Folder
 from clearwatt_daemon._intake.inbox import Inbox
 from clearwatt_daemon._ledger.ledger import Ledger
-from clearwatt_daemon._ledger.records import Draft, RefusedMarketRecord
+from clearwatt_daemon._ledger.records import Draft, Entry, RefusedMarketRecord
 from clearwatt_daemon._participants.books import BookFiles
 from clearwatt_daemon._schedule.clock import Clock
 from clearwatt_daemon._serving.events import Announcer
@@ -66,6 +66,7 @@ class Engine:
         self._refusal: Sequence[str] = ()
         self._storage_error = ""
         self._next_chores = 0.0
+        self._unpublished: list[Entry] = []
         self.inbox = Inbox(folder.inbox, clock)
         self.live = LiveState(ledger)
         self.publisher = Publisher(folder, ledger, announcer, self.live.last_entry)
@@ -113,7 +114,10 @@ class Engine:
                 return IDLE_SECONDS
             self._chores()
             wait = min(self._start_gate(), self.reception.receive_one(self.rules, self._catch_up))
-            if wait and self._books.write_some(self.rules):
+            if wait and self._unpublished:
+                self._publish(1)
+                wait = 0
+            elif wait and self._books.write_some(self.rules):
                 wait = 0
         except (OSError, OperationalError) as error:
             cause = str(getattr(error, "orig", error))
@@ -131,12 +135,18 @@ class Engine:
         self._catch_up()
 
     def _catch_up(self) -> None:
+        """In a rush of uploads, which have their receipts in their answers, the folders can wait."""
         entries = self.live.catch_up()
         self._books.note(entries)
-        if len(entries) == 1 and entries[0].kind == "file" and len(self.reception.uploads.waiting()) < 2:
-            self._books.write(
-                entries[0].record.participant, self.rules
-            )  # Its receipt may send a reader there.
+        self._unpublished += entries
+        if any(entry.kind != "file" for entry in entries):
+            self._publish(len(self._unpublished))
+        elif entries and len(self.reception.uploads.waiting()) < 2:
+            self._books.write(entries[-1].record.participant, self.rules)
+            self._publish(len(entries))
+
+    def _publish(self, count: int) -> None:
+        entries, self._unpublished = self._unpublished[:count], self._unpublished[count:]
         self.publisher.send(entries)
 
     def _chores(self) -> None:
