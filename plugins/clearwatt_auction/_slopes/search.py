@@ -17,6 +17,7 @@ from clearwatt_auction._curves.search import steps_in_curves
 from clearwatt_auction._slopes.costs import SlopeCosts, slope_costs
 
 _MAX_ROUNDS = 100
+_PROGRESS_EVERY = 5
 _FEW_STEPS = 2000
 """So few steps can afford tangents all along them from the start."""
 
@@ -66,5 +67,6 @@ def _search(costs: SlopeCosts, solver: Solver, proceed: Callable[[], Solution]) 
         )
         if best.status == "optimal" or found.status != "optimal" or len(tried) == _MAX_ROUNDS:
             return best
-        progress.info("sloped steps: best %s, bound %s", f"{best.objective:,.2f}", f"{sign * bound:,.2f}")
+        if len(tried) % _PROGRESS_EVERY == 0:
+            progress.info("sloped steps: best %s, bound %s", f"{best.objective:,.2f}", f"{sign * bound:,.2f}")
         solver.set_start(best.values)
