@@ -2,7 +2,8 @@
 
 The interval is timed in a process that has already cleared a small market, from reading its folder to the
 verified result. The days are pglib-uc's twelve of RTS-GMLC, to a 1% gap, each a whole process. Every thermal
-unit offers a fifth of its range as each product, and the requirements are shares of the demand.
+unit offers a fifth of its range as each product, and the requirements are shares of the demand. They come on
+top of each day's own spinning reserve. Where a search reaches its cap, its time and ratio are lower bounds.
 """
 
 from __future__ import annotations
@@ -66,37 +67,44 @@ def add_reserves(folder: Path) -> None:
     (folder / "market.yaml").write_text(listed + SECTION)
 
 
-def cleared(folder: str) -> tuple[Measured, float]:
-    run = measure([*CLEARWATT, "run", folder, "--json", "--set", "solver.gap=0.01"])
+def cleared(folder: str, cap: float) -> tuple[Measured, dict]:
+    limits = "--set", "solver.gap=0.01", "--set", f"solver.time_limit={cap}"
+    run = measure([*CLEARWATT, "run", folder, "--json", *limits])
     assert run.code == 0, run.err
-    result = json.loads(run.out)
-    assert result["status"] == "optimal"
-    return run, result["objective"]
+    return run, json.loads(run.out)
 
 
-def commitment(days: list[Path]) -> Iterator[list[str]]:
-    ratios = []
+def commitment(days: list[Path], cap: float) -> Iterator[list[str]]:
+    ratios, any_capped = [], False
     for day in days:
         with tempfile.TemporaryDirectory() as folder:
             imported("pglib-uc", day, folder)
-            plain, plain_cost = cleared(folder)
+            plain, before = cleared(folder, cap)
             add_reserves(Path(folder))
-            full, cost = cleared(folder)
-        assert cost >= 0.99 * plain_cost, day
+            full, after = cleared(folder, cap)
+        assert before["status"] == "optimal", day
+        growth = after["objective"] / before["objective"] - 1
+        assert growth >= -0.01, day
         ratios.append(full.cpu_seconds / plain.cpu_seconds)
-        times = (f"{run.cpu_seconds:.1f} s" for run in (plain, full))
-        yield [day.stem, f"{cost / plain_cost - 1:+.1%}", *times, f"{ratios[-1]:.1f}"]
-    yield ["geometric mean", "", "", "", f"{statistics.geometric_mean(ratios):.1f}"]
+        over = "" if after["status"] == "optimal" else "> "
+        any_capped |= bool(over)
+        times = f"{plain.cpu_seconds:.1f} s", f"{over}{full.cpu_seconds:.1f} s", f"{over}{ratios[-1]:.1f}"
+        yield [day.stem, f"{growth:+.1%}", f"{after['gap']:.2%}", *times]
+    yield ["geometric mean", "", "", "", "", f"{'> ' * any_capped}{statistics.geometric_mean(ratios):.1f}"]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="one day only")
+    parser.add_argument("--cap", type=float, default=60, metavar="SECONDS", help="for each search")
     options = parser.parse_args()
     if (SHARED / "data" / "aemo").is_dir():
         print_table(["AEMO interval", "First run", "Median of five"], interval())
     days = [day for day in DAYS if day.stem == "2020-07-06" or not options.quick]
-    print_table(["RTS-GMLC day", "Cost", "CPU without reserves", "CPU with", "Ratio"], commitment(days))
+    print_table(
+        ["RTS-GMLC day", "Cost", "Gap", "CPU without reserves", "CPU with", "Ratio"],
+        commitment(days, options.cap),
+    )
 
 
 if __name__ == "__main__":
