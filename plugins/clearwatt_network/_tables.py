@@ -78,6 +78,7 @@ LINE_LIMITS = TableSchema(
     ),
     rows="line_limit_row",
     summary="The limits and outages of lines, by period.",
+    gives_way=True,
 )
 
 DC_LINE_LIMITS = TableSchema(
@@ -91,4 +92,5 @@ DC_LINE_LIMITS = TableSchema(
     ),
     rows="dc_line_limit_row",
     summary="The limits and outages of DC lines, by period.",
+    gives_way=True,
 )

@@ -113,3 +113,14 @@ def test_a_limit_of_zero_is_said_to_be_no_outage(market, tables, files):
 def test_bad_limits_are_refused(market, tables, message):
     with pytest.raises(InputError, match=message):
         market(NETWORK, **TWO_HOURS | tables).compile()
+
+
+def test_a_markets_own_table_of_that_name_keeps_its_meaning(market):
+    own = [
+        "data.line_limits={file: line_limits.csv, index: line}",
+        "constraints.cap=flow <= line_limits.limit_mw",
+    ]
+    limits = "line,limit_mw,in_service\nAB,500,no\nAC,90,no\nBC,500,no"
+    result = market(NETWORK, own, **TRIANGLE, line_limits=limits).run()
+    assert column(result, "flows", "mw", line="AC") == pytest.approx([90])
+    assert column(result, "flows", "limit_mw", line="AC") == [100]

@@ -69,6 +69,7 @@ def read_catalogue(document: Document, mistakes: Mistakes) -> Catalogue:
                 continue
             entry = validated(TableEntry, node, f"data.{name}")
             if schema_in_use := _schema(document, name, entry, node, schemas):
+                standard -= {name} if schema_in_use is not schemas.get(name) else set()
                 schema_in_use = _with_references(schema_in_use, entry, node, schemas)
                 schemas[name] = replace(schema_in_use, measured_in=tuple(entry.measured_in.items()))
                 options = ReadOptions(**{key: getattr(entry, key) for key in ReadOptions.model_fields})
@@ -134,7 +135,7 @@ def _schema(
     """The schema of an entry, or None if the table's section is switched off."""
     index = (entry.index,) if isinstance(entry.index, str) else tuple(entry.index or ())
     index = tuple(_set_name(key, known) for key in index)
-    if name in known:
+    if name in known and not (index and known[name].gives_way):
         if index and index != known[name].index:
             raise InputError(f"the standard table `{name}` has its own index", node.place, "remove `index`")
         return known[name]

@@ -39,6 +39,8 @@ class TableSchema:
     """The physical units that the market file gives to columns."""
     own_columns: tuple[str, ...] = ()
     """The columns that the market uses or declares as its own, which are never taken for time."""
+    gives_way: bool = False
+    """Whether a market may take this name for a table of its own, by giving it an `index`."""
 
     def column(self, name: str) -> Column | None:
         return next((column for column in self.columns if column.name == name), None)
