@@ -79,12 +79,12 @@ def test_shielding_alone_buys_no_capacity(market):
     assert "reserved_mw" not in result.values
 
 
-def test_a_seller_with_no_availability_bid_is_available_for_what_it_offers(market):
+def test_a_seller_with_no_availability_bid_is_available_for_nothing(market):
     result = market(
-        MARGIN, [ANY_UNIT], **ONE_BUS | {"bids": "unit,mw,price\nA,600,20\nB,600,20\nC,450.5,25"}
+        MARGIN, [ANY_UNIT], **ONE_BUS | {"bids": "unit,mw,price\nA,600,20\nB,600,20\nC,1,25"}
     ).run()
     assert result.objective == pytest.approx(20000)
-    assert column(result, "capacity", "availability_mw") == [600, 600, 451, 0]
+    assert column(result, "capacity", "availability_mw") == [600, 600, 600, 0]
 
 
 def test_a_contract_is_scheduled_first_and_needs_availability(market):

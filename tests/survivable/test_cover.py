@@ -44,9 +44,10 @@ def test_a_store_is_charged_beforehand_to_serve_as_cover(market):
         verify(emptier.inputs(), result)
 
 
-def test_a_unit_covers_what_it_offers_and_not_its_max_mw(market):
-    units = "unit,max_mw\nCoal,300\nR,300\nWind,500"
-    loaded = market(COVER, **BASE | {"bids": BIDS + "\nWind,energy,10,30"}, units=units)
+def test_a_unit_covers_its_max_mw_or_with_none_what_it_offers(market):
+    tables = BASE | {"bids": BIDS + "\nWind,energy,10,30"}
+    assert reserve(market(COVER, **tables, units="unit,max_mw\nCoal,300\nR,300\nWind,500").run()) == [0]
+    loaded = market(COVER, **tables, units="unit,max_mw\nCoal,300\nR,300\nWind,")
     result = loaded.run()
     assert reserve(result) == [70]
     more = result.tables["capacity"].assign(availability_mw=[300, 0, 500])

@@ -3,6 +3,8 @@ import json
 
 import pytest
 
+import clearwatt
+from clearwatt.api import verify
 from clearwatt.testing import column
 from ucjl.instances import cleared, random_instance, two_buses
 from ucjl.plain_model import least_cost
@@ -48,3 +50,10 @@ def test_the_first_versions_reserve_is_held_by_every_unit_that_does_not_decline(
     declining = {"Production cost curve ($)": [0, 1e6], "Provides spinning reserves?": False}
     instance["Generators"]["h"] = instance["Generators"]["g"] | declining
     assert cleared(tmp_path, instance).objective == pytest.approx(cost)
+
+
+def test_an_overload_that_a_result_hides_fails_verification(tmp_path):
+    result = cleared(tmp_path, two_buses())
+    hiding = result.adding(tables={"outage_overloads": result.tables["outage_overloads"][:0]})
+    with pytest.raises(clearwatt.VerificationError, match="line weak"):
+        verify(clearwatt.load(tmp_path / "market").inputs(), hiding)

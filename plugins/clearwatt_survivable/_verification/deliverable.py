@@ -30,6 +30,9 @@ def undeliverable(inputs: Inputs, result: Result) -> Iterator[Rule]:
         yield from _wrongly_on_call(inputs, result, on_call["share"].to_numpy(float))
     elif not has_tied_blocks(inputs):
         offers += blocks_offered(inputs)
+    # A unit with steps alone is available up to its `max_mw`, whatever it offers.
+    most = inputs.tables["units"].numbers("max_mw")[:, None]
+    offers = np.where(np.isfinite(most) & (blocks_offered(inputs) == 0), most, offers)
     if len(stores := inputs.tables["storage"]):
         at = inputs.codes("storage", "unit")
         offers[at[stores.labels("scheduled_by") == "operator"]] = np.inf

@@ -28,7 +28,9 @@ _CAPACITY_RULES = {
 
 def check_line_outages(inputs: Inputs, result: Result) -> Iterator[str]:
     outages = inputs.settings(SurvivabilitySettings).line_outages
-    if outages != "none" and Replay.applies(inputs) and not inputs.altered_rules & _LIMIT_RULES:
+    # Where overloads are listed, the list must be right whatever the rules allow.
+    is_checkable = "outage_overloads" in result.tables or not inputs.altered_rules & _LIMIT_RULES
+    if outages != "none" and Replay.applies(inputs) and is_checkable:
         faults = (_line_faults(replay, result, periods) for replay, periods in Replay.by_periods(inputs))
         yield from islice(chain.from_iterable(faults), TOLD)
 

@@ -28,7 +28,7 @@ parameters:
   most_available:
     value: >-
       floor(min(most_held, if(bids_availability, sum(bids.mw * is_availability, by=[bids.unit, bids.period]),
-                              ceil(energy_offered))))
+                              if(capacity < inf and steps_offered == energy_offered, capacity, ceil(energy_offered)))))
     measured_in: MW
     description: The most availability that a unit has to give (9).
   most_reserve:
