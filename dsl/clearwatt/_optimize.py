@@ -8,7 +8,7 @@ from clearwatt._compiler.problem import Problem
 from clearwatt._errors import InputError
 from clearwatt._results.conclusion import conclude
 from clearwatt._results.result import Result
-from clearwatt._solving.search import make_solver, search
+from clearwatt._solving.search import make_solver, refuse_missing_solver, search
 
 if TYPE_CHECKING:
     from clearwatt._market import Market
@@ -21,6 +21,7 @@ def optimize(market: Market) -> Result:
 
 
 def checked(market: Market) -> Problem:
+    refuse_missing_solver(market.document)
     problem = market.compile()
     if not (problem.variables or problem.criteria):
         hint = "add a section such as `auction:`, or `variables` of your own"

@@ -26,6 +26,7 @@ from clearwatt._results.csv_files import table_to_csv
 from clearwatt._results.outcome import Outcome, grid_table
 from clearwatt._results.result import tidy
 from clearwatt._solving.duals import OptimalDuals
+from clearwatt._solving.elimination import Elimination
 from clearwatt._solving.highs import progress
 from clearwatt._solving.limits import RESIDUE
 from clearwatt._solving.moves import move_on, optimal_moves
@@ -43,6 +44,7 @@ __all__ = [
     "Constraint",
     "Criterion",
     "Duration",
+    "Elimination",
     "Floats",
     "Indices",
     "Inputs",

@@ -1,6 +1,6 @@
 """DC power flow, line limits and nodal prices."""
 
-from clearwatt.hooks import Check, Section, hookimpl
+from clearwatt.hooks import Check, Section, Strategy, hookimpl
 from clearwatt_auction.hooks import Places, PricingRule
 from clearwatt_report.hooks import ChartSource
 
@@ -10,6 +10,13 @@ def clearwatt_sections() -> list[Section]:
     from clearwatt_network._section import SECTION
 
     return [SECTION]
+
+
+@hookimpl
+def clearwatt_strategies() -> list[Strategy]:
+    from clearwatt_network._shift_factors import with_shift_factors
+
+    return [Strategy("shift_factors", "network", with_shift_factors, "outer")]
 
 
 @hookimpl

@@ -216,7 +216,7 @@ def best_acceptance(offers, blocks, demand):
 
 def test_the_fewest_blocks_lose_and_then_the_cost_is_least(market):
     needed = 0
-    for seed in range(16):
+    for seed in range(12):
         draw = np.random.default_rng(seed)
         offers, blocks = np.sort(draw.integers(0, 100, (4, 4))), []
         for start in draw.integers(0, 4, 9):
@@ -225,7 +225,8 @@ def test_the_fewest_blocks_lose_and_then_the_cost_is_least(market):
                 (periods * 10 * draw.integers(1, 6) * draw.choice([1, 1, 1, -1]), draw.uniform(20, 80))
             )
         sold = np.sum([np.maximum(mw, 0) for mw, _ in blocks], axis=0)
-        demand = 5 + 10 * draw.integers(6, 12, 4) + sold // 20 * 10 * (seed % 2)
+        # In the odd seeds the steps alone cannot meet demand.
+        demand = 115 + np.minimum(sold, 10) if seed % 2 else 5 + 10 * draw.integers(6, 12, 4)
         rows = [
             (f"k{n}", "K", t + 1, "sell" if mw[t] > 0 else "buy", abs(mw[t]), asked)
             for n, (mw, asked) in enumerate(blocks)

@@ -63,6 +63,10 @@ class SolverSettings(Settings):
     time_limit: Annotated[Duration, BeforeValidator(_duration_or_seconds)] | None = Field(
         default=None, description="How long the search may take. A plain number is seconds."
     )
+    name: str = Field(
+        default="highs",
+        description="The solver for searches among whole numbers, as linopy names it. HiGHS solves the LPs.",
+    )
 
 
 S = TypeVar("S", bound=BaseModel)

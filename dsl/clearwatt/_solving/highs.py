@@ -13,6 +13,7 @@ from typing import Any
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from clearwatt._compiler.values import Floats
@@ -47,7 +48,7 @@ _OTHER_WAYS: tuple[dict[str, Any], ...] = (
 )
 _OTHER_SEARCHES: tuple[dict[str, Any], ...] = ({"random_seed": 1}, {"random_seed": 2, "presolve": "off"})
 _NONE = np.zeros(0)
-_NOTHING = Program(_NONE, _NONE, _NONE, _NONE > 0, sparse.csr_array((0, 0)), _NONE, _NONE)
+NOTHING = Program(_NONE, _NONE, _NONE, _NONE > 0, sparse.csr_array((0, 0)), _NONE, _NONE)
 
 
 class Highs:
@@ -64,7 +65,37 @@ class Highs:
             np.zeros(width), program.lower, program.upper, program.row_lower, program.row_upper,
             matrix.indptr[:-1], matrix.indices, matrix.data, program.integer.astype(np.int32),
         )  # fmt: skip
-        self.set_objective(program.cost, program.offset, program.sense)
+        self._set_objective(program.cost, program.offset, program.sense)
+        self._program = program
+
+    def follow(self, new: Program) -> None:
+        """Changes the model into a program that differs in limits and costs, or has more rows and columns."""
+        old, self._program = self._program, new
+        (height, width), matrix = old.matrix.shape, new.matrix
+        if (count := len(new.cost) - width) > 0:
+            part, limits = sparse.csc_array(matrix[:height, width:]), (new.lower[width:], new.upper[width:])
+            self.call(
+                "addCols",
+                count,
+                np.zeros(count),
+                *limits,
+                part.nnz,
+                part.indptr[:-1],
+                part.indices,
+                part.data,
+            )
+        if (count := len(new.row_lower) - height) > 0:
+            part, limits = matrix[height:], (new.row_lower[height:], new.row_upper[height:])
+            self.call("addRows", count, *limits, part.nnz, part.indptr[:-1], part.indices, part.data)
+        if (at := _changed((old.lower, new.lower), (old.upper, new.upper))).size:
+            self.call("changeColsBounds", len(at), at, new.lower[at], new.upper[at])
+        if (at := _changed((old.row_lower, new.row_lower), (old.row_upper, new.row_upper))).size:
+            self.call("changeRowsBounds", len(at), at, new.row_lower[at], new.row_upper[at])
+        if new.integer is not old.integer:
+            at = _changed((np.pad(old.integer, (0, len(new.cost) - width)), new.integer))
+            self.call("changeColsIntegrality", len(at), at, new.integer[at].astype(np.uint8))
+        if new.cost is not old.cost or (new.offset, new.sense) != (old.offset, old.sense):
+            self._set_objective(new.cost, new.offset, new.sense)
 
     def call(self, method: str, *arguments: Any) -> None:
         if getattr(self._highs, method)(*arguments) == highspy.HighsStatus.kError:
@@ -82,14 +113,11 @@ class Highs:
     def set_target(self, objective: float) -> None:
         self.set_options(objective_target=objective * self._scale)
 
-    def start_from(self, other: Highs) -> None:
-        """Takes the basis of another LP of the same shape, if it has one."""
-        if (basis := other._highs.getBasis()).valid:
-            self.call("setBasis", basis)
+    def basis(self) -> tuple[Program, Any] | None:
+        """The basis of the last LP, if there is one, with the program that it belongs to."""
+        return (self._program, basis) if (basis := self._highs.getBasis()).valid else None
 
-    def set_objective(self, cost: Floats, offset: float, sense: Sense) -> None:
-        if not np.isfinite(cost).all():
-            raise SolverError("a cost is not finite")
+    def _set_objective(self, cost: Floats, offset: float, sense: Sense) -> None:
         self._scale, self._has_objective = _cost_scale(cost), bool(cost.any())
         self.call("changeColsCost", len(cost), np.arange(len(cost), dtype=np.int32), cost * self._scale)
         self.call("changeObjectiveOffset", offset * self._scale)
@@ -154,7 +182,7 @@ class Highs:
         model = self._highs.getLp()
         model.col_cost_, model.offset_ = np.zeros(model.num_col_), 0.0
         model.sense_ = highspy.ObjSense.kMinimize
-        elastic, rows = Highs(_NOTHING), np.tile(np.arange(model.num_row_, dtype=np.int32), 2)
+        elastic, rows = Highs(NOTHING), np.tile(np.arange(model.num_row_, dtype=np.int32), 2)
         ones, signs = np.ones(len(rows)), np.repeat([1.0, -1.0], model.num_row_)
         elastic.call("passModel", model)
         starts = np.arange(len(rows), dtype=np.int32)
@@ -207,6 +235,12 @@ def _deferred_interrupt() -> Iterator[list[int]]:
         signal.signal(signal.SIGINT, signal.default_int_handler)
     if caught:
         raise KeyboardInterrupt
+
+
+def _changed(*pairs: tuple[NDArray[Any], NDArray[Any]]) -> NDArray[np.int32]:
+    """Where any old array differs from the start of its new one."""
+    differ = [old != new[: len(old)] for old, new in pairs if old is not new]
+    return np.flatnonzero(np.any(differ, axis=0) if differ else []).astype(np.int32)
 
 
 def _cost_scale(cost: Floats) -> float:

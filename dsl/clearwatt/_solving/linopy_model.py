@@ -1,4 +1,4 @@
-"""Builds the linopy model of a problem. This is the only module that imports linopy."""
+"""Builds the linopy model of a problem."""
 
 from __future__ import annotations
 

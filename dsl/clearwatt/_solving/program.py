@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any, Literal, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,9 @@ from scipy import sparse
 
 from clearwatt._compiler.values import Floats
 from clearwatt._language.declarations import Sense
+
+if TYPE_CHECKING:
+    from clearwatt._solving.elimination import Elimination
 
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unbounded", "no_solution"]
 
@@ -33,6 +36,8 @@ class Program:
     row_upper: Floats
     offset: float = 0.0
     sense: Sense = "minimize"
+    elimination: Elimination | None = None
+    """Columns that equations determine, and that are best left out of the search."""
 
     def violation(self, values: Floats) -> float:
         """The most by which a point breaks a bound or a row, relative to the size of its terms."""

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from functools import partial
 
 from clearwatt._compiler.problem import Problem
+from clearwatt._document.document import Document
 from clearwatt._registry import registry
 from clearwatt._solving.lazy import LazyConstraints
 from clearwatt._solving.program import Solution
@@ -20,12 +21,22 @@ def make_solver(problem: Problem) -> Solver:
     """A solver loaded from the problem's linopy model. The market's time limit runs from now."""
     from clearwatt._solving.linopy_model import program_of
 
+    refuse_missing_solver(problem.inputs.document)
     program, blocks = program_of(problem)
     lazy = tuple(constraint for constraint in problem.constraints.values() if constraint.lazy)
     sources = [*([LazyConstraints(lazy)] if lazy else []), *problem.row_sources]
     settings = problem.inputs.document.solver
     seconds = math.inf if settings.time_limit is None else settings.time_limit.total_seconds()
-    return Solver(program, blocks, sources, gap=settings.gap, deadline=time.monotonic() + seconds)
+    solver = Solver(program, blocks, sources, gap=settings.gap, deadline=time.monotonic() + seconds)
+    solver.search_with(settings.name)
+    return solver
+
+
+def refuse_missing_solver(document: Document) -> None:
+    if document.solver.name != "highs":
+        from clearwatt._solving.other_solvers import refuse_missing
+
+        refuse_missing(document.solver.name, document.position("solver.name"))
 
 
 def search(problem: Problem, solver: Solver) -> Solution:

@@ -12,14 +12,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
+from clearwatt._compiler.problem import LARGEST_COEFFICIENT
 from clearwatt._compiler.values import Floats, Indices, Linear, widened
 from clearwatt._errors import SolverError
 from clearwatt._language.declarations import Sense
-from clearwatt._solving.highs import Highs, progress
+from clearwatt._solving.elimination import Elimination
+from clearwatt._solving.engine import Engine
+from clearwatt._solving.highs import NOTHING, Highs
 from clearwatt._solving.program import VIOLATION, Program, RowBlock, Rows, RowSource, Solution
-
-MAX_LAZY_ROUNDS = 10_000
-_REPAIR_SECONDS = 10.0
+from clearwatt._solving.rounds import until_unbroken
 
 
 class Solver:
@@ -41,7 +42,7 @@ class Solver:
         self.sources = list(sources)
         self.blocks = list(blocks)
         self._program = program
-        self._highs = Highs(program)
+        self._engine = Engine()
         self._start: Floats | None = None
         self.stakes: Floats | None = None
         """A factor on each column's cost. The gap is a share of the objective so weighted, if that is less.
@@ -70,10 +71,11 @@ class Solver:
         """A separate solver, with any fields of the program changed."""
         program = replace(self._program, **changes)
         twin = Solver(program, self.blocks, self.sources, gap=self.gap, deadline=self.deadline)
-        twin.stakes = self.stakes
-        are_lps = not (program.integer.any() or self._program.integer.any())
-        if are_lps and program.matrix is self._program.matrix:
-            twin._highs.start_from(self._highs)
+        if program.matrix is self._program.matrix:
+            twin._engine = self._engine.twin(not (program.integer.any() or self._program.integer.any()))
+        else:
+            twin.eliminate(None)
+        twin.stakes, twin._engine.name = self.stakes, self._engine.name
         return twin
 
     def relaxed(self) -> Solver:
@@ -109,9 +111,14 @@ class Solver:
         weighted = terms[: len(self.stakes)] @ self.stakes + terms[len(self.stakes) :].sum()
         return max(abs(float(weighted) + self._program.offset), 1e-7 * abs(float(terms.sum())))
 
+    def search_with(self, name: str) -> None:
+        """Has one of linopy's other solvers search among whole numbers, here and in copies."""
+        self._engine.name = name
+
     def set_options(self, **options: Any) -> None:
         """Sets options of HiGHS, for this solver and not its copies."""
-        self._highs.choose_options(**options)
+        Highs(NOTHING).set_options(**options)
+        self._engine.options |= options
 
     def set_objective(self, objective: Linear | Floats, sense: Sense, offset: float = 0.0) -> None:
         width = len(self._program.cost)
@@ -119,7 +126,8 @@ class Solver:
             offset += float(objective.constant.sum())
             objective = objective.coefficients(width)
         cost = np.pad(np.asarray(objective, dtype=float), (0, width - len(objective)))
-        self._highs.set_objective(cost, offset, sense)
+        if not np.isfinite(cost).all():
+            raise SolverError("a cost is not finite")
         self._program = replace(self._program, cost=cost, offset=offset, sense=sense)
 
     def set_costs(self, columns: ArrayLike, costs: ArrayLike) -> None:
@@ -129,22 +137,25 @@ class Solver:
     def set_bounds(self, columns: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
         at, program = _numbers(columns), self._program
         low, high = _changed(program.lower, at, lower), _changed(program.upper, at, upper)
-        at = np.unique(at)
-        self._highs.call("changeColsBounds", len(at), at, low[at], high[at])
         self._program = replace(program, lower=low, upper=high)
 
     def set_row_bounds(self, rows: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
         at, program = _numbers(rows), self._program
         low, high = _changed(program.row_lower, at, lower), _changed(program.row_upper, at, upper)
-        at = np.unique(at)
-        self._highs.call("changeRowsBounds", len(at), at, low[at], high[at])
         self._program = replace(program, row_lower=low, row_upper=high)
 
     def set_integer(self, columns: ArrayLike, integer: ArrayLike) -> None:
-        at = _numbers(columns)
-        flags, at = _changed(self._program.integer, at, integer), np.unique(at)
-        self._highs.call("changeColsIntegrality", len(at), at, flags[at].astype(np.uint8))
-        self._program = replace(self._program, integer=flags)
+        self._program = replace(
+            self._program, integer=_changed(self._program.integer, _numbers(columns), integer)
+        )
+
+    def eliminate(self, elimination: Elimination | None) -> None:
+        """Has some columns worked out from their equations. Solutions and duals are the same as without."""
+        self._program = replace(self._program, elimination=elimination)
+
+    def expect(self, rows: Indices) -> None:
+        """Says that some rows are likely to bind, so that an elimination does not wait to see them broken."""
+        self._engine.expect(self._program, rows)
 
     def set_start(self, values: Floats) -> None:
         """A solution for the next search among whole numbers to start from."""
@@ -152,20 +163,23 @@ class Solver:
 
     def set_target(self, objective: float) -> None:
         """Stops searches, as `feasible`, at a solution this good. Set the objective first."""
-        self._highs.set_target(objective)
+        self._engine.target = objective
 
-    def add_columns(self, lower: Floats, upper: Floats, integer: bool = False) -> Indices:
-        """Adds columns with no cost, and gives their numbers."""
+    def add_columns(
+        self, lower: Floats, upper: Floats, integer: bool = False, terms: sparse.csr_array | None = None
+    ) -> Indices:
+        """Adds columns with no cost, and gives their numbers. `terms` are their entries in the rows."""
         program, count = self._program, len(lower)
         columns = len(program.cost) + np.arange(count)
-        self._highs.call("addVars", count, lower, upper)
         self._program = replace(
             program,
             cost=np.pad(program.cost, (0, count)),
             lower=np.concatenate([program.lower, lower]),
             upper=np.concatenate([program.upper, upper]),
             integer=np.pad(program.integer, (0, count)),
-            matrix=widened(program.matrix, len(program.cost) + count),
+            matrix=widened(program.matrix, len(program.cost) + count)
+            if terms is None
+            else sparse.hstack([program.matrix, terms], format="csr"),
         )
         if integer:
             self.set_integer(columns, True)
@@ -178,16 +192,8 @@ class Solver:
         matrix.sum_duplicates()
         if np.isnan(matrix.data).any() or np.isnan(rows.lower).any() or np.isnan(rows.upper).any():
             raise SolverError(f"the rows `{rows.name}` hold NaN")
-        self._highs.call(
-            "addRows",
-            count,
-            rows.lower,
-            rows.upper,
-            matrix.nnz,
-            matrix.indptr[:-1],
-            matrix.indices,
-            matrix.data,
-        )
+        if (np.abs(matrix.data) >= LARGEST_COEFFICIENT).any():
+            raise SolverError(f"the rows `{rows.name}` hold a number that is too large")
         start = len(program.row_lower)
         self.blocks.append(RowBlock(rows.name, start, np.arange(count) if rows.keys is None else rows.keys))
         self._program = replace(
@@ -211,67 +217,29 @@ class Solver:
 
     def solve(self, *, gap: float | None = None, seconds: float = math.inf) -> Solution:
         """The best solution that breaks no lazy row, found within `seconds` and the deadline."""
-        deadline = min(self.deadline, time.monotonic() + seconds)
-        for round_number in range(1, MAX_LAZY_ROUNDS):
-            solution = self.solve_once(gap=gap, seconds=deadline - time.monotonic())
-            if solution.status == "unbounded" and self.sources:
-                for rows in (rows for source in self.sources for rows in source.all_rows()):
-                    self.add_rows(rows)
-                self.sources = []
-                continue
-            if not solution.found or not (added := self.add_violated(solution.values)):
-                self._start = None
-                return solution
-            progress.info("round %d: added %d broken rows", round_number, added)
-            if solution.status == "feasible" or time.monotonic() >= deadline:
-                return self._repaired(solution)
-        raise SolverError(f"lazy rows were still broken after {MAX_LAZY_ROUNDS} rounds")
+        try:
+            return until_unbroken(self, self._engine, self._start, True, gap, seconds)
+        finally:
+            self._start = None
+
+    def solve_roughly(self, rounds: int = 2) -> tuple[Solution, bool]:
+        """Solves an LP with at most so many runs, and says whether that left no lazy row broken."""
+        for number in range(1, rounds + 1):
+            solution = self._engine.run(self._program, self.time_left, 0.0, None)
+            if not solution.found:
+                return solution, False
+            added = self.add_violated(solution.values)
+            if not self._engine.add_broken(self._program, solution.values, number + 2) and not added:
+                return solution, True
+        return solution, False
+
+    def forget(self) -> None:
+        """Starts the next solve afresh, which lets presolve take out what is now fixed."""
+        self._engine.forget()
 
     def solve_once(self, *, gap: float | None = None, seconds: float = math.inf) -> Solution:
-        """One run of HiGHS on the rows that are there, with no thought for lazy ones."""
-        program = self._program
-        if not len(program.cost):
-            if (program.row_lower > 0).any() or (program.row_upper < 0).any():
-                return Solution("infeasible")
-            return Solution(
-                "optimal", np.zeros(0), program.offset, program.offset, 0 * program.row_lower, np.zeros(0)
-            )
-        if not program.integer.any():
-            return self._highs.run(min(seconds, self.time_left), 0.0, False)
-        return self._searched(
-            self.gap if gap is None else gap, min(time.monotonic() + seconds, self.deadline)
-        )
-
-    def _searched(self, gap: float, deadline: float) -> Solution:
-        """HiGHS measures its gap against the whole objective, so it is asked again if less is at stake."""
-        start, asked, bound = self._start, gap, math.nan
-        closer = np.fmax if self._program.sense == "minimize" else np.fmin
-        while True:
-            if start is not None:
-                self._highs.call("setSolution", len(start), _numbers(np.arange(len(start))), start)
-            found = self._highs.run(deadline - time.monotonic(), asked, True)
-            if not found.found:
-                return found
-            start, bound = (
-                np.where(self._program.integer, np.round(found.values), found.values),
-                float(closer(bound, found.bound)),
-            )
-            found = replace(found, values=start + 0.0, bound=bound, stake=self.stake(start))
-            enough = gap * found.stake / max(abs(found.objective), 1e-9)
-            if found.status != "optimal" or not enough < asked or (found.gap or 0.0) <= gap:
-                return found
-            if time.monotonic() >= deadline:
-                return replace(found, status="feasible")
-            asked = 0.9 * enough
-
-    def _repaired(self, solution: Solution) -> Solution:
-        """When time runs out on a solution that breaks lazy rows, its whole numbers may still serve."""
-        if self._program.integer.any():
-            repair = self.fixed(solution.values)
-            repair.deadline = time.monotonic() + _REPAIR_SECONDS
-            if (found := repair.solve()).found:
-                return replace(self.judged(found, solution.bound), status="feasible")
-        return Solution("no_solution", bound=solution.bound)
+        """The best solution for the rows that are there, with no thought for lazy ones."""
+        return until_unbroken(self, self._engine, self._start, False, gap, seconds)
 
 
 def _numbers(indices: ArrayLike) -> NDArray[np.int32]:

@@ -74,17 +74,25 @@ def _scaled_rows(program: Program, sizes: Floats, first: int, in_shares: bool) -
 
 
 def _less_guessed_prices(problem: Problem, solver: Solver) -> Program:
+    program, duals = solver.program, guessed_duals(problem, solver)
+    earned = float(duals @ np.where(duals != 0, program.row_lower, 0.0))
+    return replace(program, cost=program.cost - duals @ program.matrix, offset=program.offset + earned)
+
+
+def guessed_duals(problem: Problem, solver: Solver) -> Floats:
+    """For each row. Those of `balance` get the price of their period's merit order, and the others none."""
     program, balance = solver.program, problem.constraints.get("balance")
-    if balance is None or "period" not in balance.dims:
-        return program
-    rows, cells = solver.rows("balance")
-    equal = program.row_lower[rows] == program.row_upper[rows]
-    rows, period = rows[equal], np.unravel_index(cells[equal], balance.shape)[balance.dims.index("period")]
-    demand = program.row_lower[rows]
-    total = np.bincount(period, demand, len(problem.labels("period"))).astype(float)
-    prices = _merit_order_prices(problem, program, total)
-    cost = program.cost - program.matrix[rows].T @ prices[period]
-    return replace(program, cost=cost, offset=program.offset + float(prices[period] @ demand))
+    duals = np.zeros(len(program.row_lower))
+    if balance is not None and "period" in balance.dims:
+        rows, cells = solver.rows("balance")
+        equal = program.row_lower[rows] == program.row_upper[rows]
+        rows, period = (
+            rows[equal],
+            np.unravel_index(cells[equal], balance.shape)[balance.dims.index("period")],
+        )
+        total = np.bincount(period, program.row_lower[rows], len(problem.labels("period"))).astype(float)
+        duals[rows] = _merit_order_prices(problem, program, total)[period]
+    return duals
 
 
 def _merit_order_prices(problem: Problem, program: Program, demand: Floats) -> Floats:

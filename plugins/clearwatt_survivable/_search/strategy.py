@@ -68,7 +68,7 @@ def _in_two_stages(
     solver: Solver, proceed: Callable[[], Solution], columns: Indices, periods: Indices
 ) -> Solution:
     """Decides the other whole numbers, such as commitment, with fractions of a MW, and then rounds those."""
-    if solver.sources:
+    if solver.sources and solver.program.elimination is None:
         _anticipate_rows(solver)
     if not (columns.size and (gap := solver.gap)):
         return proceed()
