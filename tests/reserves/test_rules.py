@@ -90,6 +90,12 @@ def test_a_users_cover_for_each_unit_by_the_others_is_in_the_price(market):
     assert (column(result, "reserves", "mw"), prices(result)) == ([40], [5])
 
 
+def test_reserve_gives_up_the_margin_of_a_sloped_step(market):
+    bids = "unit,product,mw,price,price_to\nCoal,energy,100,20,40\nCoal,up,50,2,\nGas,energy,100,50,"
+    tables = TABLES | {"bids": bids, "reserve_requirements": "product,mw,price\nup,30,70"}
+    assert prices(market(UP, ["auction.sloped_steps=true"], **tables).run()) == [2 + 50 - 34]
+
+
 def test_on_a_network_zones_group_buses_and_lines_may_fail(market):
     result = market(UP + "network:\nsurvivability: {line_outages: all}", **GRID).run()
     assert (result.objective, prices(result)) == (1070, [1, 4, 4])

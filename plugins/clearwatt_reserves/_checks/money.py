@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from clearwatt_auction.api import AuctionSettings, period_hours
+from clearwatt_auction.api import AuctionSettings, awarded_costs, period_hours
 from clearwatt_reserves._charges import CHARGE, FIXED_DEMAND
 from clearwatt_reserves._checks.holdings import Holdings, each
 from clearwatt_reserves._settings import ReservesSettings
@@ -59,30 +59,9 @@ def _wrong_charges(holdings: Holdings) -> Iterator[str]:
 def _wrong_cost(holdings: Holdings) -> Iterator[str]:
     """The auction leaves `bid_cost` to a section that adds to it."""
     inputs, stated = holdings.inputs, holdings.result.values.get("bid_cost")
-    bids, blocks = inputs.tables["bids"], inputs.tables["blocks"]
+    scarcity = np.nan_to_num(inputs.tables["reserve_requirements"].numbers("price")) * period_hours(inputs)
     unmet = holdings.column("reserve_requirements", "unmet_mw").astype(float)
-    scarcity = np.nan_to_num(inputs.tables["reserve_requirements"].numbers("price"))
-    per_hour = [
-        np.where(bids.labels("side") == "sell", 1, -1) * bids.numbers("price") * holdings.taken,
-        unmet * scarcity,
-    ]
-    if len(blocks):
-        share = holdings.column("blocks", "accepted_share").astype(float)[inputs.codes("blocks", "block")]
-        per_hour.append(
-            np.where(blocks.labels("side") == "sell", 1, -1)
-            * blocks.numbers("price")
-            * blocks.numbers("mw")
-            * share
-        )
-    if shortage_price := inputs.settings(AuctionSettings).shortage_price:
-        per_hour.append(shortage_price * holdings.column("unserved", "mw").astype(float))
-    terms = np.concatenate(per_hour) * period_hours(inputs)
-    if inputs.has("commitment"):
-        terms = np.append(
-            terms, [holdings.column("commitment", f"{item}_cost").sum() for item in ("startup", "no_load")]
-        )
-    dearest = max(np.abs(bids.numbers("price")).max(initial=0), scarcity.max(initial=0), shortage_price or 0)
-    if stated is not None and not abs(terms.sum() - stated) <= _ROUNDING + 1e-7 * (
-        np.abs(terms).sum() + dearest
-    ):
+    terms = np.append(awarded_costs(inputs, holdings.result), unmet * scarcity)
+    leeway = _ROUNDING + 1e-7 * (np.abs(terms).sum() + scarcity.max(initial=0))
+    if stated is not None and not abs(terms.sum() - stated) <= leeway:
         yield f"`bid_cost` is {stated:.2f}, but the awards and what is unmet cost {terms.sum():.2f}"

@@ -8,7 +8,7 @@ from itertools import product as combinations
 import numpy as np
 
 from clearwatt.api import Floats, lacking
-from clearwatt_auction.api import places_of, price_faults, pricing_rule
+from clearwatt_auction.api import AuctionSettings, places_of, price_faults, prices_at, pricing_rule
 from clearwatt_auction.hooks import KEEPS_MERIT_ORDER, MARGINAL
 from clearwatt_reserves._checks.holdings import Flags, Holdings, each, slack
 from clearwatt_reserves._checks.limits import Limits
@@ -125,7 +125,11 @@ def _gains(holdings: Holdings) -> tuple[Floats, Floats]:
     energy[cells] = holdings.column("prices", "price")[is_energy].astype(float)
     what = np.where(holdings.step_product < 0, count, holdings.step_product)
     price = np.concatenate([holdings.prices, energy[None]])[what, places.of("units")[unit], period]
-    mw, sells, margin = bids.numbers("mw"), bids.labels("side") == "sell", price - bids.numbers("price")
+    mw, sells, margin = (
+        bids.numbers("mw"),
+        bids.labels("side") == "sell",
+        price - prices_at(inputs, holdings.taken),
+    )
     has_some, has_more = holdings.taken > 10 * slack(mw), holdings.taken < mw - 10 * slack(mw)
     counts = (what < count) | (bids.labels("product") == "energy")
     can_rise, can_fall = _can_move(holdings)
@@ -148,6 +152,8 @@ def _can_move(holdings: Holdings) -> tuple[Flags, Flags]:
     free = ~holdings.is_store & ~(buys & sells)
     for name in ("blocks", "contracts"):
         free &= holdings.given(name, np.ones(len(inputs.tables[name]))) == 0
+    if inputs.settings(AuctionSettings).complex_orders:
+        free[inputs.codes("complex_orders", "unit")] = False
     most, least = np.fmin(holdings.of_units("units", "max_mw"), np.inf), np.zeros(holdings.shape)
     if inputs.has("commitment"):
         operating = inputs.tables["operating"]
