@@ -25,7 +25,14 @@ def report_rules(outcome: Outcome, result: Result) -> Result:
     rules = {
         name: _parts(outcome, rule) for name, rule in problem.definition.constraints.items() if rule.report
     }
-    prices = iter(_shadow_prices(outcome, [part for parts in rules.values() for part in parts]))
+    every = [part for parts in rules.values() for part in parts]
+    if held := every and _held_variable(outcome):
+        prices = iter([np.full(len(part.cells), np.nan) for part in every])
+        result = result.adding(
+            notes=[f"There are no shadow prices, since `{held}` was solved for apart from the LP."]
+        )
+    else:
+        prices = iter(_shadow_prices(outcome, every))
     for name, parts in rules.items():
         frames = [_constraint_table(outcome, part, next(prices)) for part in parts]
         if len(frames) > 1:
@@ -43,6 +50,16 @@ def _parts(outcome: Outcome, rule: ConstraintDeclaration) -> list[Constraint]:
     """One for each comparison of a chain. A plugin may have left out a rule that others imply."""
     names = [rule.name, *(f"{rule.name}.{number}" for number in range(1, len(rule.expression.children())))]
     return [outcome.problem.constraints[name] for name in names if name in outcome.problem.constraints]
+
+
+def _held_variable(outcome: Outcome) -> str | None:
+    """A continuous variable that a plugin has fixed in the LP, whose duals then say nothing of its cost."""
+    program = outcome.fixed.program
+    for name, variable in outcome.problem.variables.items():
+        columns = variable.columns[(variable.columns >= 0) & (variable.lower < variable.upper)]
+        if variable.type == "continuous" and (program.lower[columns] == program.upper[columns]).any():
+            return name
+    return None
 
 
 def _expression_table(outcome: Outcome, key: str) -> pd.DataFrame:
