@@ -43,13 +43,13 @@ class OptimalDuals:
         activity, size = program.matrix @ values, abs(program.matrix) @ np.abs(values)
         row_low, row_high = at_limits(activity, program.row_lower, program.row_upper, size)
         low, high = at_limits(values, program.lower, program.upper, np.abs(values))
-        self._rows, free = np.flatnonzero(row_low | row_high), np.flatnonzero(~(low & high))
+        rows, free, self._lift, matrix = _tight_part(program, row_low | row_high, ~(low & high))
         self._face = Program(
-            cost=np.zeros(len(self._rows)),
-            lower=np.where(row_high, -np.inf, -np.maximum(duals, 0.0))[self._rows],
-            upper=np.where(row_low, np.inf, -np.minimum(duals, 0.0))[self._rows],
-            integer=np.zeros(len(self._rows), dtype=bool),
-            matrix=sparse.csr_array(program.matrix[self._rows].T.tocsr()[free]),
+            cost=np.zeros(len(rows)),
+            lower=np.where(row_high, -np.inf, -np.maximum(duals, 0.0))[rows],
+            upper=np.where(row_low, np.inf, -np.minimum(duals, 0.0))[rows],
+            integer=np.zeros(len(rows), dtype=bool),
+            matrix=sparse.csr_array(matrix.T.tocsr()[free]),
             row_lower=np.where(low, -np.inf, np.minimum(reduced, 0.0) * high)[free],
             row_upper=np.where(high, np.inf, np.maximum(reduced, 0.0) * low)[free],
         )
@@ -88,8 +88,7 @@ class OptimalDuals:
         if (best := solver.solve()).duals is None:
             raise SolverError(f"the search for the least shortfall is {best.status}")
         face = optimal_moves(solver, best, _NO_GAIN).program
-        self._face, self._known = replace(face, cost=0 * face.cost), self._known.copy()
-        self._known[self._rows] += best.values[: len(self._rows)] / self._scale
+        self._face, self._known = replace(face, cost=0 * face.cost), self._after(best.values)
         return best.values[columns] / self._scale, np.abs(best.duals[rows]) > _NO_GAIN
 
     def ranges(self, prices: sparse.csr_array) -> tuple[Floats, Floats]:
@@ -132,7 +131,10 @@ class OptimalDuals:
         self.failed |= not self.restrict(prices, nearest, nearest)
 
     def _on_face(self, prices: sparse.csr_array) -> sparse.csr_array:
-        return widened(sparse.csr_array(prices[:, self._rows]), len(self._face.cost))
+        return widened(sparse.csr_array(prices @ self._lift), len(self._face.cost))
+
+    def _after(self, steps: Floats) -> Floats:
+        return np.asarray(self._known + self._lift @ steps[: self._lift.shape[1]] / self._scale)
 
     def least(self, prices: sparse.csr_array, ties: Floats | None = None) -> tuple[Floats, Floats]:
         """The values of `prices @ duals` that have the least sum, and duals of all rows that give them.
@@ -144,12 +146,13 @@ class OptimalDuals:
         weights /= np.abs(weights.data).max(initial=0.0) or 1.0
         solver, unset, duals = Solver(self._face), np.arange(prices.shape[0]), self._known.copy()
         try:
-            for direction in (1.0, -1.0):
+            # A price may get a bound only once its neighbours are settled at their greatest.
+            for direction in (1.0, -1.0, 1.0):
                 best, bounded = _extreme(solver, weights * direction, unset)
                 steps = best.values
                 if ties is not None and bounded.size:
                     steps = _untied(solver, best, (ties[bounded] * direction) @ weights[bounded])
-                duals[self._rows] = self._known[self._rows] + steps[: len(self._rows)] / self._scale
+                duals = self._after(steps)
                 if not (unset := np.setdiff1d(unset, bounded)).size:
                     break
                 settled = weights[bounded] @ steps
@@ -159,6 +162,24 @@ class OptimalDuals:
         found = prices @ duals
         found[unset] = np.nan
         return found, duals
+
+
+def _tight_part(
+    program: Program, is_tight: NDArray[np.bool_], is_free: NDArray[np.bool_]
+) -> tuple[Indices, Indices, sparse.csr_array, sparse.csr_array]:
+    """The rows whose duals may be chosen, the columns that limit them, how all duals follow, and those rows.
+
+    The duals of an elimination's equations are not chosen, but follow from those of the other rows.
+    """
+    elimination = program.elimination if program.elimination and program.elimination.suits(program) else None
+    if elimination:
+        is_tight[elimination.rows] = is_free[elimination.columns] = False
+    rows, identity = np.flatnonzero(is_tight), sparse.eye_array(len(is_tight), format="csr")
+    lift, matrix = identity[rows], program.matrix[rows]
+    if elimination:
+        lift = lift - elimination.multipliers(matrix) @ identity[elimination.rows]
+        matrix = elimination.substituted(matrix)
+    return rows, np.flatnonzero(is_free), sparse.csr_array(lift.T), matrix
 
 
 def _extreme(solver: Solver, weights: sparse.csr_array, among: Indices) -> tuple[Solution, Indices]:
