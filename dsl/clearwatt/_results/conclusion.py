@@ -15,6 +15,7 @@ from clearwatt._errors import SolverError, VerificationError
 from clearwatt._language.declarations import VariableDeclaration
 from clearwatt._registry import registry
 from clearwatt._results.outcome import Outcome, grid_table
+from clearwatt._results.reported_rules import report_rules
 from clearwatt._results.result import Result, tidy
 from clearwatt._solving.conflicts import explain_infeasible
 from clearwatt._solving.limits import RESIDUE
@@ -76,6 +77,7 @@ def _reported(outcome: Outcome, searched: Solution, notes: tuple[str, ...] = ())
         for key, variable in problem.variables.items()
         if key in problem.definition.symbols and (name := problem.definition.symbols[key].name)
     }
+    result = report_rules(outcome, result)
     return replace(result.adding(values=criteria, tables=variable_tables(problem, values)), arrays=arrays)
 
 
