@@ -159,3 +159,21 @@ def test_a_backtest_gives_each_periods_prices_and_the_report_its_charts(tmp_path
     page = (tmp_path / "out" / "report.html").read_text()
     assert "Who holds up" in page
     assert "Price of each reserve product" in page
+
+
+def test_a_store_that_one_period_would_empty_holds_a_short_reserve_at_its_full_power(market):
+    result = market(
+        "auction:\nreserves: {products: {up: {direction: up, duration: 15min}}}",
+        bids="unit,product,mw,price\nBattery,up,30,1",
+        storage="unit,capacity_mwh,initial_mwh,discharge_mw\nBattery,10,10,20",
+        reserve_requirements="product,mw,price\nup,30,99",
+    ).run()
+    assert column(result, "reserves", "mw") == [20]
+
+
+def test_units_that_lose_nothing_online_share_a_tie_in_reserve(market):
+    bids = "unit,product,mw,price\nCoal,energy,100,20\nCoal,up,40,2\nGas,up,40,2\nOil,up,40,2"
+    tables = TABLES | {"units": TABLES["units"] + "\nOil,100", "bids": bids, "demand": "mw\n10"}
+    model = market(UP + "commitment:", **tables)
+    assert len(model.compile().constraints["always_online"].rhs) == 3
+    assert column(model.run(), "reserves", "mw") == [10, 10, 10]

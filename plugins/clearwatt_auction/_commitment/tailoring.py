@@ -90,7 +90,13 @@ def _matters_elsewhere(problem: Problem) -> Flags:
     used = np.zeros(problem.width + 1, dtype=bool)
     for name, constraint in problem.constraints.items():
         if name not in ROWS or not is_standard(problem.inputs, name):
-            used[_columns(constraint.matrix)] = True
+            matrix = constraint.matrix
+            if constraint.builtin and constraint.sign == "<=" and is_standard(problem.inputs, name):
+                # A plugin's limit that being online only loosens is no reason to be off.
+                loosens = (matrix.data < 0) & np.isin(matrix.indices, problem.variables["online"].columns)
+                used[matrix.indices[(matrix.data != 0) & ~loosens]] = True
+            else:
+                used[_columns(matrix)] = True
     for criterion in problem.criteria.values():
         for terms in (criterion.numerator, criterion.denominator or Linear.of(0.0)):
             used[_columns(terms.matrix)] = True

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from clearwatt.api import Column, Inputs, Mistakes, Table, TableSchema
+from clearwatt.api import Array, Column, Inputs, Mistakes, Table, TableSchema
 from clearwatt.hooks import RECEIVES_DATA
 from clearwatt_auction._tables import UNIT
 
@@ -49,8 +49,15 @@ STORAGE = TableSchema(
 
 
 def prepare_storage(inputs: Inputs, hours: float) -> Inputs:
-    """Fills in the blanks. The limits on power become finite, since no period can more than fill a store."""
+    """Fills in the blanks. The limits on power become finite, since no period can more than fill a store.
+
+    The limits as they were given stay in the parameters `rated_charge_mw` and `rated_discharge_mw`.
+    """
     storage = inputs.tables["storage"]
+    for name in ("charge_mw", "discharge_mw"):
+        rated = np.full(len(inputs.sets["unit"]), np.inf)
+        rated[inputs.codes("storage", "unit")] = np.fmin(storage.numbers(name), np.inf)
+        inputs = inputs.with_parameters(**{f"rated_{name}": Array.of(rated, "unit", measured_in="MW")})
     if not len(storage):
         return inputs
     unit, least = inputs.codes("storage", "unit"), storage.numbers("min_mwh")

@@ -104,9 +104,11 @@ class Limits:
     def _room(self) -> Iterator[Limit]:
         holdings, rating, sells, buys = self.holdings, self._rating, self._trades("sell"), self._trades("buy")
         up, down, inputs = holdings.is_up.astype(float), (~holdings.is_up).astype(float), holdings.inputs
-        top = np.where(buys & ~sells, 0.0, np.fmin(rating, holdings.of_units("storage", "discharge_mw")))
+        top = np.where(
+            buys & ~sells, 0.0, np.fmin(rating, inputs.parameters["rated_discharge_mw"].values[:, None])
+        )
         bottom = np.where(
-            buys | holdings.is_store, np.fmin(rating, holdings.of_units("storage", "charge_mw")), 0
+            buys | holdings.is_store, np.fmin(rating, inputs.parameters["rated_charge_mw"].values[:, None]), 0
         )
         load = np.abs(inputs.tables["demand"].numbers("mw"))
         has_demand = np.bincount(inputs.codes("demand", "period"), load, holdings.shape[1]) > 0

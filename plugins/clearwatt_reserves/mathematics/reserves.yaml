@@ -17,13 +17,13 @@ parameters:
     description: The limit that a unit's energy and reserve share.
   most_given:
     value: >-
-      if(defined(storage.capacity_mwh), min(storage.discharge_mw, reserve_rating),
+      if(defined(storage.capacity_mwh), min(rated_discharge_mw, reserve_rating),
          if(defined(bought) and not defined(sold), 0, reserve_rating))
     measured_in: MW
     description: The most that a unit can put into the grid. A load can only stop taking.
   most_taken:
     value: >-
-      if(defined(storage.capacity_mwh), min(storage.charge_mw, reserve_rating),
+      if(defined(storage.capacity_mwh), min(rated_charge_mw, reserve_rating),
          if(defined(bought), reserve_rating, 0))
     measured_in: MW
     description: The most that a unit can take from the grid.
