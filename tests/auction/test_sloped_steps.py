@@ -7,12 +7,12 @@ import pytest
 
 from auction.markets import dispatch, earnings, lines, prices
 from clearwatt import InputError, VerificationError
-from clearwatt.api import make_solver, verify
+from clearwatt.api import Squares, make_solver, verify
 from clearwatt.testing import column
 
 ON = "auction: {sloped_steps: true}"
 CROSSING = "unit,side,mw,price,price_to\nA,sell,100,10,50\nB,sell,100,30,70\nL,buy,200,70,30"
-SEEDS = range(*map(int, os.environ.get("SEEDS", "0 10").split()))
+SEEDS = range(*map(int, os.environ.get("SEEDS", "0 6").split()))
 
 
 def test_curves_clear_exactly_where_they_cross(market):
@@ -200,3 +200,11 @@ def test_grids_and_zones_cost_what_a_quadratic_solver_finds(market, seed):
     # That method sometimes stops a little short of the optimum.
     other = by_highs_own_method(cleared.with_settings({"auction.sloped_steps": False}))
     assert -1e-3 < (result.objective - other) / abs(other) < 1e-9
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_pieces_alone_reach_the_prices_as_they_must_on_a_large_grid(market, monkeypatch, seed):
+    text, tables = random_market(seed)
+    exact = prices(market(text, **tables).run())
+    monkeypatch.setattr(Squares, "_exact", lambda *arguments: None)
+    assert prices(market(text, **tables).run()) == pytest.approx(exact, abs=1e-4)

@@ -8,22 +8,29 @@ are linear, and one more LP meets them exactly.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
+import highspy
 import numpy as np
 from scipy import sparse
 
 from clearwatt._compiler.values import Floats, Indices
 from clearwatt._errors import SolverError
+from clearwatt._solving.highs import Highs
 from clearwatt._solving.limits import RESIDUE, at_limits
 from clearwatt._solving.moves import _room
 from clearwatt._solving.program import Program, Solution
 from clearwatt._solving.solver import Solver
 
 _LADDER = np.arange(-3.0, 4.0)
+_LONG_LADDER = np.union1d(_LADDER, np.outer([-1, 1], 4.0 ** np.arange(2, 7)))
 _FINER_BY = 4.0
-_CLOSE_ENOUGH = 1e-8
+_FINEST = 4 * RESIDUE
+_CLOSE_ENOUGH = 2e-8
 """A share of the usual cost of a column. The solver cannot tell pieces apart whose costs are closer."""
 _MAX_ROUNDS = 60
+_MOST_PIVOTS = 1500
+"""Where presolve leaves more of the exact conditions, as on a large grid, finer pieces are quicker."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +58,7 @@ class Squares:
         if guess is not None and (exact := self._exact(solver, guess)):
             return exact
         cuts, spacing, limits = np.zeros((len(self.columns), 0)), np.inf, np.zeros(0, dtype=bool)
+        worst, is_stalled = np.inf, False
         for _ in range(_MAX_ROUNDS):
             if (found := self._in_pieces(solver, cuts)).duals is None:
                 return found
@@ -59,16 +67,21 @@ class Squares:
             costs = self.costs_at(program, found.values)
             pull = _sign(program) * (program.matrix.T @ found.duals - costs)[self.columns]
             is_held = (low & (pull <= 0)) | (high & (pull >= 0))
-            error = np.abs(pull) * ~is_held
+            error = np.maximum(np.abs(pull) - self.curvature * _FINEST, 0.0) * ~is_held
             is_close = error.max() <= _CLOSE_ENOUGH * _usual(costs)
             before, limits = limits, np.array([low, high])
             if (is_close or np.array_equal(before, limits)) and (exact := self._exact(solver, found.values)):
                 return exact
             if is_close:
                 return replace(found, duals=None)
-            spacing = min(spacing / _FINER_BY, float(np.median(error[error > 0])))
+            # A solution that strays beyond the cuts meets a long piece, so they follow the worst error.
+            is_stalled |= error.max() > worst / 2
+            worst, ladder = error.max(), _LONG_LADDER if is_stalled else _LADDER
+            spacing = max(min(spacing / _FINER_BY, worst / 2), worst / _FINER_BY**2)
+            rung = np.maximum(np.maximum(spacing, error / 2) / self.curvature, _FINEST)[:, None]
             centre = now + is_held * pull / self.curvature
-            cuts = centre[:, None] + (np.maximum(spacing, error / 2) / self.curvature)[:, None] * _LADDER
+            # A short piece at each bound keeps duals that are not unique from straying as well.
+            cuts = np.sort(np.hstack([centre[:, None] + rung * ladder, now[:, None] + rung * [-1, 1]]))
         raise SolverError(f"the quadratic costs were not settled in {_MAX_ROUNDS} rounds")
 
     def _in_pieces(self, solver: Solver, cuts: Floats) -> Solution:
@@ -120,10 +133,9 @@ class Squares:
             row_lower=np.concatenate([row_lower, np.where(low, -np.inf, scale * cost)]),
             row_upper=np.concatenate([row_upper, np.where(high, np.inf, scale * cost)]),
         )
-        try:
-            met = Solver(conditions, deadline=solver.deadline).solve()
-        except SolverError:
-            return None
+        attempt = _OneAttempt(conditions)
+        attempt.choose_options(simplex_iteration_limit=_MOST_PIVOTS)
+        met = attempt.run(solver.time_left, 0.0, False)
         if not met.found or solver.add_violated(values := values + met.values[: len(values)]):
             return None
         return self._solution(program, values)
@@ -133,10 +145,17 @@ class Squares:
         return Solution("optimal", values, objective, objective)
 
 
+class _OneAttempt(Highs):
+    """A wrong "infeasible" costs only one more round of pieces, and confirming it can take minutes."""
+
+    def _confirmed(self, status: Any, deadline: float, integers: bool) -> Any:
+        return highspy.HighsModelStatus.kInfeasible
+
+
 def _sign(program: Program) -> float:
     return 1.0 if program.sense == "minimize" else -1.0
 
 
 def _usual(cost: Floats) -> float:
     sizes = np.abs(cost)
-    return float(np.median(sizes[sizes > 1e-9 * sizes.max()])) if sizes.any() else 1.0
+    return float(np.quantile(sizes[sizes > 1e-9 * sizes.max()], 0.75)) if sizes.any() else 1.0
