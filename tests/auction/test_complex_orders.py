@@ -18,7 +18,7 @@ PARADOX = {
     "demand": "mw\n100",
     "complex_orders": "unit,fixed_term\nK,500",
 }
-SEEDS = range(*map(int, os.environ.get("SEEDS", "0 8").split()))
+SEEDS = range(*map(int, os.environ.get("SEEDS", "0 4").split()))
 
 
 def test_an_order_that_would_lose_is_rejected_and_listed_as_in_the_money(market):

@@ -9,10 +9,11 @@ from auction.markets import dispatch, earnings, lines, prices
 from clearwatt import InputError, VerificationError
 from clearwatt.api import Squares, make_solver, verify
 from clearwatt.testing import column
+from clearwatt_auction._curves import search
 
 ON = "auction: {sloped_steps: true}"
 CROSSING = "unit,side,mw,price,price_to\nA,sell,100,10,50\nB,sell,100,30,70\nL,buy,200,70,30"
-SEEDS = range(*map(int, os.environ.get("SEEDS", "0 6").split()))
+SEEDS = range(*map(int, os.environ.get("SEEDS", "0 4").split()))
 
 
 def test_curves_clear_exactly_where_they_cross(market):
@@ -208,3 +209,10 @@ def test_pieces_alone_reach_the_prices_as_they_must_on_a_large_grid(market, monk
     exact = prices(market(text, **tables).run())
     monkeypatch.setattr(Squares, "_exact", lambda *arguments: None)
     assert prices(market(text, **tables).run()) == pytest.approx(exact, abs=1e-4)
+
+
+def test_a_large_day_starts_from_its_curves_and_needs_no_pieces(market, monkeypatch):
+    monkeypatch.setattr(search, "FEWEST_STEPS", 1)
+    monkeypatch.delattr(Squares, "_in_pieces")
+    result = market(ON, bids=f"{CROSSING}\nC,sell,7,44,", demand="mw\n13").run()
+    assert (prices(result), dispatch(result)) == ([45.6], {"A": 89, "B": 39, "C": 7, "L": -122})

@@ -81,7 +81,8 @@ class Squares:
             rung = np.maximum(np.maximum(spacing, error / 2) / self.curvature, _FINEST)[:, None]
             centre = now + is_held * pull / self.curvature
             # A short piece at each bound keeps duals that are not unique from straying as well.
-            cuts = np.sort(np.hstack([centre[:, None] + rung * ladder, now[:, None] + rung * [-1, 1]]))
+            short = now[:, None] + rung * ([-1, 1] if is_stalled else [])
+            cuts = np.sort(np.hstack([centre[:, None] + rung * ladder, short]))
         raise SolverError(f"the quadratic costs were not settled in {_MAX_ROUNDS} rounds")
 
     def _in_pieces(self, solver: Solver, cuts: Floats) -> Solution:

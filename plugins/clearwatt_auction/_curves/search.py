@@ -19,7 +19,7 @@ from clearwatt_auction._slopes.costs import TANGENTS, slope_costs
 FEWEST_STEPS = 10_000
 """A market with fewer free steps is quicker left to the general search."""
 
-_RELAXED_ROUNDS, _WHOLE_ROUNDS = 3, 8
+_RELAXED_ROUNDS, _WHOLE_ROUNDS, _FINE_ROUNDS = 3, 8, 30
 
 
 def over_curves(problem: Problem, solver: Solver, proceed: Callable[[], Solution]) -> Solution:
@@ -44,6 +44,18 @@ def over_curves(problem: Problem, solver: Solver, proceed: Callable[[], Solution
     if best:
         solver.set_start(best.values)
     return found if (found := proceed()).found or not best else best
+
+
+def near_optimum(problem: Problem, solver: Solver) -> Floats | None:
+    """Values very near the optimum of an LP, all of whose sloped steps are in curves."""
+    curves, values = _Curves(problem, solver, steps_in_curves(problem)), None
+    for _ in range(_FINE_ROUNDS):
+        if not (found := (small := curves.solver()).solve()).found:
+            return None
+        values = curves.spread(found.values)
+        if curves.width == len(small.program.cost):
+            break
+    return values
 
 
 def steps_in_curves(problem: Problem) -> Indices:
@@ -93,6 +105,10 @@ class _Curves:
         )
         alone = sums[np.diff(rest.indptr)[sums] == 1]
         rows[alone] = self._kept[np.flatnonzero(self._kept)[rest.indices[rest.indptr[alone]]]] = False
+
+    @property
+    def width(self) -> int:
+        return int(self._kept.sum()) + sum(len(curve.levels) for curve in self._curves)
 
     def solver(self) -> Solver:
         program, kept = self._solver.program, self._kept

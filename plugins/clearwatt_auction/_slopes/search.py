@@ -13,7 +13,7 @@ import numpy as np
 
 from clearwatt import SolverError
 from clearwatt.api import Problem, Solution, Solver, progress
-from clearwatt_auction._curves.search import steps_in_curves
+from clearwatt_auction._curves.search import near_optimum, steps_in_curves
 from clearwatt_auction._slopes.costs import SlopeCosts, slope_costs
 
 _MAX_ROUNDS = 100
@@ -25,15 +25,19 @@ _FEW_STEPS = 2000
 def with_exact_slopes(problem: Problem, solver: Solver, proceed: Callable[[], Solution]) -> Solution:
     if (costs := slope_costs(problem)) is None:
         return proceed()
+    in_curves = np.isin(costs.accepted, problem.variables["accepted"].columns[steps_in_curves(problem)]).all()
+
+    def solve(lp: Solver) -> Solution:
+        return costs.optimum(lp, near_optimum(problem, lp) if in_curves else None)
+
     if not solver.program.integer.any():
-        return costs.optimum(solver)
-    in_curves = problem.variables["accepted"].columns[steps_in_curves(problem)]
-    if not (costs.has_tangents(solver) or np.isin(costs.accepted, in_curves).all()):
-        if (relaxed := costs.optimum(solver.relaxed())).found:
+        return solve(solver)
+    if not (in_curves or costs.has_tangents(solver)):
+        if (relaxed := solve(solver.relaxed())).found:
             costs.add_tangents(solver, relaxed.values[costs.accepted])
         for share in np.linspace(0, 1, 5) if len(costs.accepted) <= _FEW_STEPS else ():
             costs.add_tangents(solver, costs.lower + share * (costs.upper - costs.lower))
-    return _search(costs, solver, proceed)
+    return _search(costs, solver, proceed, solve)
 
 
 def with_slopes_held(problem: Problem, solver: Solver, proceed: Callable[[], Solution]) -> Solution:
@@ -46,7 +50,9 @@ def with_slopes_held(problem: Problem, solver: Solver, proceed: Callable[[], Sol
     return found
 
 
-def _search(costs: SlopeCosts, solver: Solver, proceed: Callable[[], Solution]) -> Solution:
+def _search(
+    costs: SlopeCosts, solver: Solver, proceed: Callable[[], Solution], solve: Callable[[Solver], Solution]
+) -> Solution:
     sign, whole = 1.0 if solver.program.sense == "minimize" else -1.0, solver.program.integer
     best, bound, tried = None, -np.inf, set()
     while True:
@@ -58,7 +64,7 @@ def _search(costs: SlopeCosts, solver: Solver, proceed: Callable[[], Solution]) 
         tried.add(choice)
         fixed = solver.fixed(found.values)
         fixed.deadline = np.inf
-        if not (exact := costs.optimum(fixed)).found:
+        if not (exact := solve(fixed)).found:
             raise SolverError(f"the model is {exact.status} once its whole numbers are fixed")
         for solution in (exact, found):
             costs.add_tangents(solver, solution.values[costs.accepted])
