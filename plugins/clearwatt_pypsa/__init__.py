@@ -1,0 +1,1 @@
+"""Imports PyPSA's networks."""

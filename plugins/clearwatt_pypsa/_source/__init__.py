@@ -1,0 +1,1 @@
+"""Reads a network as PyPSA saves it."""
