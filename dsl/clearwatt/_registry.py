@@ -30,6 +30,8 @@ class Registry:
         self.manager = pluggy.PluginManager("clearwatt")
         self.manager.add_hookspecs(hooks._Hooks)
         self.broken: dict[str, str] = {}
+        self.incomplete: dict[str, str] = {}
+        """The sections that are set aside since a file of theirs is missing, each with its refusal."""
         self.origins: dict[str, str] = {}
         self._offers: dict[str, list[Offer]] = {}
 
@@ -38,13 +40,13 @@ class Registry:
             self.manager.add_hookspecs(namespace)
         self.manager.register(plugin, name)
         self.origins[name] = origin
-        self._offers.clear()
+        self._forget_offers()
 
     def unregister(self, name: str) -> None:
         self.manager.unregister(name=name)
         self.origins.pop(name, None)
         self.broken.pop(name, None)
-        self._offers.clear()
+        self._forget_offers()
 
     def load_installed(self) -> None:
         found = entry_points(group="clearwatt")
@@ -64,7 +66,7 @@ class Registry:
                     items = list(implementation.function())
                     if not all(isinstance(getattr(item, "name", None), str) for item in items):
                         raise TypeError(f"{hook} must return a list of things that have a name")
-                    found.extend(Offer(name, item) for item in items)
+                    found.extend(Offer(name, item) for item in items if self._is_complete(name, item))
             self._offers[hook] = found
         return self._offers[hook]
 
@@ -86,6 +88,18 @@ class Registry:
         """The closest known name, and any broken plugin that might have brought the right one."""
         broken = [f"the plugin `{plugin}` failed to load: {why}" for plugin, why in self.broken.items()]
         return "; ".join(filter(None, [suggest(name, known), *broken]))
+
+    def _is_complete(self, plugin: str, item: Any) -> bool:
+        paths = item.mathematics if isinstance(item, hooks.Section) else ()
+        if missing := [path for path in paths if not path.is_file()]:
+            why = f"its file `{missing[0]}` is missing; was it left out of the package?"
+            self.broken[plugin] = why
+            self.incomplete[item.name] = f"the section `{item.name}` needs the plugin `{plugin}`, but {why}"
+        return not missing
+
+    def _forget_offers(self) -> None:
+        self._offers.clear()
+        self.incomplete.clear()
 
     @contextmanager
     def _blaming(self, plugin: str) -> Iterator[None]:

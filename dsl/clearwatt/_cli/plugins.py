@@ -3,6 +3,7 @@
 import inspect
 import json
 
+from clearwatt._errors import InputError
 from clearwatt._registry import registry
 from clearwatt.cli import JsonOption
 
@@ -17,13 +18,30 @@ def plugins(as_json: JsonOption = False) -> None:
             kind = hook.removeprefix("clearwatt_").replace("_", " ")
             for offer in found.offers(hook):
                 offers[offer.plugin].setdefault(kind, []).append(offer.item.name)
+    broken = {**_with_unreadable_mathematics(), **found.broken}
+    offers = {name: kinds for name, kinds in offers.items() if name not in broken}
     if as_json:
-        print(json.dumps({"plugins": offers, "broken": found.broken}))
+        print(json.dumps({"plugins": offers, "broken": broken}))
         return
     for name, kinds in offers.items():
         summary = (inspect.getdoc(found.manager.get_plugin(name)) or "").partition("\n")[0]
         print(f"{name} ({found.origins[name]}): {summary}")
         for kind, names in sorted(kinds.items()):
             print(f"  {kind}: {', '.join(names)}")
-    for name, why in found.broken.items():
+    for name, why in broken.items():
         print(f"{name}: BROKEN. {why}")
+
+
+def _with_unreadable_mathematics() -> dict[str, str]:
+    from clearwatt._compiler.mathematics import read_mathematics
+
+    reasons = {}
+    for offer in registry().offers("clearwatt_sections"):
+        try:
+            for path in offer.item.mathematics:
+                read_mathematics(path)
+        except InputError as error:
+            reasons[offer.plugin] = error.mistakes[0].brief()
+        except OSError as error:
+            reasons[offer.plugin] = str(error)
+    return reasons

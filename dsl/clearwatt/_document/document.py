@@ -86,6 +86,10 @@ def read_document(files: Files, root: str, overrides: tuple[str, ...], mistakes:
 def _section(key: str, entry: Node) -> Section | None:
     """The section that a key names, or None if the file switches it off."""
     known = [section.name for section in registry().items("clearwatt_sections")]
+    if key not in known and (why := registry().incomplete.get(key)):
+        if entry.value is False:
+            return None
+        raise InputError(why, entry.place, "install it again, or have its author package its YAML files")
     if key not in known:
         models = {"solver": SolverSettings} | {
             s.name: s.settings for s in registry().items("clearwatt_sections")
