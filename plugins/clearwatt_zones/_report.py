@@ -38,8 +38,9 @@ def report(outcome: Outcome, result: Result) -> Result:
 
 
 def final_flows(inputs: Inputs, result: Result) -> State:
-    links = Links(inputs)
-    if not np.isfinite(links.column("ramp_mw_per_h")).any():
+    """A ramp in a later period starts from these flows, though there be none in this run."""
+    links, table = Links(inputs), inputs.uncut.get("interconnectors", inputs.tables["interconnectors"])
+    if not (len(links.names) and np.isfinite(table.numbers("ramp_mw_per_h")).any()):
         return {}
     last = summed(inputs, result.tables["zone_flows"], "interconnector")[:, -1]
     return {"interconnectors": {"initial_mw": dict(zip(links.names, last.tolist(), strict=True))}}

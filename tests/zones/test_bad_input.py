@@ -105,5 +105,5 @@ def test_one_marginal_price_is_refused(market):
 
 def test_periods_with_no_capacity_at_all_are_warned_of(market):
     day = market(interconnectors=f"{LINK},period\nL,North,South,6,1", demand=DATED)
-    (warning,) = day.with_periods(["2"]).inputs().warnings
+    (warning,) = day.with_tables(interconnectors=day.tables["interconnectors"][:0]).inputs().warnings
     assert "`interconnectors` has no row for these periods" in warning.message

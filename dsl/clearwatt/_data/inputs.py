@@ -32,12 +32,14 @@ class Inputs:
     """
 
     document: Document
+    """The market file, with the settings of each section that is on."""
     tables: Mapping[str, Table]
     given: frozenset[str]
     """The tables that the market gives."""
     fixed_sets: Mapping[str, pd.Index]
     """Sets that are given outright, not made from the tables."""
     parameters: Mapping[str, Array] = field(default_factory=dict)
+    """What sections derived for their mathematics, which uses each by its name."""
     warnings: tuple[Mistake, ...] = ()
     altered_rules: frozenset[str] = frozenset()
     """The built-in constraints and expressions that the user replaced, added to or switched off."""
@@ -45,12 +47,16 @@ class Inputs:
     """For each built-in rule that sections other than its own changed, those sections."""
     extended_by: frozenset[str] = frozenset()
     """Once the model is compiled, the extensions of no section that changed it."""
+    uncut: Mapping[str, Table] = field(default_factory=dict)
+    """Where only some periods are cleared, the tables as they were given, with rows for other periods."""
 
     @cached_property
     def sets(self) -> Mapping[str, pd.Index]:
+        """The labels of each set, in the order of the model's axes."""
         return make_sets(self.tables, self.fixed_sets)
 
     def has(self, section: str) -> bool:
+        """Whether a section is on."""
         return section in self.document.settings
 
     def declares(self, trait: Trait) -> bool:
@@ -71,18 +77,23 @@ class Inputs:
         return positions_in(self.sets[found.schema.set_of(column)], found.labels(column))
 
     def with_tables(self, *tables: Table) -> Inputs:
+        """With further tables, or with these in the place of those of the same name."""
         return replace(self, tables={**self.tables, **{table.name: table for table in tables}})
 
     def with_set(self, name: str, labels: list[str]) -> Inputs:
+        """With a set that has just these labels, in this order."""
         return replace(self, fixed_sets={**self.fixed_sets, name: pd.Index(labels, name=name, dtype=object)})
 
     def with_parameters(self, **parameters: Array) -> Inputs:
+        """With further `parameters`."""
         return self._keeping_sets(replace(self, parameters={**self.parameters, **parameters}))
 
     def with_warnings(self, *warnings: Mistake) -> Inputs:
+        """With further warnings, which the result will carry."""
         return self._keeping_sets(replace(self, warnings=(*self.warnings, *warnings)))
 
     def with_altered_rules(self, names: frozenset[str], amended_by: Mapping[str, frozenset[str]]) -> Inputs:
+        """With `altered_rules` and `amended_by`. The core calls it once the rules are layered."""
         return self._keeping_sets(replace(self, altered_rules=names, amended_by=amended_by))
 
     def _keeping_sets(self, other: Inputs) -> Inputs:

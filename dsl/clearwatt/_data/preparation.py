@@ -32,7 +32,8 @@ def prepare_inputs(
         *(w for name in given for w in tables[name].warnings),
         *unused_column_warnings(document, given),
     )
-    inputs = Inputs(document, tables, frozenset(given), sets, warnings=warnings)
+    uncut = {} if only_periods is None else given
+    inputs = Inputs(document, tables, frozenset(given), sets, warnings=warnings, uncut=uncut)
     for section in document.sections:
         if section.prepare:
             inputs = section.prepare(inputs)

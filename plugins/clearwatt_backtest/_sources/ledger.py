@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import clearwatt
 from clearwatt import InputError, Market
 from clearwatt.api import State
+from clearwatt_backtest._sources.carrying import carries_state, spread_through
 from clearwatt_backtest._sources.digests import digest, snapshot_digest
-from clearwatt_backtest._sources.source import Gate, carries_state
+from clearwatt_backtest._sources.source import Gate
 from clearwatt_backtest._sources.span import Span
 from clearwatt_backtest._variants import PUBLISHED, Variants
 from clearwatt_daemon.api import recorded_gates
@@ -55,7 +57,15 @@ class LedgerSource:
         return gate.recorded.market(self._rules[variant][self._gates[gate.periods[0]][1]], state)
 
     def carries_state(self, variant: str) -> bool:
-        return variant != PUBLISHED and any(map(carries_state, self._rules[variant].values()))
+        return variant != PUBLISHED and carries_state(self._some_markets(variant))
+
+    def _some_markets(self, variant: str) -> Iterator[Market]:
+        last_under_each = {rules: first for first, (_, rules, _) in self._gates.items()}
+        asked = {*spread_through(list(self._gates)), *last_under_each.values()}
+        for gate in self.gates():
+            if gate.periods[0] in asked:
+                with suppress(InputError):
+                    yield self.market(variant, [gate], None)
 
     def alike(self, variant: str, gates: Sequence[Gate]) -> list[list[Gate]]:
         return [[gate] for gate in gates]

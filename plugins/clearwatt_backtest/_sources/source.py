@@ -43,9 +43,3 @@ class Source(Protocol):
 
     def identity(self) -> Mapping[str, object]:
         """JSON data that differs whenever the results could."""
-
-
-def carries_state(market: Market) -> bool:
-    """The auction hands on the levels of its stores, and nothing if it has none."""
-    carriers = {section.name for section in market.document.sections if section.carry_over}
-    return bool(carriers - {"auction"}) or "storage" in market.tables

@@ -13,8 +13,9 @@ import pandas as pd
 import clearwatt
 from clearwatt import InputError, Market
 from clearwatt.api import Indices, State, Table, align_periods, period_columns
+from clearwatt_backtest._sources.carrying import carries_state, spread_through
 from clearwatt_backtest._sources.digests import snapshot_digest
-from clearwatt_backtest._sources.source import Gate, carries_state
+from clearwatt_backtest._sources.source import Gate
 from clearwatt_backtest._sources.span import Span
 from clearwatt_backtest._variants import BASE, Variants
 
@@ -46,7 +47,8 @@ class TableSource:
         return market.with_state(state) if state else market
 
     def carries_state(self, variant: str) -> bool:
-        return carries_state(self._histories[variant].market)
+        gates = spread_through(list(self.gates()))
+        return carries_state(self.market(variant, [gate], None) for gate in gates)
 
     def alike(self, variant: str, gates: Sequence[Gate]) -> list[list[Gate]]:
         if self._horizon > 1:
@@ -79,7 +81,9 @@ class _History:
 
     def during(self, periods: Sequence[str]) -> Market:
         cut = {
-            name: table.with_frame(table.frame.iloc[self._rows(name, periods)])
+            name: table.with_frame(
+                table.frame.iloc[np.union1d(self._rows(name, periods), self._samples[name])]
+            )
             for name, table in self.tables.items()
         }
         return self.market.with_tables(**cut).with_periods(periods)
@@ -98,6 +102,16 @@ class _History:
             name: table.frame.groupby(table.labels(period_columns(table)[0]), sort=False).indices
             for name, table in self.tables.items()
         }
+
+    @cached_property
+    def _samples(self) -> dict[str, Indices]:
+        """For `Inputs.uncut`, one row of each thing for each way in which its cells are filled in."""
+        samples = dict.fromkeys(self.tables, _NO_ROWS)
+        for name, table in self.tables.items():
+            if keys := [key for key in table.schema.index if key not in period_columns(table)]:
+                filled = table.frame.notna() & ~table.frame.isin([np.inf, ""])
+                samples[name] = np.flatnonzero(~filled.assign(**table.frame[keys]).duplicated())
+        return samples
 
     @cached_property
     def _open_columns(self) -> list[tuple[str, np.typing.NDArray[np.object_]]]:

@@ -11,6 +11,17 @@ from clearwatt.hooks import RECEIVES_DATA
 from clearwatt_auction.api import in_every_period
 
 _PERIODS_NAMED = 3
+_HINT = "add a row for each period, or one with a blank `period`"
+
+
+def limited_only_elsewhere(inputs: Inputs, name: str, what: str) -> list[Mistake]:
+    """Where only some periods are cleared, a mistake for each name that has no row in any of them."""
+    whole, table = inputs.uncut.get(name), inputs.tables[name]
+    if whole is None or inputs.declares(RECEIVES_DATA):
+        return []
+    key, periods = table.schema.index[0], listed(inputs.sets["period"])
+    absent = ~whole.frame[key].isin(table.labels(key)) & ~whole.frame[key].duplicated()
+    return whole.mistakes(absent, key, lambda row: f"`{row[key]}` has no {what} for {periods}", _HINT)
 
 
 def with_every_limit(inputs: Inputs, name: str, what: str, closed: dict[str, float]) -> Inputs:
@@ -28,7 +39,7 @@ def with_every_limit(inputs: Inputs, name: str, what: str, closed: dict[str, flo
         Mistake(
             f"`{names[i]}` has no {what} for {listed(periods[missing[i]])}" + ", so it is 0 there" * waits,
             table.position(first[i], key),
-            "add a row for each period, or one with a blank `period`",
+            _HINT,
         )
         for i in np.flatnonzero(missing.any(axis=1))
     ]

@@ -7,6 +7,7 @@ from clearwatt.api import Inputs, Mistake, Mistakes
 from clearwatt_zones._inputs.critical_lines import with_critical_lines
 from clearwatt_zones._inputs.interconnectors import contradictions, with_interconnectors
 from clearwatt_zones._inputs.names import with_zones
+from clearwatt_zones._inputs.periods import limited_only_elsewhere
 from clearwatt_zones._inputs.tables import PLACED
 
 
@@ -25,6 +26,8 @@ def prepare(inputs: Inputs) -> Inputs:
             message = f"`zone` is blank, but with `zones` every row of `{table.name}` needs one"
             mistakes.extend(dict.fromkeys(table.mistakes(table.labels("zone") == "", "zone", message)))
     mistakes.extend(contradictions(inputs.tables["interconnectors"]))
+    mistakes.extend(limited_only_elsewhere(inputs, "interconnectors", "capacity"))
+    mistakes.extend(limited_only_elsewhere(inputs, "critical_lines", "margin"))
     mistakes.raise_if_any()
     empty = [
         Mistake(
