@@ -27,3 +27,7 @@ def __getattr__(name: str) -> Any:
     if name in _IMPORTED_LATE:
         return getattr(import_module(f"clearwatt.{_IMPORTED_LATE[name]}"), name)
     raise AttributeError(f"module 'clearwatt' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

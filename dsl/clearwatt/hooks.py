@@ -35,6 +35,7 @@ __all__ = [
     "Extension",
     "FileCheck",
     "Function",
+    "Illustrator",
     "Method",
     "RowGenerator",
     "Section",
@@ -187,6 +188,14 @@ class Writer:
 
 
 @dataclass(frozen=True)
+class Illustrator:
+    """Draws for `Result.charts`. `draw` gives SVG by title, in which users' text must be escaped."""
+
+    name: str
+    draw: Callable[[Market, Result], Mapping[str, str]]
+
+
+@dataclass(frozen=True)
 class Command:
     """A command or an importer. `function` is a typer command, and its docstring is the help."""
 
@@ -243,6 +252,11 @@ class _Hooks:
     @hookspec
     def clearwatt_writers(self) -> Iterable[Writer]:
         """Files that are written beside a result."""
+        raise NotImplementedError
+
+    @hookspec
+    def clearwatt_illustrators(self) -> Iterable[Illustrator]:
+        """What draws a result in Python. To add one chart, offer a `ChartSource` instead."""
         raise NotImplementedError
 
     @hookspec

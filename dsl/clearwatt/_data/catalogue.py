@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from pydantic import Field
 
+from clearwatt._data.frame_entries import FrameIndexes, data_entries
 from clearwatt._data.headers import find_name, standard_column
 from clearwatt._data.options import ReadOptions
 from clearwatt._data.own_columns import own_columns
@@ -54,16 +55,20 @@ class Catalogue:
         return self.files.get(name), self.schemas.get(name)
 
 
-def read_catalogue(document: Document, mistakes: Mistakes) -> Catalogue:
+def _standard_schemas(document: Document) -> dict[str, TableSchema]:
     schemas: dict[str, TableSchema] = {}
     for section in document.sections:
         further = section.tables_for(document.settings) if section.tables_for else ()
         for schema in (*section.tables, *further):
             known = schemas.get(schema.name)
             schemas[schema.name] = known.extended(*schema.columns) if known else schema
+    return schemas
+
+
+def read_catalogue(document: Document, mistakes: Mistakes, frames: FrameIndexes | None = None) -> Catalogue:
+    schemas, found_before = _standard_schemas(document), len(mistakes.found)
     standard, files = set(schemas), dict[str, TableFile]()
-    found_before, data = len(mistakes.found), document.entry("data")
-    for name, node in data.mapping("`data`").items() if data else ():
+    for name, node in data_entries(document, frames or {}, standard).items():
         with mistakes.gathering():
             if node.value is None:
                 continue
@@ -158,9 +163,14 @@ def _schema(
 
 def unused_column_warnings(document: Document, tables: Mapping[str, Table]) -> Iterator[Mistake]:
     """Warns of standard columns that have no effect, because their section is off."""
+    standard = {
+        name: tables[name]
+        for name, schema in _standard_schemas(document).items()
+        if name in tables and all(tables[name].schema.column(column.name) for column in schema.columns)
+    }
     for section in registry().items("clearwatt_sections"):
         for schema in section.tables if section.name not in document.settings else ():
-            table = tables.get(schema.name)
+            table = standard.get(schema.name)
             if table is None or not all(needed in document.settings for needed in section.requires):
                 continue
             idle = [c.name for c in schema.columns if table.given(c.name) and not table.schema.column(c.name)]

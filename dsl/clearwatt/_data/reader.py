@@ -27,6 +27,7 @@ from clearwatt._data.time.labels import within_the_calendar
 from clearwatt._data.time.reading import with_times_read
 from clearwatt._data.totals import summary_rows
 from clearwatt._data.wide import lengthened
+from clearwatt._document.mappings import frame_name
 from clearwatt._errors import InputError, Mistake, Mistakes, Position
 
 
@@ -42,7 +43,7 @@ def read_table(content: bytes, file: str, schema: TableSchema, options: ReadOpti
 
 def table_of_frame(frame: pd.DataFrame, schema: TableSchema, options: ReadOptions | None = None) -> Table:
     """The table in a DataFrame. Whatever is only doubtful draws a warning."""
-    return _checked(cells_of_frame(frame, f"<DataFrame {schema.name}>"), schema, options or ReadOptions())[0]
+    return _checked(cells_of_frame(frame, frame_name(schema.name)), schema, options or ReadOptions())[0]
 
 
 def empty_table(schema: TableSchema) -> Table:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, MutableMapping
+from typing import Any
 
 import pandas as pd
 
@@ -11,6 +12,7 @@ from clearwatt._data.reader import table_of_frame
 from clearwatt._data.schema import TableSchema
 from clearwatt._data.table import Table
 from clearwatt._errors import InputError, Mistakes, suggest
+from clearwatt._registry import registry
 
 
 class TableStore(MutableMapping[str, pd.DataFrame]):
@@ -21,10 +23,15 @@ class TableStore(MutableMapping[str, pd.DataFrame]):
         schemas: Mapping[str, TableSchema],
         tables: Mapping[str, Table],
         options: Mapping[str, ReadOptions],
+        time_type: Any = None,
     ) -> None:
         self._schemas, self._options = schemas, options
         self._tables = dict(tables)
         self._frames: dict[str, pd.DataFrame] = {}
+        self._last_read: dict[str, tuple[pd.DataFrame, Table]] = {}
+        zones = [pd.DatetimeTZDtype(tz=entry.timezone) for entry in options.values() if entry.timezone]
+        self.time_type = zones[0] if zones and time_type is None else time_type
+        """The pandas type of the periods, where a setting or a DataFrame shows their zone or frequency."""
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self._frames:
@@ -33,7 +40,7 @@ class TableStore(MutableMapping[str, pd.DataFrame]):
 
     def __setitem__(self, name: str, frame: pd.DataFrame | Table) -> None:
         if name not in self._schemas:
-            raise InputError(f"the market has no table `{name}`", hint=suggest(name, self._schemas))
+            raise InputError(f"the market has no table `{name}`", hint=self._hint(name))
         if not isinstance(frame, pd.DataFrame | Table):
             raise InputError(f"the table `{name}` must be a DataFrame, not {type(frame).__name__}")
         self._tables.pop(name, None)
@@ -67,10 +74,32 @@ class TableStore(MutableMapping[str, pd.DataFrame]):
             table, frame = self._tables.get(name), self._frames.get(name)
             with mistakes.gathering():
                 is_unchanged = table is not None and (frame is None or frame.equals(table.to_frame()))
-                tables[name] = (
-                    table
-                    if table is not None and is_unchanged
-                    else table_of_frame(frame, self._schemas[name], self._options.get(name))
-                )
+                tables[name] = table if table is not None and is_unchanged else self._read(name, frame)
         mistakes.raise_if_any()
         return tables
+
+    def __repr__(self) -> str:
+        return f"<tables: {', '.join(self) or 'none'}>"
+
+    def _read(self, name: str, frame: pd.DataFrame) -> Table:
+        seen, table = self._last_read.get(name, (None, None))
+        if table is None or seen is None or not (frame.equals(seen) and frame.index.identical(seen.index)):
+            table = table_of_frame(frame, self._schemas[name], self._options.get(name))
+            self._last_read[name] = frame.copy(), table
+            if table.given("period"):
+                named = frame.get(table.find("period"), frame.index)
+                kinds = [named.dtype, *frame.index[:0].to_frame().dtypes, *frame.dtypes]
+                self.time_type = next(filter(_says_more_than_text, kinds), self.time_type)
+        return table
+
+    def _hint(self, name: str) -> str:
+        for section in registry().items("clearwatt_sections"):
+            if any(schema.name == name for schema in section.tables):
+                return f"it belongs to the `{section.name}` section"
+        close = suggest(name, self._schemas)
+        own = "to add a table of your own, use it in a rule and give it to `load` or `with_tables`"
+        return close if close.endswith("?") else "; or ".join(filter(None, [close, own]))
+
+
+def _says_more_than_text(kind: Any) -> bool:
+    return isinstance(kind, pd.DatetimeTZDtype | pd.PeriodDtype)

@@ -7,32 +7,45 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from clearwatt._errors import InputError, Position
+from clearwatt._document.folders import write_folder
+from clearwatt._errors import InputError, Position, suggest
 from clearwatt._language.declarations import Sense
+from clearwatt._registry import registry
 from clearwatt._results.csv_files import table_file_name, table_to_csv
+from clearwatt._results.notebook import Charts, Svg, readable, summary_html
+from clearwatt._results.typed_periods import typed_periods, with_typed
 from clearwatt._solving.program import Status
 
 if TYPE_CHECKING:
     import xarray as xr
 
+    from clearwatt._market import Market
+
 FORMAT = 1
+_REPORT = "report.html"
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
+    """What `Market.run` gives. A market with no solution has one too, whose `notes` say why."""
+
     status: Status
+    """`optimal`, `feasible`, `infeasible`, `unbounded` or `no_solution`."""
     objective: float | None = None
     sense: Sense = "minimize"
     gap: float | None = None
+    """By what share the objective may yet fall short of the best."""
     values: Mapping[str, Any] = field(default_factory=dict)
     """Each criterion, and other single figures."""
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    """The tables as they are published, with periods as text."""
     notes: tuple[str, ...] = ()
     """What a reader should know about this answer, such as why there is none."""
     warnings: tuple[str, ...] = ()
@@ -41,9 +54,11 @@ class Result:
         default_factory=dict, repr=False
     )
     """The labels and values behind `dataset`."""
+    _market: Market | None = field(default=None, repr=False)
 
     @property
     def solved(self) -> bool:
+        """Whether there is a solution, be it proved optimal or not."""
         return self.status in ("optimal", "feasible")
 
     @cached_property
@@ -57,6 +72,36 @@ class Result:
             for name, (coords, values) in self.arrays.items()
         }
         return xr.Dataset(arrays, coords=labels)
+
+    def table(self, name: str) -> pd.DataFrame:
+        """A copy of a table, whose periods are numbers or times where the input's are."""
+        table = _named(self.tables, name, "table").copy()
+        if "period" in table and not pd.api.types.is_numeric_dtype(table["period"]):
+            table["period"] = with_typed(table["period"], self._periods())
+        return table
+
+    def variable(self, name: str) -> xr.DataArray:
+        """A variable of `dataset`, whose periods are numbers or times where the input's are."""
+        array: xr.DataArray = _named(self.dataset.data_vars, name, "variable")
+        if "period" not in array.dims:
+            return array
+        return array.assign_coords(period=pd.Index(with_typed(array["period"].to_series(), self._periods())))
+
+    def charts(self, market: Market | None = None) -> Mapping[str, str]:
+        """Each chart as SVG, by its title. A notebook shows them all, or the one that is picked.
+
+        Only a result that was read or unpickled needs to be given its `market`.
+        """
+        illustrators, market = registry().items("clearwatt_illustrators"), self._market_or(market)
+        if not illustrators:
+            raise InputError("no plugin draws charts", hint=registry().hint("", []))
+        return Charts({title: Svg(svg) for i in illustrators for title, svg in i.draw(market, self).items()})
+
+    def write_report(self, path: str | Path, market: Market | None = None) -> None:
+        """Writes the page that `clearwatt run --out` calls `report.html`. `market` is as for `charts`."""
+        file = Path(path, _REPORT) if Path(path).is_dir() else Path(path)
+        page = registry().find("clearwatt_writers", _REPORT, "writer").content(self._market_or(market), self)
+        write_folder(file.parent, {file.name: page}, overwrite=True)
 
     def adding(
         self,
@@ -88,10 +133,12 @@ class Result:
         }
 
     def to_json(self) -> str:
+        """The text of `result.json`."""
         return json.dumps(self.to_dict(), allow_nan=False)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Result:
+        """The result that `to_dict` gave this data for."""
         if data.get("format") != FORMAT:
             raise InputError(
                 f"this is not a result of format {FORMAT}", hint="was it written by a later release?"
@@ -118,9 +165,35 @@ class Result:
         return {**files, "result.json": f"{self.to_json()}\n".encode()}
 
     def write(self, folder: str | Path) -> None:
+        """Writes the files of `to_files` to a folder."""
         Path(folder).mkdir(parents=True, exist_ok=True)
         for name, content in self.to_files().items():
             Path(folder, name).write_bytes(content)
+
+    def __repr__(self) -> str:
+        return f"<Result {self._headline()}; tables: {', '.join(self.tables) or 'none'}>"
+
+    def _repr_html_(self) -> str:
+        remarks = [*self.notes, *(f"Warning: {warning}" for warning in self.warnings)]
+        return summary_html(self._headline(), self.values, remarks, self.tables)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A result that is sent to another process does not take its market along."""
+        return {**vars(self), "_market": None}
+
+    def _headline(self) -> str:
+        objective = "" if self.objective is None else f": objective {readable(self.objective)} ({self.sense})"
+        return self.status + objective + (f", gap {self.gap:.3%}" if self.gap else "")
+
+    def _market_or(self, given: Market | None) -> Market:
+        if market := given or self._market:
+            return market
+        raise InputError("this result does not know its market", hint="pass market=clearwatt.load(...)")
+
+    def _periods(self) -> pd.Series:
+        columns = [table["period"].unique() for table in self.tables.values() if "period" in table]
+        axes = [index for coords, _ in self.arrays.values() for index in coords if index.name == "period"]
+        return typed_periods(chain(*columns, *axes), self._market and self._market.tables.time_type)
 
 
 def tidy(numbers: Any, digits: int = 9) -> Any:
@@ -131,6 +204,12 @@ def tidy(numbers: Any, digits: int = 9) -> Any:
         np.where(np.abs(numbers) < 1e6, np.round(numbers, digits), np.round(numbers, min(digits, 6))) + 0.0
     )
     return rounded if rounded.ndim else float(rounded)
+
+
+def _named(things: Mapping[Any, Any], name: str, kind: str) -> Any:
+    if name not in things:
+        raise KeyError(" ".join([f"the result has no {kind} `{name}`;", suggest(name, things)]).rstrip("; "))
+    return things[name]
 
 
 def _plain(value: Any) -> Any:
