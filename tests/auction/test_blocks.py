@@ -190,12 +190,13 @@ def random_book(seed):
     return steps, blocks, [draw.choice([30, 50, 70]) for _ in range(PERIODS)]
 
 
-def dispatch_with(steps, blocks, demand, taken):
+def dispatch_with(steps, blocks, demand, taken, shares):
     """The LP over the steps and the shares of the blocks that are taken."""
     balance = [
         [s[1] * (s[0] == t) for s in steps] + [b.sign * b.mw[t] for b in blocks] for t in range(PERIODS)
     ]
-    links = np.zeros((len(blocks), len(steps) + len(blocks)))
+    links = np.zeros((len(blocks) + 1, len(steps) + len(blocks)))
+    links[-1, len(steps) :] = [shares and bool(block.group) for block in blocks]
     for i, block in enumerate(blocks):
         if block.parent is not None:
             links[i, len(steps) + i], links[i, len(steps) + block.parent] = 1, -1
@@ -203,12 +204,12 @@ def dispatch_with(steps, blocks, demand, taken):
         (b.min_share * on, on) for b, on in zip(blocks, taken, strict=True)
     ]
     cost = [s[1] * s[3] for s in steps] + [b.sign * b.price * sum(b.mw) for b in blocks]
-    return linprog(cost, links, np.zeros(len(blocks)), balance, demand, bounds), links
+    return linprog(cost, links, [0] * len(blocks) + [1], balance, demand, bounds), links
 
 
 def least_supporting_prices(steps, blocks, taken, lp, links):
     """Prices that suit every step and share, and lose no family money. Further unknowns price the links."""
-    mw, share, count = lp.x[: len(steps)], lp.x[len(steps) :], len(blocks)
+    mw, share, count = lp.x[: len(steps)], lp.x[len(steps) :], len(links)
     gains = [([s[1] * (s[0] == t) for t in range(PERIODS)] + [0] * count, -s[1] * s[3]) for s in steps]
     room = [(x > 1e-7, x < s[2] - 1e-7) for s, x in zip(steps, mw, strict=True)]
     for i, b in enumerate(blocks):
@@ -219,9 +220,10 @@ def least_supporting_prices(steps, blocks, taken, lp, links):
     not_negative = [np.r_[row, c] for (row, c), (down, _) in zip(gains, room, strict=True) if down]
     not_negative += [-np.r_[row, c] for (row, c), (_, up) in zip(gains, room, strict=True) if up]
     family = [
-        x * np.r_[row[:PERIODS], [0] * count, c] for x, (row, c) in zip(share, gains[-count:], strict=True)
+        x * np.r_[row[:PERIODS], [0] * count, c]
+        for x, (row, c) in zip(share, gains[len(steps) :], strict=True)
     ]
-    for i in reversed(range(count)):
+    for i in reversed(range(len(blocks))):
         if blocks[i].parent is not None:
             family[blocks[i].parent] = family[blocks[i].parent] + family[i]
     rows = np.array(not_negative + family)
@@ -229,12 +231,12 @@ def least_supporting_prices(steps, blocks, taken, lp, links):
     return linprog([1] * PERIODS + [0] * count, -rows[:, :-1], rows[:, -1], bounds=bounds)
 
 
-def enumerate_acceptances(steps, blocks, demand):
+def enumerate_acceptances(steps, blocks, demand, shares=False):
     """The least cost of all, the least that prices support, and the least sum of those prices."""
     options = []
     for taken in itertools.product([0, 1], repeat=len(blocks)):
-        if sum(on for block, on in zip(blocks, taken, strict=True) if block.group) <= 1:
-            lp, links = dispatch_with(steps, blocks, demand, taken)
+        if shares or sum(on for block, on in zip(blocks, taken, strict=True) if block.group) <= 1:
+            lp, links = dispatch_with(steps, blocks, demand, taken, shares)
             options += [(taken, lp, links)] * lp.success
     options.sort(key=lambda option: option[1].fun)
     for option in options:
@@ -272,3 +274,15 @@ def test_random_books_agree_with_enumeration(market):
             made_whole = market(EXACT, ["auction.make_whole=true"], **book_tables(*book)).run()
             assert made_whole.objective == pytest.approx(cheapest), seed
     assert paradoxes >= 3
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_groups_whose_shares_sum_to_one_agree_with_enumeration(market, seed):
+    steps, blocks, demand = random_book(seed)
+    blocks[1:] = [
+        b._replace(mw=[3 * mw * (t == i % 2) for t, mw in enumerate(b.mw)], min_share=0.3, group="g")
+        for i, b in enumerate(blocks[1:])
+    ]
+    _, supported, price_sum = enumerate_acceptances(steps, blocks, demand, shares=True)
+    result = market(EXACT, ["auction.exclusive_groups=shares"], **book_tables(steps, blocks, demand)).run()
+    assert (result.objective, sum(prices(result))) == pytest.approx((supported, price_sum))
