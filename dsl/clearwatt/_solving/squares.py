@@ -103,6 +103,7 @@ class Squares:
                 upper=np.concatenate([held, end - start]),
                 integer=np.zeros(len(held) + len(column), dtype=bool),
                 matrix=sparse.hstack([program.matrix, program.matrix[:, column]], format="csr"),
+                elimination=None,
             )
             if not (found := Solver(pieces, deadline=solver.deadline).solve()).found:
                 if found.status == "unbounded" and solver.sources and solver.solve().found:

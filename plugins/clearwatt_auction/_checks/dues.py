@@ -11,7 +11,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from clearwatt.api import Floats, Indices
-from clearwatt_auction._checks.published import Orders, Published
+from clearwatt_auction._checks.orders import Orders
+from clearwatt_auction._checks.published import Published
 from clearwatt_auction._contracts.table import customers
 from clearwatt_auction._other_rules import is_changed
 from clearwatt_auction._products import items_of, product_order

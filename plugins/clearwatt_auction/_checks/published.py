@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from clearwatt import Result
 from clearwatt.api import Floats, Indices, Inputs
+from clearwatt_auction._checks.orders import NO_ORDERS, Orders
 from clearwatt_auction._complex.table import ComplexOrders, complex_orders
 from clearwatt_auction._places import PlaceMap, places_of
 from clearwatt_auction._prepare import period_hours
@@ -42,18 +43,6 @@ def each(wrong: NDArray[np.bool_], describe: Callable[..., str]) -> Iterator[str
         yield from (describe(*cell) for cell in cells[:_FAULTS_SHOWN].tolist())
         if len(cells) > _FAULTS_SHOWN:
             yield f"and {len(cells) - _FAULTS_SHOWN} more like it"
-
-
-@dataclass(frozen=True, eq=False)
-class Orders:
-    """The rows of `bids`, `blocks` or `contracts`. `sign` is 1 for a sale and -1 for a purchase."""
-
-    unit: Indices
-    period: Indices
-    sign: Floats
-    mw: Floats
-    price: Floats
-    taken: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,7 +148,7 @@ class Published:
     @cached_property
     def contracts(self) -> Orders:
         if not len(self.inputs.tables["contracts"]):
-            return _NO_ORDERS
+            return NO_ORDERS
         self._must_repeat("contracts", "contracts", ("contract", "unit", "period"), ("mw", "price"))
         return self._orders("contracts", self.numbers("contracts", "scheduled_mw"))
 
@@ -171,7 +160,7 @@ class Published:
     @cached_property
     def blocks(self) -> Orders:
         if not len(table := self.inputs.tables["blocks"]):
-            return _NO_ORDERS
+            return NO_ORDERS
         shares = self.block_shares[self.inputs.codes("blocks", "block")]
         return self._orders("blocks", shares * table.numbers("mw"))
 
@@ -250,6 +239,3 @@ class Published:
             given = table.labels(column) if column in labels else table.numbers(column)
             if not np.array_equal(self.cells(name, column), given):
                 raise MisshapenError(f"`{name}.{column}` is not what `{source}` has")
-
-
-_NO_ORDERS = Orders(np.zeros(0, dtype=np.intp), np.zeros(0, dtype=np.intp), *np.zeros((4, 0)))

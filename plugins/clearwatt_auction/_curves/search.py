@@ -23,7 +23,9 @@ _RELAXED_ROUNDS, _WHOLE_ROUNDS, _FINE_ROUNDS = 3, 8, 30
 
 
 def over_curves(problem: Problem, solver: Solver, proceed: Callable[[], Solution]) -> Solution:
-    if not solver.program.integer.any() or not (steps := steps_in_curves(problem)).size:
+    # An elimination has made the search small already, in a way that other columns would undo.
+    is_suited = solver.program.integer.any() and solver.program.elimination is None
+    if not is_suited or not (steps := steps_in_curves(problem)).size:
         return proceed()
     curves, gap, best = _Curves(problem, solver, steps), solver.gap, None
     for _ in range(_RELAXED_ROUNDS):
