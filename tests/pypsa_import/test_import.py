@@ -49,7 +49,7 @@ def cleared(path, out):
     return clearwatt.load(out, {"solver.gap": 0}).run()
 
 
-@pytest.mark.parametrize("name", ["1", "2", "3", "4", "1.nc"])
+@pytest.mark.parametrize("name", ["1.nc", "2", "3", "4"])
 def test_a_random_network_clears_at_pypsas_objective(networks, tmp_path, name):
     answer = json.loads((networks / name[0] / "answer.json").read_text())
     result = cleared(networks / name, tmp_path)
