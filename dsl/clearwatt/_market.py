@@ -16,7 +16,6 @@ from clearwatt._compiler.mathematics import define
 from clearwatt._compiler.missing_periods import refuse_missing_periods
 from clearwatt._compiler.problem import Problem
 from clearwatt._data.catalogue import read_catalogue, read_tables
-from clearwatt._data.cells import cell_of_value, text_of
 from clearwatt._data.frame_entries import FrameIndexes, indexes_of
 from clearwatt._data.inputs import Inputs
 from clearwatt._data.options import ReadOptions
@@ -78,6 +77,7 @@ class Market:
         self._last: tuple[dict[str, Table], Inputs, Definition] | None = None
         mistakes = Mistakes()
         self.document = read_document(files, root, overrides, mistakes)
+        """The market file: its `method`, and the `settings` of each section that is on."""
         mistakes.raise_if_any()
         inherited = (
             {name: index for name, index in earlier._frames.items() if name in tables} if earlier else {}
@@ -127,7 +127,7 @@ class Market:
     def with_periods(self, periods: Iterable[object]) -> Market:
         """With just these periods. Rows that name any other are left out."""
         market = self.with_tables()
-        market._periods = tuple(text_of(cell_of_value(getattr(p, "start_time", p))) for p in periods)
+        market._periods = tuple(map(str, periods))
         return market
 
     def state_after(self, result: Result) -> State:

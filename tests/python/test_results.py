@@ -1,6 +1,7 @@
 """Results as an analyst uses them."""
 
 import pickle
+from base64 import b64encode
 from html.parser import HTMLParser
 
 import pandas as pd
@@ -96,7 +97,8 @@ def test_charts_and_the_report_are_of_the_market_as_it_was_run(tmp_path):
     market.tables["demand"]["mw"] = -1.0
     with installed(Loads()):
         charts = result.charts()
-    assert (charts["Load"]._repr_svg_(), charts["Load"] in charts._repr_html_()) == ("<svg>50.0</svg>", True)
+    assert charts["Load"]._repr_svg_() == "<svg>50.0</svg>"
+    assert b64encode(b"<svg>50.0</svg>").decode() in charts._repr_html_()
     result.write_report(tmp_path / "new" / "day.html")
     assert "2,500" in (tmp_path / "new" / "day.html").read_text("utf-8")
 

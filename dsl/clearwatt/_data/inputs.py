@@ -34,6 +34,7 @@ class Inputs:
     document: Document
     """The market file, with the settings of each section that is on."""
     tables: Mapping[str, Table]
+    """By name, with a row for each period that a stretch of time covers."""
     given: frozenset[str]
     """The tables that the market gives."""
     fixed_sets: Mapping[str, pd.Index]
@@ -41,6 +42,7 @@ class Inputs:
     parameters: Mapping[str, Array] = field(default_factory=dict)
     """What sections derived for their mathematics, which uses each by its name."""
     warnings: tuple[Mistake, ...] = ()
+    """What is doubtful in the input."""
     altered_rules: frozenset[str] = frozenset()
     """The built-in constraints and expressions that the user replaced, added to or switched off."""
     amended_by: Mapping[str, frozenset[str]] = field(default_factory=dict)

@@ -21,6 +21,7 @@ PERIOD = "period"
 
 
 def period_columns(table: Table) -> list[str]:
+    """The columns whose labels are periods."""
     return [column.name for column in table.schema.columns if column.refers_to == PERIOD]
 
 

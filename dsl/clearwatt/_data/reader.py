@@ -47,6 +47,7 @@ def table_of_frame(frame: pd.DataFrame, schema: TableSchema, options: ReadOption
 
 
 def empty_table(schema: TableSchema) -> Table:
+    """A table with the schema's columns and no rows."""
     columns = {column.name: blank_column(column, 0) for column in schema.columns}
     return Table(schema, pd.DataFrame(columns), Source(f"<{schema.name}>"))
 

@@ -43,15 +43,18 @@ class TableSchema:
     """Whether a market may take this name for a table of its own, by giving it an `index`."""
 
     def column(self, name: str) -> Column | None:
+        """The declared column of exactly that name."""
         return next((column for column in self.columns if column.name == name), None)
 
     @property
     def has_periods(self) -> bool:
+        """Whether it has a column `period` that names periods."""
         column = self.column("period")
         return column is not None and column.refers_to == "period"
 
     @property
     def dims(self) -> tuple[str, ...]:
+        """The sets that its columns are arrays over."""
         return tuple(self.set_of(name) for name in self.index) or (self.rows or f"{self.name}_row",)
 
     def set_of(self, name: str) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from base64 import b64encode
 from collections.abc import Iterable, Iterator, Mapping
 from html import escape
 from typing import Any
@@ -25,7 +26,11 @@ class Charts(dict[str, Svg]):
     """Pictures by their titles."""
 
     def _repr_html_(self) -> str:
-        return "".join(f"<div>{picture}</div>" for picture in self.values()) or "<p>There is no chart.</p>"
+        """As images, the pictures cannot run scripts, or clash in the names of their parts."""
+        images = [
+            f'<p><img alt="{escape(title)}" src="{_as_address(svg)}"></p>' for title, svg in self.items()
+        ]
+        return "".join(images) or "<p>There is no chart.</p>"
 
 
 def summary_html(
@@ -47,6 +52,10 @@ def readable(value: Any) -> str:
     if not isinstance(value, float):
         return str(value)
     return f"{value:.4g}" if 0 < abs(value) < 1 else f"{value:,.4f}".rstrip("0").rstrip(".")
+
+
+def _as_address(svg: str) -> str:
+    return "data:image/svg+xml;base64," + b64encode(svg.encode(errors="replace")).decode()
 
 
 def _first(remarks: list[str]) -> Iterator[str]:

@@ -39,7 +39,9 @@ class Result:
     status: Status
     """`optimal`, `feasible`, `infeasible`, `unbounded` or `no_solution`."""
     objective: float | None = None
+    """The weighted criteria, or None if there is no solution or the method has no one figure."""
     sense: Sense = "minimize"
+    """Whether less or more of the objective is better."""
     gap: float | None = None
     """By what share the objective may yet fall short of the best."""
     values: Mapping[str, Any] = field(default_factory=dict)
