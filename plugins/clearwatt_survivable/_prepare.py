@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from clearwatt import InputError
 from clearwatt.api import Array, Inputs, Mistake, Mistakes, Table, suggest
 from clearwatt.hooks import RECEIVES_DATA
+from clearwatt_auction.api import places_of
 from clearwatt_network.api import topologies_of
 from clearwatt_survivable._full import with_written_outages
 from clearwatt_survivable._line_outages.bridges import with_detour
@@ -75,6 +76,14 @@ def _unworkable(inputs: Inputs, settings: SurvivabilitySettings) -> Iterator[Mis
         if getattr(settings, key) != unset and not inputs.has("network"):
             place = inputs.position(f"survivability.{key}")
             yield Mistake(f"`{key}` needs a network", place, "add a `network:` section and a table `lines`")
+    if (places := places_of(inputs).kind) and not inputs.has("network"):
+        why = f"it cannot tell whether cover in one {places.name} could reach another"
+        hint = "describe the grid as a `network`, or use `reserves` with a requirement for the largest loss"
+        yield Mistake(
+            f"`survivability` cannot be used with `{places.section}`: {why}",
+            inputs.position("survivability"),
+            hint,
+        )
     if settings.shielded_mw == "from_reserves" and not settings.buys_capacity:
         place, hint = inputs.position("survivability.shielded_mw"), "set `unit_outages` or `reserve_margin`"
         yield Mistake("`from_reserves` needs reserves, and this market buys none", place, hint)

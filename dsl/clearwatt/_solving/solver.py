@@ -22,6 +22,8 @@ from clearwatt._solving.highs import NOTHING, Highs
 from clearwatt._solving.program import VIOLATION, Program, RowBlock, Rows, RowSource, Solution
 from clearwatt._solving.rounds import until_unbroken
 
+_ROWS_WORTH_A_NEW_START = 100
+
 
 class Solver:
     """Solves a program again and again, adding lazy rows until none is broken.
@@ -229,8 +231,10 @@ class Solver:
             if not solution.found:
                 return solution, False
             added = self.add_violated(solution.values)
-            if not self._engine.add_broken(self._program, solution.values, number + 2) and not added:
+            if not (added := max(added, self._engine.add_broken(self._program, solution.values, number + 2))):
                 return solution, True
+            if added > _ROWS_WORTH_A_NEW_START:
+                self.forget()
         return solution, False
 
     def forget(self) -> None:

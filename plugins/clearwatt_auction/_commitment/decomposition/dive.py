@@ -18,6 +18,7 @@ _SHARE_OF_TIME = 0.45
 """What the bound may take of the time, so that the rest is left for a schedule."""
 _ROUNDS_UP_FROM = 0.4
 _FEW_UNITS = 6
+_LOOSE_GAP = 0.01
 _ROUNDS_IN_A_HURRY = 6
 
 
@@ -43,7 +44,7 @@ def start_by_prices(problem: Problem, solver: Solver) -> Start:
 
 def _bound(restricted: Restricted, solver: Solver) -> float:
     enough, bounds = time.monotonic() + _SHARE_OF_TIME * solver.time_left, [-np.inf]
-    wanted = float(np.clip(solver.gap / 10, 2e-5, 1e-3))
+    wanted = float(np.clip(solver.gap / 6, 2e-5, 3e-3))
     for _ in range(_MOST_ROUNDS):
         # Once the rows are met, columns stay free for longer, so that the duals cannot keep swinging.
         bounds.append(max(bounds[-1], restricted.round(8 if restricted.is_feasible else 3, cutting=True)))
@@ -60,21 +61,24 @@ def _dive(restricted: Restricted, problem: Problem, solver: Solver, bound: float
     """The largest units go first, so that smaller ones are left to make up for their rounding."""
     units, is_whole, online = restricted.units, solver.program.integer, problem.variables["online"].columns
     ceiling = problem.inputs.tables["operating"].numbers("ceiling").reshape(online.shape)
-    may_hurry = True
+    hurries, known = 0, Solution("no_solution")
     for _ in range(_MOST_ROUNDS):
         values = restricted.values
         undecided = np.flatnonzero(units.totals(is_fraction(values) & is_whole))
         if not undecided.size and restricted.is_feasible:
-            return Solution("feasible", values, restricted.sign * restricted.objective)
+            is_better = not restricted.sign * known.objective < restricted.objective
+            return (
+                Solution("feasible", values, restricted.sign * restricted.objective) if is_better else known
+            )
         progress.info("rounding the commitments: %d units to go", len(undecided))
         is_near_the_end = len(undecided) <= _FEW_UNITS
         has_room = restricted.objective - bound < solver.gap / 3 * abs(bound)
-        if may_hurry and ((is_near_the_end and has_room) or not solver.time_left):
-            may_hurry = False
-            if (found := _rounded_up(restricted, online, is_whole)) and (
-                not solver.time_left or solver.judged(found, restricted.sign * bound).status == "optimal"
-            ):
-                return found
+        is_worth_a_try = has_room and (is_near_the_end or (solver.gap >= _LOOSE_GAP and not hurries))
+        if (is_worth_a_try and hurries < 2) or not solver.time_left:
+            hurries += 1
+            known = _rounded_up(restricted, online, is_whole) or known
+            if solver.judged(known, restricted.sign * bound).status == "optimal" or not solver.time_left:
+                return known
         largest = undecided[np.argsort(-(ceiling * values[online]).sum(axis=1)[undecided], stable=True)]
         for unit in largest[: max(3, len(largest) // 3)]:
             _hold(
@@ -82,7 +86,7 @@ def _dive(restricted: Restricted, problem: Problem, solver: Solver, bound: float
             )
         restricted.box.widen(4.0 if is_near_the_end else 1.0)
         restricted.round(6)
-    return Solution("no_solution")
+    return known
 
 
 def _rounded_up(restricted: Restricted, online: Indices, is_whole: Flags) -> Solution | None:

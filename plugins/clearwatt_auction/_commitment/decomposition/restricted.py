@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
+from scipy import sparse
 
 from clearwatt.api import Floats, Problem, Rows, Solver
 from clearwatt_auction._commitment.decomposition import covers
@@ -20,6 +21,7 @@ from clearwatt_auction._commitment.relaxation import guessed_duals
 NEVER_MOVED = 1000
 _FIRST_PRICES = (0.9, 1.1, 1.0)
 """As multiples of the guess."""
+_TAMING = 8.0
 _STILL = 1e-7
 
 
@@ -45,6 +47,9 @@ class Restricted:
         trials = [self.units.best(self._costs(k * guess + raised * (k > 1)))[0] for k in _FIRST_PRICES]
         self.values, self.objective = trials[-1], np.inf
         self.rounds_still = np.where(np.ptp(trials, axis=0) > _STILL, 0, NEVER_MOVED)
+        self._may_rest = (self.units.owner < 0) & (self.lower == 0) & np.isfinite(self.upper)
+        """Columns that are no unit's, and stay at zero unless a price wants them, as unserved demand does."""
+        self._boxed, self._dearest = rows, level / 2
         self.is_feasible = self.was_cut = False
 
     def round(self, rounds_free: int, cutting: bool = False) -> float:
@@ -53,7 +58,7 @@ class Restricted:
         A column is free if it has wanted to move within so many rounds.
         """
         solver, units, width = self._solver, self.units, len(self.lower)
-        free = (self.rounds_still < rounds_free) | (units.owner < 0)
+        free = (self.rounds_still < rounds_free) | ((units.owner < 0) & ~self._may_rest)
         solver.set_bounds(
             np.arange(width), *(np.where(free, end, self.values) for end in (self.lower, self.upper))
         )
@@ -63,17 +68,19 @@ class Restricted:
             return self._round_with_more_free(rounds_free, cutting)
         if found.duals is None:
             raise NoScheduleError
-        values, cost = found.values[:width], self._costs(found.duals)
+        values, cost = found.values[:width], self._costs(self._tamed(found.duals))
         wanted, least = units.best(cost)
         regret = units.totals(cost * values) - least
         moves = units.columns_of(regret > 1e-8 * abs(found.objective)) & (np.abs(wanted - values) > _STILL)
+        gains = self._gains_of_others(cost, values)
+        moves |= gains > 1e-9 * abs(found.objective)
         moves |= np.abs(values - self.values) > _STILL
         moves |= free & (values > self.lower + _STILL) & (values < self.upper - _STILL)
         self.rounds_still, self.values = np.where(moves, 0, self.rounds_still + 1), values
         self.box.follow(found)
         self.objective, self.is_feasible = found.objective, is_unbroken and self.box.is_met
         self.was_cut = cutting and self._cut(found.duals)
-        return float(found.objective - regret.sum())
+        return float(found.objective - regret.sum() - gains.sum())
 
     def apply_limits(self) -> None:
         """Holds each unit's own problem to `lower` and `upper`, after they have changed."""
@@ -117,4 +124,19 @@ class Restricted:
         program = self._solver.program
         shared = np.pad(duals, (0, len(program.row_lower) - len(duals)))
         shared[self.units.own_rows] = 0.0
-        return np.asarray((program.cost - shared @ program.matrix)[: len(self.lower)])
+        cost = program.cost - shared @ program.matrix
+        if program.elimination:
+            cost = program.elimination.substituted(sparse.csr_array(cost[None])).toarray()[0]
+        return np.asarray(cost[: len(self.lower)])
+
+    def _tamed(self, duals: Floats) -> Floats:
+        """A limit that the few free columns cannot meet has a huge dual, which would free all the rest."""
+        tamed = np.clip(duals, -self._dearest, self._dearest)
+        tamed[self._boxed], self._dearest = duals[self._boxed], self._dearest * _TAMING
+        return tamed
+
+    def _gains_of_others(self, cost: Floats, values: Floats) -> Floats:
+        """What each column that is no unit's would gain at its best limit."""
+        at, gains = (self.units.owner < 0) & (np.abs(cost) > _STILL), np.zeros(len(cost))
+        gains[at] = cost[at] * (values[at] - np.where(cost[at] > 0, self.lower[at], self.upper[at]))
+        return gains
