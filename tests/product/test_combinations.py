@@ -26,6 +26,9 @@ CELLS = {
 SETTINGS = {
     "commitment": "commitment:",
     "network": "network:",
+    "zones": "zones:",
+    "orders": "",
+    "reserves": "reserves: {products: {fast: {direction: up}}}",
     "survivability": "survivability: {unit_outages: all}",
     "criteria": "criteria: {emissions: {minimize: sum(units.co2 * output), weight: 5}}",
     "intervals": "include: doubt.yaml\ninterval: {publish: true}",
@@ -38,27 +41,50 @@ DOUBT = "criteria: {imports: {minimize: \"sum(output * (unit == 'C'))\", weight:
 TABLE_OF = {
     "commitment": "commitment",
     "network": "flows",
+    "zones": "zone_flows",
+    "orders": "complex_orders",
     "survivability": "capacity",
     "intervals": "cases",
     "bidding": "best_bids",
 }
 REASONS = {
+    ("network", "zones"): "cannot be used together",
+    ("zones", "survivability"): "cover in one zone could reach another",
+    ("reserves", "survivability"): "survivability",
+    ("orders", "intervals"): "sloped|complex|make_whole",
+    ("orders", "bidding"): "sloped|complex|make_whole",
     ("intervals", "bidding"): "is an interval, but `bid` needs a number",
     ("bidding", "daemon"): "optimize",
     ("bidding", "backtest"): "optimize",
 }
 TABLES = {
     "units": "unit,owner,bus,max_mw,co2\nA,ann,north,100,1\nB,bob,south,100,0.5\nC,cat,south,100,0",
-    "bids": "unit,mw,price\nA,100,10\nB,100,25\nC,100,40",
+    "bids": "unit,product,mw,price\nA,,100,10\nB,,100,25\nC,,100,40",
     "demand": "period,bus,mw\n2027-03-01T13:00Z,south,150",
 }
 LINES = "line,from_bus,to_bus,reactance,limit_mw\nL1,north,south,1,40\nL2,north,south,1,40"
 
 
+FURTHER_TABLES = {
+    "network": {"lines": LINES},
+    "zones": {"interconnectors": "interconnector,from_zone,to_zone,max_mw\nL,north,south,80"},
+    "orders": {"complex_orders": "unit,min_mw,fixed_term\nA,20,100"},
+    "reserves": {"reserve_requirements": "product,mw\nfast,10"},
+}
+
+
 def market_of(pair):
-    lines = ["auction: {shortage_price: 4000}", *(SETTINGS[feature] for feature in pair)]
+    orders = ", sloped_steps: true, complex_orders: true" * ("orders" in pair)
+    lines = [f"auction: {{shortage_price: 4000{orders}}}", *(SETTINGS[feature] for feature in pair)]
     lines += [f"method: {METHODS[feature]}" for feature in pair if feature in METHODS][-1:]
-    return "\n".join(lines), TABLES | ({"lines": LINES} if "network" in pair else {})
+    tables = TABLES | {name: text for f in pair for name, text in FURTHER_TABLES.get(f, {}).items()}
+    if "zones" in pair and "network" not in pair:
+        tables |= {name: tables[name].replace(",bus,", ",zone,") for name in ("units", "demand")}
+    if "orders" in pair:
+        tables["bids"] = "unit,product,mw,price,price_to\nA,,100,2,10\nB,,100,25,30\nC,,100,40,"
+    if "reserves" in pair:
+        tables["bids"] += "\nC,fast,50,3" + "," * ("orders" in pair)
+    return "\n".join(lines), tables
 
 
 def at_a_gate(folder, text, tables):
@@ -100,9 +126,10 @@ def test_a_pair_works(pair, tmp_path):
     assert result["status"] == "optimal", result["notes"]
     assert {TABLE_OF[feature] for feature in pair if feature in TABLE_OF} <= result["tables"].keys()
     assert ("emissions" in result["values"]) == ("criteria" in pair)
+    assert any(row["product"] == "fast" for row in result["tables"]["prices"]) == ("reserves" in pair)
     sold = {row["unit"]: row["mw"] for row in result["tables"]["dispatch"]}
     assert sum(sold.values()) == pytest.approx(150)
-    assert sold["A"] == pytest.approx(80 if "network" in pair else 100)
+    assert sold["A"] == pytest.approx(80 if {"network", "zones"} & set(pair) else 100)
 
 
 @pytest.mark.parametrize("pair", [pair for pair, said in CELLS.items() if said != "works"], ids="+".join)
