@@ -40,9 +40,9 @@ _DEVEX = 1
 _DECIDED = (*_SETTLED, _MODEL.kInfeasible, _MODEL.kUnbounded)
 # The simplex method ends with `Unknown` on some degenerate or infeasible grids that another way decides.
 _OTHER_WAYS: tuple[dict[str, Any], ...] = (
+    {"solver": "ipm", "presolve": "off"},
     {"solver": "ipm"},
     {"solver": "simplex", "simplex_strategy": 4},
-    {"solver": "ipm", "presolve": "off"},
     {"solver": "simplex", "presolve": "off", "simplex_scale_strategy": 4},
     {"solver": "simplex", "presolve": "off", "simplex_scale_strategy": 0, "simplex_strategy": 4},
 )
@@ -147,7 +147,9 @@ class Highs:
 
     def _confirmed(self, status: Any, deadline: float, integers: bool) -> Any:
         """Presolve and stale bases can misjudge a model, so anything but success is tried afresh."""
-        for options in ({"presolve": "off"}, *(_OTHER_SEARCHES if integers else _OTHER_WAYS)):
+        ways = list(_OTHER_SEARCHES if integers else _OTHER_WAYS)
+        ways.insert(int(status == _MODEL.kUnknown and not integers), {"presolve": "off"})
+        for options in ways:
             usual = {name: self._highs.getOptionValue(name)[1] for name in options}
             self.call("clearSolver")
             self.set_options(**options)
