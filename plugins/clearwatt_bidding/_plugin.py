@@ -28,7 +28,7 @@ def clearwatt_methods() -> list[Method]:
 def clearwatt_charts() -> list[ChartSource]:
     from clearwatt_bidding._charts import charts
 
-    return [ChartSource("Bidding", "bidding", charts)]
+    return [ChartSource("Bidding", "bidding", charts, leads=("bid", "market_power", "best_responses"))]
 
 
 def _method(name: str, summary: str, module: str) -> Method:

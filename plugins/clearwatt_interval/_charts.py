@@ -24,13 +24,12 @@ def charts(result: Result) -> Iterator[Chart]:
         if {"low", "high", "choice"} <= set(table):
             rows = table.loc[(table["low"] - table["high"]).sort_values(kind="stable").index]
             places = rows.iloc[:, : list(rows).index("value" if "value" in rows else "low")].to_numpy()
-            labels = [
-                f"{', '.join(place) or name}: {kind}"
-                for place, kind in zip(places, rows["choice"], strict=True)
-            ]
+            labels = [", ".join(place) or name for place in places]
             marks = [Points(_CASES[key], labels, rows[key]) for key in ("least_regret",) if key in rows]
             yield Chart(
                 f"Range of {name}",
                 [Ranges("two steps", labels, rows["low"], rows["high"]), *marks],
+                caption="The least regret is sought among all decisions, so it may lie outside the two steps."
+                * bool(marks),
                 horizontal=True,
             )

@@ -160,6 +160,8 @@ def _exceptions(decisions: Decisions, cases: Mapping[str, Case]) -> Iterator[str
         names = ", ".join(decisions.names[i] for i in differ[:_NAMED])
         more = f" and {len(differ) - _NAMED} more" if len(differ) > _NAMED else ""
         yield f"The other cases choose otherwise for {names}{more}."
+        if "least_regret" in cases:
+            yield "`choice` describes the two steps alone. The recommended decision is `least_regret`."
 
 
 def _cautions(envelope: Envelope, cases: Mapping[str, Case]) -> Iterator[str]:

@@ -42,10 +42,15 @@ def _trade_offs(result: Result, title: str) -> Iterator[Chart]:
     caption = f"The first {_POINTS:,} solutions." if len(result.tables["solutions"]) > _POINTS else ""
     if title == _FRONT and (result.tables["criteria"]["weight"] > 0).sum() > 2:
         caption = f"A point that looks beaten here is better on another criterion. {caption}".strip()
+    caption = f"The numbers are those of the table of solutions. {caption}".strip()
     senses = result.tables["criteria"].set_index("criterion")["sense"]
     axes = {name: f"{name} ({'more' if senses[name] == 'maximize' else 'less'} is better)" for name in names}
     for x, y in itertools.islice(itertools.combinations(names, 2), _PAIRS):
-        marks = [Points(name, rows[x], rows[y]) for name, rows in groups.items() if len(rows)]
+        marks = [
+            Points(name, rows[x], rows[y], [f"#{n}" for n in rows["solution"]])
+            for name, rows in groups.items()
+            if len(rows)
+        ]
         yield Chart(f"{title}: {y} against {x}", marks, axes[x], axes[y], caption)
 
 

@@ -88,3 +88,8 @@ class Chart:
     """Whether `x` runs down the side, which suits names. Only the first 30 labels are drawn."""
     y_limits: tuple[float, float] | Literal["usual"] | None = None
     """The part of the `y` axis to show. With "usual", spikes that would flatten the rest are cut off."""
+
+    def _repr_svg_(self) -> str:
+        from clearwatt_report._drawing.rendering import render_chart
+
+        return render_chart(self)

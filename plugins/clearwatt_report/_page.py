@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import base64
+import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
+from importlib.resources import files
 from numbers import Real
 from typing import Any
 
@@ -12,7 +15,8 @@ import jinja2
 import pandas as pd
 
 from clearwatt_report._chart import Chart
-from clearwatt_report._drawing.figure import render_chart
+from clearwatt_report._drawing.rendering import svg_of, vega_script
+from clearwatt_report._drawing.specification import Figure, figure_of
 from clearwatt_report._numbers import readable
 
 ROWS_SHOWN, _ROWS_UNFOLDED = 200, 15
@@ -36,19 +40,26 @@ class Page:
 
 
 def render_page(page: Page) -> str:
-    """HTML that needs no network and no scripts. A chart that cannot be drawn becomes a warning."""
-    drawn: dict[str, list[str]] = {}
+    """HTML that fetches nothing, and reads without its script too. A chart that cannot be drawn becomes a warning."""
+    drawn: dict[str, list[tuple[Figure, str]]] = {}
     warnings = list(page.warnings)
     for heading, charts in page.charts.items():
         for chart in charts:
             try:
-                picture = render_chart(chart)
+                picture = svg_of(figure := figure_of(chart))
             except Exception as error:
                 warnings.append(not_drawn(heading, error))
             else:
-                drawn.setdefault(heading, []).append(picture)
+                drawn.setdefault(heading, []).append((figure, picture))
+    script = (
+        f"{vega_script()};\n{(files('clearwatt_report') / 'templates/page.js').read_text('utf-8')}"
+        if drawn
+        else ""
+    )
     return _template().render(
         page=page,
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         figures={name: _cell(value) for name, value in page.figures.items()},
         warnings=warnings,
         summary=None if page.summary is None else _shown(page.summary, aligned=False),

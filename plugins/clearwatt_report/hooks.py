@@ -25,6 +25,8 @@ class ChartSource:
     section: str | None
     """It is asked only about markets that have this section. With None, it is asked about all."""
     charts: Callable[[Inputs, Result], Iterable[Chart]]
+    leads: tuple[str, ...] = ()
+    """The methods whose reports open with these charts."""
 
 
 class _Hooks:

@@ -1,13 +1,15 @@
 import runpy
+import shutil
 from html.parser import HTMLParser
 from pathlib import Path
 
 import pytest
 
+import clearwatt
 from clearwatt.hooks import hookimpl
 from clearwatt.testing import installed, run_command, write_market
 from clearwatt_report._report import charts_of
-from clearwatt_report.api import Chart, Line
+from clearwatt_report.api import Chart, Line, result_charts
 from clearwatt_report.hooks import ChartSource
 
 ROOT = Path(__file__).parents[2]
@@ -34,7 +36,10 @@ def test_the_report_has_the_auctions_charts_and_needs_nothing_from_outside(tmp_p
         "Dispatch",
         "Settlement",
     ]
-    assert not [tag for tag, attributes in tags if tag == "script" or attributes.keys() & {"src", "href"}]
+    assert not [tag for tag, attributes in tags if attributes.keys() & {"src", "href"}]
+    assert [attributes for tag, attributes in tags if tag == "script"] == [
+        {"type": "application/json"}
+    ] * 5 + [{}]
     assert "&lt;script&gt;alert(1)" in page
     assert "cleared: 150 MW at 20" in page
 
@@ -96,3 +101,65 @@ def test_the_picture_in_the_readme_is_what_the_example_gives(tmp_path, monkeypat
     runpy.run_path(str(ROOT / "docs" / "draw_picture.py"))
     is_fresh = (tmp_path / "new.svg").read_bytes() == (ROOT / "docs" / "auction.svg").read_bytes()
     assert is_fresh, "run: python docs/draw_picture.py docs/auction.svg"
+
+
+def example_charts(name):
+    market = clearwatt.load(ROOT / "examples" / name)
+    return result_charts(market, market.run())
+
+
+def test_the_supply_curve_has_no_solar_at_night():
+    curves = [chart for chart in example_charts("commitment") if chart.title.startswith("Supply")]
+    assert any("period 1" in chart.title for chart in curves)
+    for chart in curves:
+        steps, named = chart.marks[:2]
+        solar = sum(
+            b - a for a, b, unit in zip(steps.x, steps.x[1:], named.labels, strict=False) if unit == "solar"
+        )
+        assert solar == {"2": 60, "3": 340, "4": 280, "5": 20}.get(chart.title.split()[4], 0)
+
+
+@pytest.mark.parametrize(
+    ("name", "title"), [("language", "built by plant"), ("bidding", "Profit against bid")]
+)
+def test_a_report_opens_with_what_was_asked(name, title):
+    first = example_charts(name)[0]
+    assert first.title == title
+    assert f">{title}<" in first._repr_svg_()
+
+
+def test_a_result_draws_the_charts_of_its_report():
+    assert list(clearwatt.load(ROOT / "examples" / "language").run().charts()) == ["built by plant"]
+
+
+def test_the_terminal_sums_up_a_long_dispatch(tmp_path):
+    demand = "period,mw\n" + "\n".join(f"{i},{50 + 100 * (i % 2)}" for i in range(30))
+    out = " ".join(
+        run_command("run", write_market(tmp_path, "auction:", bids=BIDS, demand=demand)).out.split()
+    )
+    assert "A 30 50 75 100 B 30 0 25 50" in out
+    assert "--out DIR writes every row" in out
+
+
+@pytest.mark.services
+def test_a_browser_hovers_and_zooms_and_names_stay_text(tmp_path):
+    from playwright.sync_api import sync_playwright
+
+    nasty = "</script><img src=x>']{{a}}"
+    report(tmp_path, bids=f"{BIDS}\n{nasty},40,1", demand="mw\n150")
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        errors, requests = [], []
+        page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto(address := (tmp_path / "out" / "report.html").as_uri())
+        page.locator(".drawn").nth(2).wait_for()
+        page.locator(".live .mark-rect path[aria-label*=img]").first.hover()
+        assert nasty in page.locator("#vg-tooltip-element").inner_text()
+        curves = page.locator(".live svg").first
+        before = curves.text_content()
+        curves.hover()
+        page.keyboard.down("Control")
+        page.mouse.wheel(0, -600)
+        page.wait_for_function("old => document.querySelector('.live svg').textContent != old", arg=before)
+        assert (errors, requests, page.locator("img").count()) == ([], [address], 0)

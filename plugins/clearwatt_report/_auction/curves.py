@@ -65,18 +65,27 @@ def _rows(result: Result, table: str, period: str) -> pd.DataFrame:
 
 
 def _steps(inputs: Inputs, result: Result, period: str, side: str) -> pd.DataFrame:
-    """One side's steps in merit order, each cut to what its unit's `max_mw` leaves room for."""
+    """One side's steps in merit order, each cut to what its unit's limit leaves room for."""
     steps = _rows(result, "awards", period)
     steps = steps[(steps["side"] == side) & (steps["product"] == "energy")]
     if side == "sell" and "contracts" in result.tables:
         contracts = _rows(result, "contracts", period)
         steps = pd.concat([steps, contracts.assign(price=0.0, accepted_mw=contracts["scheduled_mw"])])
     steps = steps.sort_values("price", ascending=side == "sell", kind="stable", ignore_index=True)
-    units = inputs.tables["units"]
-    capacity = steps["unit"].map(dict(zip(units.labels("unit"), units.numbers("max_mw"), strict=True)))
+    capacity = steps["unit"].map(_capacities(inputs, period))
     room = capacity.astype(float).fillna(np.inf) - (steps.groupby("unit")["mw"].cumsum() - steps["mw"])
     steps = steps.assign(mw=np.maximum(np.minimum(steps["mw"], room), steps["accepted_mw"]))
     return steps.loc[steps["mw"] > 0, ["unit", "mw", "price", "accepted_mw"]]
+
+
+def _capacities(inputs: Inputs, period: str) -> pd.Series:
+    units = inputs.tables["units"]
+    most = pd.Series(units.numbers("max_mw"), units.labels("unit"))
+    if "commitment" in (section.name for section in inputs.document.sections):
+        limits = inputs.tables["unit_limits"]
+        now = pd.Series(limits.numbers("max_mw"), limits.labels("unit"))[limits.labels("period") == period]
+        return pd.concat([most, now]).groupby(level=0).min()
+    return most
 
 
 def _is_out_of_order(offers: pd.DataFrame) -> bool:

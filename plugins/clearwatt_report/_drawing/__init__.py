@@ -1,1 +1,1 @@
-"""Draws a chart as SVG: marks become traces, which are condensed, placed on axes and painted."""
+"""Draws a chart with Vega-Lite: marks become traces, which are condensed and then become layers."""

@@ -6,12 +6,14 @@ import math
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from clearwatt_report._chart import Bars, Chart, Line, Ranges, Steps
+from clearwatt_report._chart import Bars, Chart, Line, Points, Ranges, Steps
 from clearwatt_report._drawing.traces import Floats, Plot, Trace
 from clearwatt_report._numbers import readable
 
 MOST_SERIES, MOST_ROWS, MOST_COLUMNS = 10, 30, 370
+_MOST_POINTS, _CELLS = 2000, 300
 _CLOCKLIKE = (2, 3, 4, 6, 12, 24, 48, 96, 168, 288)
 
 
@@ -21,7 +23,35 @@ def condensed(plot: Plot, chart: Chart) -> Plot:
     plot = _many_lines_banded(plot)
     if plot.labels is not None:
         plot = _first_rows(plot, plot.labels) if chart.horizontal else _averaged(plot, plot.labels)
+    plot = _thinned(plot)
     return _spikes_cut(plot) if chart.y_limits == "usual" else replace(plot, y_limits=chart.y_limits)
+
+
+def _thinned(plot: Plot) -> Plot:
+    traces = tuple(
+        _kept(trace, _distinct(trace))
+        if trace.kind in (Line, Steps, Points) and len(trace.x) > _MOST_POINTS
+        else trace
+        for trace in plot.traces
+    )
+    if all(len(new.x) == len(old.x) for new, old in zip(traces, plot.traces, strict=True)):
+        return plot
+    return replace(
+        plot, traces=traces, remarks=(*plot.remarks, "Points too close to tell apart are left out.")
+    )
+
+
+def _distinct(trace: Trace) -> np.typing.NDArray[np.bool_]:
+    """One dot in each cell of a fine grid, or a line's ends and extremes in each column of it."""
+    points = pd.DataFrame({"x": trace.x, "y": trace.y})
+    cells = (_CELLS * (points - points.min()) / (points.max() - points.min()).replace(0, 1)).round()
+    if trace.kind is Points:
+        return np.asarray(~(cells // 3).duplicated())
+    column = cells["x"].where(points["y"].notna()).fillna(-1)
+    runs = points["y"].fillna(0).groupby((column != column.shift()).cumsum())
+    return np.asarray(
+        points.index.isin([*runs.idxmin(), *runs.idxmax(), *runs.head(1).index, *runs.tail(1).index])
+    )
 
 
 def _spikes_cut(plot: Plot) -> Plot:

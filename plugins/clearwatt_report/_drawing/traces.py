@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from clearwatt_report._chart import Chart, Mark, Points, Ranges, Reference, Steps, Values
+from clearwatt_report._chart import Bars, Chart, Mark, Points, Ranges, Reference, Steps, Values
 
 Floats: TypeAlias = np.typing.NDArray[np.float64]
 
@@ -55,6 +55,26 @@ def plot_of(chart: Chart) -> Plot:
     return Plot(tuple(map(_trace, chart.marks, xs)), tuple(number))
 
 
+def standing(plot: Plot, stacked: bool) -> Plot:
+    """With each bar's base at zero, or on the bars before it."""
+    reached: dict[tuple[float, bool], float] = {}
+    traces = []
+    for trace in plot.traces:
+        if trace.kind is Bars:
+            base = np.zeros(len(trace.y))
+            for i in np.flatnonzero(np.nan_to_num(trace.y)) if stacked else ():
+                base[i] = reached.get(key := (trace.x[i], trace.y[i] > 0), 0.0)
+                reached[key] = base[i] + trace.y[i]
+            trace = replace(trace, y=base + trace.y, base=base)
+        traces.append(trace)
+    return replace(plot, traces=tuple(traces))
+
+
+def printable(text: object) -> str:
+    """XML has no way to write most control characters, so they become spaces."""
+    return "".join(c if c.isprintable() else " " for c in str(text))
+
+
 def _places(mark: Mark) -> list[Any]:
     if isinstance(mark, Reference):
         return [] if mark.x is None else [mark.x]
@@ -62,7 +82,7 @@ def _places(mark: Mark) -> list[Any]:
 
 
 def _trace(mark: Mark, x: Floats) -> Trace:
-    name = str(mark.name)
+    name = printable(mark.name)
     if isinstance(mark, Reference):
         y = _floats([mark.y])
         return Trace(Reference, name, x if len(x) else _floats([None]), y, y)
@@ -73,7 +93,7 @@ def _trace(mark: Mark, x: Floats) -> Trace:
         if isinstance(mark, Steps) and len(x) == len(y) + 1:
             y = np.append(y, y[-1] if len(y) else math.nan)
         base = y = np.where(np.isfinite(y), y, math.nan)
-    labels = tuple(map(str, mark.labels)) if isinstance(mark, Points) else ()
+    labels = tuple(map(printable, mark.labels)) if isinstance(mark, Points) else ()
     if not len(x) == len(y) == len(base) == len(labels or x):
         raise ValueError(f"the columns of the mark `{name}` differ in length")
     return Trace(type(mark), name, np.where(np.isfinite(x), x, math.nan), y, base, labels)
