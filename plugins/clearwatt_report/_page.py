@@ -40,7 +40,7 @@ class Page:
 
 
 def render_page(page: Page) -> str:
-    """HTML that fetches nothing, and reads without its script too. A chart that cannot be drawn becomes a warning."""
+    """HTML that fetches nothing. A chart that cannot be drawn becomes a warning."""
     drawn: dict[str, list[tuple[Figure, str]]] = {}
     warnings = list(page.warnings)
     for heading, charts in page.charts.items():
@@ -51,11 +51,7 @@ def render_page(page: Page) -> str:
                 warnings.append(not_drawn(heading, error))
             else:
                 drawn.setdefault(heading, []).append((figure, picture))
-    script = (
-        f"{vega_script()};\n{(files('clearwatt_report') / 'templates/page.js').read_text('utf-8')}"
-        if drawn
-        else ""
-    )
+    script = _script() if drawn else ""
     return _template().render(
         page=page,
         script=script,
@@ -71,6 +67,11 @@ def render_page(page: Page) -> str:
 
 def not_drawn(heading: str, error: Exception) -> str:
     return f"A chart of “{heading}” could not be drawn: {type(error).__name__}: {error}"
+
+
+def _script() -> str:
+    own = files("clearwatt_report").joinpath("templates/page.js").read_text("utf-8")
+    return f"{vega_script()};\n{own}"
 
 
 @cache

@@ -39,7 +39,7 @@ def test_the_report_has_the_auctions_charts_and_needs_nothing_from_outside(tmp_p
     assert not [tag for tag, attributes in tags if attributes.keys() & {"src", "href"}]
     assert [attributes for tag, attributes in tags if tag == "script"] == [
         {"type": "application/json"}
-    ] * 5 + [{}]
+    ] * 5 + [{"id": "charts"}]
     assert "&lt;script&gt;alert(1)" in page
     assert "cleared: 150 MW at 20" in page
 
