@@ -9,8 +9,9 @@ import pandas as pd
 from clearwatt import Result
 from clearwatt.api import Inputs
 from clearwatt_report._chart import Bars, Chart, Steps
-from clearwatt_report._drawing.condensing import MOST_ROWS
+from clearwatt_report._drawing.condensing import MOST_ROWS, MOST_SERIES
 
+_FEW_TIMES = 3
 _TIME = ("period", "hour", "day", "week", "month", "year", "time")
 
 
@@ -30,13 +31,13 @@ def charts(inputs: Inputs, result: Result) -> Iterator[Chart]:
 
 
 def _chart(name: str, table: pd.DataFrame, sets: list[str]) -> Chart:
-    time = next((each for each in sets if each in _TIME and table[each].nunique() > 1), None)
+    time = next((each for each in sets if each in _TIME and table[each].nunique() > _FEW_TIMES), None)
     along = time or max(sets, key=lambda each: table[each].nunique())
     title, others = f"{name} by {' and '.join(sets)}", [each for each in sets if each != along]
     is_long = table[along].nunique() > MOST_ROWS
     groups = table.groupby(others, sort=False) if others else [((name,), table)]
     series = {", ".join(map(str, key)): rows for key, rows in groups}
-    kind = Steps if time or is_long or len(series) > 10 else Bars
+    kind = Steps if time or is_long or len(series) > MOST_SERIES else Bars
     places = pd.unique(table[along])
     marks = [
         kind(key, places, rows.set_index(along)["value"].reindex(places)) for key, rows in series.items()
