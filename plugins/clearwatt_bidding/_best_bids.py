@@ -18,7 +18,7 @@ from clearwatt_bidding._earnings import settled_profit
 from clearwatt_bidding._game import Game, game_of
 from clearwatt_bidding._offers import energy_offers, given_bids
 from clearwatt_bidding._operator import OutOfTimeError, UnclearableError
-from clearwatt_bidding._optimum import Optimum, deadline_of, optimum_of
+from clearwatt_bidding._optimum import Optimum, optimum_of
 from clearwatt_bidding._plain.path_operator import PathOperator
 from clearwatt_bidding._ranges import range_tables
 from clearwatt_bidding._settings import BiddingSettings
@@ -31,7 +31,7 @@ def check(market: Market) -> Problem:
 
 
 def run(market: Market) -> Result:
-    deadline, game = deadline_of(market), _game(market)
+    deadline, game = market.document.solver.deadline(), _game(market)
     try:
         optimum = optimum_of(game, deadline)
     except (UnclearableError, OutOfTimeError) as failure:

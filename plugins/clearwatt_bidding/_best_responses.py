@@ -20,7 +20,7 @@ from clearwatt_bidding._game import game_of
 from clearwatt_bidding._market_power import check
 from clearwatt_bidding._offers import baseline_bids, with_offers
 from clearwatt_bidding._operator import OutOfTimeError, UnclearableError
-from clearwatt_bidding._optimum import deadline_of, optimum_of
+from clearwatt_bidding._optimum import optimum_of
 from clearwatt_bidding._search import profit_tolerance
 from clearwatt_bidding._settings import BiddingSettings
 from clearwatt_bidding._terms import bidders_of
@@ -79,7 +79,7 @@ class _Play:
 
 
 def run(market: Market) -> Result:
-    deadline, problem, inputs = deadline_of(market), check(market), market.inputs()
+    deadline, problem, inputs = market.document.solver.deadline(), check(market), market.inputs()
     play, rounds = _Play(market, inputs, deadline), inputs.settings(BiddingSettings).rounds
     length, why = None, f"they had not settled after {rounds} rounds; raise `bidding.rounds`"
     try:

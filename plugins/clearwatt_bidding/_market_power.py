@@ -19,7 +19,7 @@ from clearwatt_bidding._earnings import settled_profit
 from clearwatt_bidding._game import game_of
 from clearwatt_bidding._offers import at_cost_if_silent
 from clearwatt_bidding._operator import OutOfTimeError, UnclearableError
-from clearwatt_bidding._optimum import deadline_of, optimum_of
+from clearwatt_bidding._optimum import optimum_of
 from clearwatt_bidding._settings import BiddingSettings
 from clearwatt_bidding._terms import bidders_of
 
@@ -39,7 +39,7 @@ def check(market: Market) -> Problem:
 
 
 def run(market: Market) -> Result:
-    deadline, problem, inputs = deadline_of(market), check(market), market.inputs()
+    deadline, problem, inputs = market.document.solver.deadline(), check(market), market.inputs()
     market = at_cost_if_silent(market, inputs, bidders := bidders_of(inputs))
     share = (deadline - time.monotonic()) / math.ceil(len(bidders) / worker_count())
     rows: dict[int, dict[str, Any]] = {}

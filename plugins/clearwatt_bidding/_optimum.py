@@ -7,7 +7,6 @@ import time
 from dataclasses import dataclass
 from typing import Literal
 
-from clearwatt import Market
 from clearwatt.api import Solution
 from clearwatt_bidding._algorithms.choice import algorithm_of, bound_roughly
 from clearwatt_bidding._algorithms.heuristic import starts_of
@@ -47,11 +46,6 @@ class Optimum:
     def status(self) -> Literal["optimal", "feasible"]:
         proved = self.gap is not None and self.gap <= self.game.inputs.document.solver.gap
         return "optimal" if proved else "feasible"
-
-
-def deadline_of(market: Market) -> float:
-    limit = market.document.solver.time_limit
-    return math.inf if limit is None else time.monotonic() + limit.total_seconds()
 
 
 def operator_of(game: Game, deadline: float) -> Operator:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
@@ -23,12 +21,6 @@ _FEW_WHOLE_NUMBERS = 200
 _FEW_COLUMNS = 2000
 
 
-def deadline_of(problem: Problem) -> float:
-    """When a run that starts now must end, as a `time.monotonic` time."""
-    limit = problem.inputs.document.solver.time_limit
-    return math.inf if limit is None else time.monotonic() + limit.total_seconds()
-
-
 class Study:
     """Solves a copy of a problem from `compile_open`, under all its rules and the plugins' strategies.
 
@@ -36,7 +28,7 @@ class Study:
     """
 
     def __init__(self, problem: Problem, also: Iterable[str] = (), deadline: float | None = None) -> None:
-        self.deadline = deadline_of(problem) if deadline is None else deadline
+        self.deadline = problem.inputs.document.solver.deadline() if deadline is None else deadline
         self.problem = copied(problem)
         self._form = formulate(self.problem, [*weights_of(problem), *also])
         self._kept_rows: dict[str, int] = {}

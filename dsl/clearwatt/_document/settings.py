@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import re
+import time
 from datetime import timedelta
 from typing import Annotated, Any, TypeVar, get_args
 
@@ -67,6 +69,10 @@ class SolverSettings(Settings):
         default="highs",
         description="The solver for searches among whole numbers, as linopy names it. HiGHS solves the LPs.",
     )
+
+    def deadline(self) -> float:
+        """When a search that starts now must end, as a `time.monotonic` time."""
+        return math.inf if self.time_limit is None else time.monotonic() + self.time_limit.total_seconds()
 
 
 S = TypeVar("S", bound=BaseModel)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-import time
 from collections.abc import Callable
 from functools import partial
 
@@ -26,8 +24,7 @@ def make_solver(problem: Problem) -> Solver:
     lazy = tuple(constraint for constraint in problem.constraints.values() if constraint.lazy)
     sources = [*([LazyConstraints(lazy)] if lazy else []), *problem.row_sources]
     settings = problem.inputs.document.solver
-    seconds = math.inf if settings.time_limit is None else settings.time_limit.total_seconds()
-    solver = Solver(program, blocks, sources, gap=settings.gap, deadline=time.monotonic() + seconds)
+    solver = Solver(program, blocks, sources, gap=settings.gap, deadline=settings.deadline())
     solver.search_with(settings.name)
     return solver
 

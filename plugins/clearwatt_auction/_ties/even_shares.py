@@ -12,6 +12,9 @@ from clearwatt import SolverError
 from clearwatt.api import Floats, Indices, Rows, Solver, move_on
 from clearwatt_auction._ties.implied_bounds import implied_bounds
 
+_MANY_STEPS = 500
+"""With so many, presolve, which drops all that is held, gains more than a warm start."""
+_FEW_STEPS, _A_LITTLE_MW = 20, 1e-3
 _HOLDS_BACK = 1e-6
 """The least dual that counts. Those of a group's rows average one."""
 
@@ -34,7 +37,7 @@ def fill_evenly(moves: Solver, ties: Ties) -> Floats:
     width = len(moves.program.cost)
     total, full = _fill_to_ceilings(moves, ties)
     ties = replace(ties, base=ties.base + ties.sign * total[ties.column])
-    rising, total = ~full, total[:width]
+    rising, total = ~full & ~_shut_out(moves, ties, ~full), total[:width]
     share, rows = _add_shares(moves, ties, ties.mw * rising)
     while rising.any():
         step, duals = _raise_shares(moves, share, np.bincount(ties.group, ties.mw * rising) * ties.weight)
@@ -46,6 +49,8 @@ def fill_evenly(moves: Solver, ties: Ties) -> Floats:
         rising = rising & ~stuck
         moves.set_bounds(ties.column[stuck], 0.0, 0.0)
         moves.set_row_bounds(rows[stuck], -np.inf, np.inf)
+        if stuck.sum() > _MANY_STEPS:
+            moves.forget()
     return total
 
 
@@ -74,9 +79,27 @@ def _fill_to_ceilings(solver: Solver, ties: Ties) -> tuple[Floats, NDArray[np.bo
     return values, np.asarray(full)
 
 
+def _shut_out(moves: Solver, ties: Ties, among: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """The steps that can have nothing at all. Only one of them has a dual, so each would take a round."""
+    shut = among & (ties.base < 1e-9)
+    if shut.sum() <= _FEW_STEPS:
+        return np.zeros_like(shut)
+    trial = moves.copy()
+    gains, _rows = _add_shares(trial, replace(ties, group=np.arange(len(shut))), _A_LITTLE_MW * shut)
+    while True:
+        trial.set_objective(np.bincount(gains, shut, len(trial.program.cost)), "maximize")
+        if not (found := trial.solve()).found:
+            return np.zeros_like(shut)
+        if not (can_rise := shut & (found.values[gains] > 1e-4)).any():
+            return shut
+        shut = shut & ~can_rise
+
+
 def _add_shares(solver: Solver, ties: Ties, mw: Floats) -> tuple[Indices, Indices]:
     """Adds a column for each group, and a row that gives each step at least that share of some MW."""
     count, groups = len(ties.column), int(ties.group.max()) + 1
+    if count > _MANY_STEPS:
+        solver.forget()
     share = solver.add_columns(np.zeros(groups), np.ones(groups))
     entries = (
         np.concatenate([ties.sign, -mw]),

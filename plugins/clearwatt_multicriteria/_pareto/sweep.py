@@ -13,7 +13,7 @@ from clearwatt.api import Problem, Solution, map_tasks, suggest, tidy, worker_co
 from clearwatt_multicriteria._extension import compile_open
 from clearwatt_multicriteria._listing import OUT_OF_TIME, Listing, listed
 from clearwatt_multicriteria._settings import ParetoSettings
-from clearwatt_multicriteria._study import Study, deadline_of
+from clearwatt_multicriteria._study import Study
 from clearwatt_multicriteria._weights import Weights, orientation, require_weights, weights_of
 
 
@@ -49,7 +49,9 @@ def sweep(market: Market, problem: Problem, scales: Weights) -> Result:
         {name: weight * scales.get(name, 1.0) for name, weight in policy.items()} for policy in policies
     ]
     # Workers may be on other machines, so they are told the time by the wall clock.
-    solve = partial(_solve_each, market, time.time() + deadline_of(problem) - time.monotonic())
+    solve = partial(
+        _solve_each, market, time.time() + problem.inputs.document.solver.deadline() - time.monotonic()
+    )
     shares = min(worker_count(), len(scaled))
     solutions = [Solution("no_solution")] * len(scaled)
     for share, answers in map_tasks(solve, [scaled[share::shares] for share in range(shares)]):
