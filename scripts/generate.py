@@ -6,6 +6,7 @@ import dataclasses
 import inspect
 import json
 import re
+import runpy
 import sys
 import typing
 from collections.abc import Iterable, Iterator
@@ -30,6 +31,7 @@ NOTICE = "<!-- Generated from the code by `make generated`. -->"
 def generated() -> dict[str, str]:
     """The content of each generated file, by its path from the repository's root."""
     pages = {"settings": _settings(), "tables": _tables(), "mathematics": _mathematics(), "hooks": _hooks()}
+    pages["python"] = iter([runpy.run_path(str(ROOT / "scripts" / "api_reference.py"))["python_reference"]()])
     return {
         **{
             f"schemas/{name}.schema.json": json.dumps(json_schema(name), indent=2) + "\n"

@@ -60,6 +60,8 @@ def chosen(steps: Steps, among: NDArray[np.bool_]) -> Steps:
 
 @dataclass(frozen=True, eq=False)
 class Clearing:
+    """A solved auction: what was accepted of each order, and the demand that was served."""
+
     outcome: Outcome
     supports_blocks: bool = field(default=False, kw_only=True)
     """Whether marginal prices move, within the range that clears, to keep accepted blocks from losing."""

@@ -53,6 +53,7 @@ class PlaceMap:
 
 
 def places_of(inputs: Inputs) -> PlaceMap:
+    """The market's places. It is refused if two of its sections each bring their own."""
     kinds = kinds_of_place(inputs.document.settings)
     if len(kinds) > 1:
         one, other = kinds[:2]

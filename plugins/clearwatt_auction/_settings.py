@@ -11,6 +11,8 @@ from clearwatt.api import Duration, Number, Settings
 
 
 class AuctionSettings(Settings):
+    """The `auction` section of a market file."""
+
     pricing: str | None = Field(
         None, description="The pricing rule: by default, the marginal price at each place."
     )

@@ -6,6 +6,8 @@ from clearwatt.api import Number, Settings
 
 
 class NetworkSettings(Settings):
+    """The `network` section of a market file."""
+
     overload_price: Number | None = Field(
         default=None,
         gt=0,

@@ -105,6 +105,7 @@ def variable_tables(problem: Problem, values: Floats) -> dict[str, pd.DataFrame]
 
 
 def warnings_of(problem: Problem) -> tuple[str, ...]:
+    """What was doubtful in a problem's data and rules, each told once."""
     return tuple(dict.fromkeys(m.brief() for m in (*problem.inputs.warnings, *problem.evaluator.warnings)))
 
 

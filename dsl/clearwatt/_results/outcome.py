@@ -17,6 +17,8 @@ from clearwatt._solving.solver import Solver
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
+    """A problem with its best solution, from which a section refines, prices and reports."""
+
     problem: Problem
     solver: Solver
     """The solver that found the solution."""

@@ -83,6 +83,8 @@ class RowSource(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Solution:
+    """What a solve found. It has values only if it is `found`."""
+
     status: Status
     values: Floats = field(default_factory=lambda: np.zeros(0))
     objective: float = math.nan

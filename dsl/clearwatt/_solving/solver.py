@@ -123,6 +123,7 @@ class Solver:
         self._engine.options |= options
 
     def set_objective(self, objective: Linear | Floats, sense: Sense, offset: float = 0.0) -> None:
+        """Replaces every cost, and the sense and the constant of the objective."""
         width = len(self._program.cost)
         if isinstance(objective, Linear):
             offset += float(objective.constant.sum())
@@ -133,20 +134,24 @@ class Solver:
         self._program = replace(self._program, cost=cost, offset=offset, sense=sense)
 
     def set_costs(self, columns: ArrayLike, costs: ArrayLike) -> None:
+        """Changes the costs of some columns."""
         program = self._program
         self.set_objective(_changed(program.cost, _numbers(columns), costs), program.sense, program.offset)
 
     def set_bounds(self, columns: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
+        """Changes the bounds of some columns."""
         at, program = _numbers(columns), self._program
         low, high = _changed(program.lower, at, lower), _changed(program.upper, at, upper)
         self._program = replace(program, lower=low, upper=high)
 
     def set_row_bounds(self, rows: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
+        """Changes the limits of some rows. Infinite ones take a row out of play."""
         at, program = _numbers(rows), self._program
         low, high = _changed(program.row_lower, at, lower), _changed(program.row_upper, at, upper)
         self._program = replace(program, row_lower=low, row_upper=high)
 
     def set_integer(self, columns: ArrayLike, integer: ArrayLike) -> None:
+        """Says whether some columns must be whole numbers."""
         self._program = replace(
             self._program, integer=_changed(self._program.integer, _numbers(columns), integer)
         )

@@ -17,6 +17,7 @@ _HOOK = "clearwatt_pricing_rules"
 
 
 def pricing_rule(inputs: Inputs) -> PricingRule:
+    """The rule that `auction.pricing` names, or else the default for this market."""
     defaults = (rule.name for rule in registry().items(_HOOK) if inputs.has(rule.default_with))
     name = inputs.settings(AuctionSettings).pricing or next(defaults, places_of(inputs).rule)
     rule: PricingRule = registry().find(_HOOK, name, "pricing rule", inputs.position("auction.pricing"))

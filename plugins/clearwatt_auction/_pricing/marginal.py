@@ -20,6 +20,7 @@ _NOT_LEAST = "These prices clear the market, but the search for the least such p
 
 
 def needs_money(problem: Problem) -> str | None:
+    """The objection of a marginal rule to a market in whose objective money has no weight."""
     if not money_weight(problem):
         return "it is the cost of one more MW, and here `bid_cost` has no weight in the objective"
     return None

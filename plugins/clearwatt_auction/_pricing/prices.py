@@ -77,6 +77,7 @@ class Prices:
         return blocks.price if self.blocks_as_bid else self.at_unit[blocks.unit, blocks.period]
 
     def paying(self, *payments: Payment) -> Prices:
+        """The same prices, with further payments."""
         return replace(self, payments=(*self.payments, *payments))
 
     def of_product(self, name: str) -> Floats:

@@ -41,8 +41,9 @@ def _shared(outcome: Outcome) -> Floats:
         return values
     moves, values = share_among_stores(outcome, optimal_moves(outcome.fixed, solution, tolerance))
     if (ties := _find_ties(outcome, movable, values)).column.size:
-        return values + fill_evenly(moves, ties)[: len(values)]
-    return values
+        values = values + fill_evenly(moves, ties)[: len(values)]
+    # Each round may leave a value a hair beyond its bound.
+    return np.clip(values, outcome.fixed.program.lower, outcome.fixed.program.upper)
 
 
 def _find_ties(outcome: Outcome, movable: NDArray[np.bool_], values: Floats) -> Ties:

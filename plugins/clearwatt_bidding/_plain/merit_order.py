@@ -11,11 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from clearwatt.api import Floats, Indices
+from clearwatt.api import RESIDUE, Floats, Indices
 from clearwatt_bidding._game import Game
 from clearwatt_bidding._plain.model import CLEARLY_ABOVE, PlainModel
 
-_RESIDUE_MW = 1e-7
 _SAME_PRICE = 1e-9
 JUST_ABOVE = 2 * _SAME_PRICE
 """A bid that is ranked as this much higher goes after the rivals that ask the same."""
@@ -63,8 +62,8 @@ class MeritOrder:
         bidder, hours, prices = self._game.position, self._game.hours, self._prices
         output = self.dispatch(running, rank)
         costs = hours * output[:, self._rivals] @ prices + running @ self._no_load_cost
-        can_fall = (running > 0) & (output > self._floor + _RESIDUE_MW)
-        can_rise = (running > 0) & (output < self._ceiling - _RESIDUE_MW)
+        can_fall = (running > 0) & (output > self._floor + RESIDUE)
+        can_rise = (running > 0) & (output < self._ceiling - RESIDUE)
         # The dearest unit that could fall gives the least marginal price, and the cheapest that could
         # rise gives the price of the next MW. A unit between its limits is both.
         last = np.where(can_fall[:, self._rivals], prices, -np.inf).max(axis=1, initial=-np.inf)
@@ -82,7 +81,7 @@ class MeritOrder:
 
     def _unserved(self, running: Floats) -> Floats:
         short = self._demand - running @ self._ceiling
-        return np.where(short > _RESIDUE_MW, short, 0.0)
+        return np.where(short > RESIDUE, short, 0.0)
 
     def outcomes_of(self, terms: Floats, bid: Floats | float) -> Outcomes:
         (other_costs, mwh, low, high), bids = terms, np.asarray(bid)[..., None]
@@ -99,7 +98,7 @@ class EverySet(MeritOrder):
         units = len(model.price)
         running = members(np.arange(2**units), units)
         self.sets: Indices = np.flatnonzero(
-            (running @ self._floor <= self._demand + _RESIDUE_MW)
+            (running @ self._floor <= self._demand + RESIDUE)
             & ~self._too_short(running, model, period)
             & (running @ (self._ceiling == 0) == 0)
         )

@@ -8,15 +8,13 @@ from contextlib import contextmanager
 import numpy as np
 from numpy.typing import NDArray
 
-from clearwatt.api import Floats, Linear, Problem, Solver, as_terms
+from clearwatt.api import RESIDUE, Floats, Linear, Problem, Solver, as_terms
 from clearwatt_survivable._settings import SurvivabilitySettings
-
-_RESIDUE_MW = 1e-7
 
 
 def whole_mw(mw: Floats) -> Floats:
     """Rounded up, but for the residue of arithmetic: 1.1 * 100 needs 110 MW."""
-    return np.ceil(mw - _RESIDUE_MW)
+    return np.ceil(mw - RESIDUE)
 
 
 def is_fractional(problem: Problem) -> NDArray[np.bool_]:
