@@ -4,21 +4,19 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from datetime import timedelta
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from clearwatt import InputError
-from clearwatt.api import Array, Floats, Indices, Inputs, Mistake, Table, parse_time, table_of_frame
+from clearwatt.api import Array, Floats, Indices, Inputs, Mistake, Table, table_of_frame
 from clearwatt.hooks import RECEIVES_DATA
 from clearwatt_auction._blocks.table import prepare_blocks
 from clearwatt_auction._contracts.table import prepare_contracts
 from clearwatt_auction._other_rules import on_grid
+from clearwatt_auction._periods import stray_periods, with_period_hours
 from clearwatt_auction._places import place_columns
 from clearwatt_auction._products import product_order, refuse_shared_names
-from clearwatt_auction._settings import AuctionSettings
 from clearwatt_auction._standing import in_every_period
 from clearwatt_auction._storage.table import prepare_storage
 
@@ -31,21 +29,22 @@ def prepare(inputs: Inputs) -> Inputs:
     refuse_shared_names(inputs)
     inputs = inputs.with_tables(_units(inputs))
     inputs.sets  # noqa: B018 - refuses unknown units while each row still stands once
-    warnings = list(_repeated_demand(inputs.tables["demand"]))
+    warnings = [
+        *_repeated_demand(inputs.tables["demand"]),
+        *stray_periods(inputs),
+        *_misplaced_orders(inputs),
+    ]
     periods = inputs.sets["period"]
     bids = in_every_period(inputs.tables["bids"], ("unit", "side", "product"), periods)
     demand = in_every_period(inputs.tables["demand"], place_columns(inputs), periods)
     inputs = inputs.with_tables(_in_merit_order(bids, inputs), _in_period_order(demand, inputs))
-    if length := inputs.settings(AuctionSettings).period_length:
-        inputs = inputs.with_parameters(period_hours=Array.of(length / timedelta(hours=1), measured_in="h"))
-    elif "period_hours" not in inputs.parameters:
-        inputs = inputs.with_parameters(period_hours=Array.of(1, measured_in="h"))
+    inputs = with_period_hours(inputs)
     inputs = prepare_storage(prepare_blocks(prepare_contracts(inputs)), period_hours(inputs))
     if any(len(inputs.tables[name]) for name in ("contracts", "blocks", "storage")):
         inputs = inputs.with_parameters(
             other_offers=Array.of(_other_offers(inputs), "unit", "period", measured_in="MW")
         )
-    return inputs.with_warnings(*warnings, *_overlapping_periods(inputs), *_no_bids(inputs))
+    return inputs.with_warnings(*warnings, *_no_bids(inputs))
 
 
 def period_hours(inputs: Inputs) -> float:
@@ -140,18 +139,12 @@ def _no_bids(inputs: Inputs) -> Iterator[Mistake]:
         yield Mistake("the table `bids` has no rows", bids.position())
 
 
-def _overlapping_periods(inputs: Inputs) -> Iterator[Mistake]:
-    times = [time for label in inputs.sets["period"] if (time := parse_time(label))]
-    if len(times) > 1:
-        spacing = min(later - earlier for earlier, later in pairwise(times)) / timedelta(hours=1)
-        assumed = inputs.settings(AuctionSettings).period_length is None
-        is_regular = len(times) > 2 and times[-1] - times[0] == timedelta(hours=spacing * (len(times) - 1))
-        is_linked = inputs.has("commitment") or len(inputs.tables["storage"]) > 0
-        is_short = spacing > period_hours(inputs) + 1e-9 and (
-            assumed or is_linked or (is_regular and spacing <= 1)
-        )
-        if is_short or spacing < period_hours(inputs) - 1e-9:
-            message = (
-                f"periods start {spacing:g} h apart, but each is settled as {period_hours(inputs):g} h long"
-            )
-            yield Mistake(message, inputs.position("auction.period_length"), "set `auction.period_length`")
+def _misplaced_orders(inputs: Inputs) -> Iterator[Mistake]:
+    units = inputs.tables["units"]
+    for table in (inputs.tables[name] for name in ("bids", "blocks", "storage")):
+        for place in filter(units.given, place_columns(inputs)):
+            if table.given(place) and place not in table.schema.own_columns:
+                stated, home = table.labels(place), units.labels(place)[inputs.codes(table.name, "unit")]
+                message = f"this `{place}` has no effect: the unit trades in the one that `units` gives it"
+                hint = "make the two agree; if it is your own data, list it in `own_columns`"
+                yield from table.mistakes((stated != "") & (stated != home), place, message, hint)[:3]

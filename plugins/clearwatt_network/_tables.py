@@ -78,6 +78,7 @@ LINE_LIMITS = TableSchema(
     ),
     rows="line_limit_row",
     summary="The limits and outages of lines, by period.",
+    warns_of_unused=True,
     gives_way=True,
 )
 
@@ -92,5 +93,6 @@ DC_LINE_LIMITS = TableSchema(
     ),
     rows="dc_line_limit_row",
     summary="The limits and outages of DC lines, by period.",
+    warns_of_unused=True,
     gives_way=True,
 )

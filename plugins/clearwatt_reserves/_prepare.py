@@ -34,7 +34,7 @@ def prepare(inputs: Inputs) -> Inputs:
             has_reserve_zones=Array.of(is_divided(inputs)),
             has_commitment=Array.of(inputs.has("commitment")),
         )
-        .with_warnings(*_idle_input(inputs))
+        .with_warnings(*_idle_input(inputs), *_unlimited_providers(inputs))
     )
 
 
@@ -86,3 +86,23 @@ def _idle_input(inputs: Inputs) -> Iterator[Mistake]:
         if product.response_time is not None and not units.given(ramp):
             message = f"`response_time` has no effect, since `units` has no `{ramp}`"
             yield Mistake(message, inputs.position(f"reserves.products.{name}.response_time"))
+
+
+def _unlimited_providers(inputs: Inputs) -> Iterator[Mistake]:
+    """Units that could sell the same MW as energy and as upward reserve, or as two such products."""
+    bids, unit = inputs.tables["bids"], inputs.codes("bids", "unit")
+    products, sells = bids.labels("product"), (bids.labels("side") == "sell") & (bids.numbers("mw") > 0)
+    upward = [name for name, product in products_of(inputs).items() if product.direction == "up"]
+    offers = np.zeros(len(inputs.sets["unit"]), dtype=int)
+    for name in ("energy", *upward):
+        offers[np.unique(unit[sells & (products == name)])] += 1
+    offers[inputs.codes("storage", "unit")] = 0
+    unlimited = (offers > 1) & np.isnan(inputs.tables["units"].numbers("max_mw"))
+    for row in np.flatnonzero(unlimited[unit] & np.isin(products, upward))[:1].tolist():
+        more = f", like {unlimited.sum() - 1} more," * int(unlimited.sum() > 1)
+        yield Mistake(
+            f"`{bids.labels('unit')[row]}`{more} has no `max_mw`, so the same MW may be sold twice: "
+            "its energy and each upward reserve can all be accepted in full",
+            bids.position(row, "unit"),
+            "give it a `max_mw` in `units`, which is `inf` if its offers do not share capacity",
+        )

@@ -137,7 +137,8 @@ def _blaming(problem: Problem, declaration: Declaration) -> Iterator[None]:
         try:
             yield
         except UnusableNumberError as error:
-            raise InputError([*error.mistakes, *_blank_cells(problem, declaration)]) from None
+            curves = problem._lineariser.curves_without_points()
+            raise InputError([*curves, *error.mistakes, *_blank_cells(problem, declaration)]) from None
 
 
 def _blank_cells(problem: Problem, declaration: Declaration) -> Iterator[Mistake]:

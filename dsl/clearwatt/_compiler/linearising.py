@@ -6,6 +6,7 @@ push that variable, and so which rows will hold it to the function.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
 from typing import TYPE_CHECKING
@@ -18,7 +19,7 @@ from clearwatt._compiler.evaluator import located
 from clearwatt._compiler.nonlinear import Curve, Extreme
 from clearwatt._compiler.parts import Sign, Variable
 from clearwatt._compiler.values import Array, Floats, Linear, Nonlinear
-from clearwatt._errors import InputError, Mistakes
+from clearwatt._errors import InputError, Mistake, Mistakes
 from clearwatt._language import syntax
 
 if TYPE_CHECKING:
@@ -55,6 +56,14 @@ class Lineariser:
         self._stand_ins.append(_StandIn(call, function, variable))
         fixed = np.where(missing, np.nan, np.where(varies, 0.0, function.at(np.zeros(problem.width))))
         return variable.terms + Array.of(fixed, *dims)
+
+    def curves_without_points(self) -> Iterator[Mistake]:
+        for stand_in in self._stand_ins:
+            if isinstance(curve := stand_in.function, Curve):
+                for cell in np.flatnonzero(np.isnan(curve.xs[..., 0]))[:1].tolist():
+                    message = f"this curve has no points{self._problem.describe(curve.space, cell)}"
+                    hint = "give it points; two at a height of 0 make a curve that adds nothing"
+                    yield Mistake(message, stand_in.call.position, hint)
 
     def exact(self, values: Floats) -> Floats:
         """With each stand-in at its function's value, which it need not reach where nothing pushes it."""

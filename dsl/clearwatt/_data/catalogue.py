@@ -156,9 +156,22 @@ def _schema(
                 return None
             hint = f"add a line `{section.name}:`, or give the table an `index` to use it as your own"
             raise InputError(f"the table `{name}` belongs to the `{section.name}` section", node.place, hint)
+    if setting := _setting_that_reads(name, document):
+        hint = f"set `{setting}: true`, or give the table an `index` to use it as your own"
+        raise InputError(f"the table `{name}` is read only under `{setting}`", node.place, hint)
     close = suggest(name, known)
     hint = close if close.endswith("?") else f"write `{name}: {{file: {entry.file}, index: COLUMN}}`"
     raise InputError(f"`{name}` is not a standard table, so it needs an `index`", node.place, hint)
+
+
+def _setting_that_reads(table: str, document: Document) -> str | None:
+    for section in document.sections:
+        settings = document.settings[section.name]
+        for key in (key for key, value in settings if value is False):
+            changed = {**document.settings, section.name: settings.model_copy(update={key: True})}
+            if section.tables_for and any(schema.name == table for schema in section.tables_for(changed)):
+                return f"{section.name}.{key}"
+    return None
 
 
 def unused_column_warnings(document: Document, tables: Mapping[str, Table]) -> Iterator[Mistake]:

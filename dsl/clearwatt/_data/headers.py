@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
 from clearwatt._data.currencies import CURRENCY
@@ -30,7 +30,7 @@ def split_unit(name: str) -> tuple[str, str]:
 def unit_fits(unit: str, column: Column) -> bool:
     """Whether a unit that the user wrote is the column's own, in any currency."""
     written = _MONEY.sub("money", unit.replace(" per ", "/").replace(" ", "")).casefold()
-    written = re.sub(r"\b(hours?|hrs?)\b", "h", written)
+    written = re.sub(r"\b(hours?|hrs?)\b", "h", written).replace("money/mw/h", "money/mwh")
     return bool(written) and written == column.measured_in.replace(" ", "").casefold()
 
 
@@ -69,5 +69,11 @@ def is_complete(names: Sequence[str], schema: TableSchema) -> bool:
 
 def mapping(header: str, name: str) -> str:
     """The setting that reads a header as one of the table's columns."""
-    is_plain = header.replace(" ", "").isidentifier()
-    return f"columns: {{{header if is_plain else json.dumps(header, ensure_ascii=False)}: {name}}}"
+    return mappings({header: name})
+
+
+def mappings(names: Mapping[str, str]) -> str:
+    def spelled(header: str) -> str:
+        return header if header.replace(" ", "").isidentifier() else json.dumps(header, ensure_ascii=False)
+
+    return f"columns: {{{', '.join(f'{spelled(header)}: {name}' for header, name in names.items())}}}"

@@ -24,8 +24,8 @@ def named_source(cells: Cells, schema: TableSchema, mapped: Mapping[str, str]) -
             continue
         column = standard_column(targets.get(written, written), schema)
         if written in targets:
-            unit = split_unit(written)[1]
-            if column and column.measured_in and _is_a_unit(unit) and (hint := _unit_fault(unit, column)):
+            unit = unit_in(written)
+            if column and column.measured_in and unit and (hint := _unit_fault(unit, column)):
                 message = f"`{written}` cannot be read as `{column.name}`"
                 mistakes.add(message, _place(cells, cells.header_line, cell), hint)
         elif column and key_of(written) != key_of(column.name):
@@ -60,8 +60,10 @@ def unnamed_column_warnings(cells: Cells) -> Iterator[Mistake]:
             yield Mistake("this column has no name, so it is left out", _place(cells, line, cell))
 
 
-def _is_a_unit(text: str) -> bool:
-    return bool(re.search(r"(?<![a-z])[kMGT]?Wh?(?![a-z])|%", text))
+def unit_in(header: str) -> str:
+    """What a header has in brackets, if that is a unit of power or energy."""
+    text = split_unit(header)[1]
+    return text if re.search(r"(?<![a-z])([kMGT]?Wh?|(?i:[kmg]wh?))(?![a-z])|%", text) else ""
 
 
 def _unit_fault(unit: str, column: Column) -> str:

@@ -9,13 +9,16 @@ import pandas as pd
 
 from clearwatt._data.headers import key_of, split_unit
 from clearwatt._data.schema import Column, TableSchema
+from clearwatt._data.spelling import parse_flags
 from clearwatt._data.table import Table
+from clearwatt._data.time.names import TimeName
 from clearwatt._errors import Mistake
 from clearwatt._registry import registry
 
 _UNIT_WORDS = {"mw", "mwh", "kw", "kwh", "gw", "h", "hr", "hrs", "hour", "hours", "time", "per"}
 _WORDS_FOR_PERIOD = {"date", "datetime", "hour", "interval", "mtu", "periods", "slot", "time", "timestamp"}
 _OTHER_FORMS = {"minimum": "min", "maximum": "max", "pmin": "min", "pmax": "max"}
+_REMARKS = {"comment", "description", "id", "name", "note", "owner", "reason", "remark", "source"}
 _FILLERS = {"limit", "rate", "rating"}
 
 
@@ -39,6 +42,21 @@ def near_misses(table: Table, declared_own: Iterable[str]) -> Iterator[tuple[Mis
             message = f"`{name}` is not a standard column, so it does not count as `{column.name}`"
             hint = f"rename it `{column.name}`; if it is your own data, list it in `own_columns`"
             yield Mistake(message, table.position(None, name), hint), _is_sure(table, name, column)
+        elif _may_be_a_condition(table, name):
+            message = f"`{name}` is not a standard column, and no rule uses it, so it has no effect"
+            lacked = ", ".join(f"`{column.name}`" for column in lacking)
+            hint = f"the table may also have {lacked}; " * bool(lacked)
+            hint += "if it is your own data, list it in `own_columns`"
+            yield Mistake(message, table.position(None, name), hint), False
+
+
+def _may_be_a_condition(table: Table, name: str) -> bool:
+    if any(table.find(used) == name for used in table.schema.own_columns) or name == table.timing.until:
+        return False
+    if key_of(name) == "inservice":
+        return bool((parse_flags(table.labels(name))[0] == 0).any())
+    is_remark = key_of(name).removesuffix("s") in _REMARKS or TimeName.of(name).mentions_time
+    return table.schema.warns_of_unused and not is_remark and bool(_keywords(table, name))
 
 
 def _standard_tables() -> list[TableSchema]:

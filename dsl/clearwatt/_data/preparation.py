@@ -8,11 +8,13 @@ import pandas as pd
 
 from clearwatt._data.catalogue import unused_column_warnings
 from clearwatt._data.inputs import Inputs
+from clearwatt._data.money import mixed_currencies
 from clearwatt._data.periods import PERIOD, align_periods, period_columns
 from clearwatt._data.reader import empty_table
 from clearwatt._data.schema import TableSchema
 from clearwatt._data.table import Table
 from clearwatt._document.document import Document
+from clearwatt._errors import InputError
 from clearwatt.hooks import RECEIVES_DATA
 
 
@@ -28,7 +30,11 @@ def prepare_inputs(
     periods, tables = align_periods(tables, only_periods, by_spacing=not is_assembled)
     has_periods = bool(periods) or any(map(period_columns, tables.values()))
     sets = {PERIOD: pd.Index(periods or ["1"], name=PERIOD, dtype=object)} if has_periods else {}
+    mixed = list(mixed_currencies(given.values()))
+    if mixed and not is_assembled:
+        raise InputError(mixed)
     warnings = (
+        *mixed,
         *(w for name in given for w in tables[name].warnings),
         *unused_column_warnings(document, given),
     )

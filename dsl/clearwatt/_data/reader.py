@@ -17,6 +17,7 @@ from clearwatt._data.formats import read_cells
 from clearwatt._data.formats.frame import cells_of_frame
 from clearwatt._data.headers import find_name
 from clearwatt._data.lacking_columns import missing_columns, wide_doubts
+from clearwatt._data.money import stated_currencies
 from clearwatt._data.naming import named_source, unnamed_column_warnings, with_index_named
 from clearwatt._data.near_misses import near_misses
 from clearwatt._data.options import MAX_CELL_LENGTH, ReadOptions
@@ -63,7 +64,7 @@ def _checked(
     written = {name: cells.columns[cell] for name, cell in source.cell_of.items()}
     _refuse_long_cells(written, cells.lines, source)
     missing = list(missing_columns(cells, source, schema))
-    lines = cells.lines
+    lines, source = cells.lines, replace(source, currencies=stated_currencies(cells, source, schema))
     if len(lines) and has_units_row(written, source, schema, int(lines[0])):
         written, lines = {name: column[1:] for name, column in written.items()}, lines[1:]
     reader = ColumnReader(written, schema, options, cells.point_is_usual)

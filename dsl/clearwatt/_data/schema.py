@@ -41,6 +41,8 @@ class TableSchema:
     """The columns that the market uses or declares as its own, which are never taken for time."""
     gives_way: bool = False
     """Whether a market may take this name for a table of its own, by giving it an `index`."""
+    warns_of_unused: bool = False
+    """Whether a column that nothing uses draws a warning, since it is likely to be meant as a condition."""
 
     def column(self, name: str) -> Column | None:
         """The declared column of exactly that name."""

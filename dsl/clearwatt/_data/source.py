@@ -23,6 +23,8 @@ class Source:
     cell_of: Mapping[str, int] = field(default_factory=dict)
     """Where in a row of the file each column stands."""
     locator: Locator | None = field(default=None, repr=False)
+    currencies: Mapping[str, str] = field(default_factory=dict)
+    """The currency of each standard column whose header or cells name one."""
 
     def position(self, line: int, column: str | None = None) -> Position:
         cell = None if column is None else self.cell_of.get(column)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from datetime import timedelta
 from functools import cached_property
 from typing import Any
 
@@ -43,6 +44,10 @@ class Timing:
     """Whether a bare date is a row with no period on that day, which gives way to rows that have one."""
     is_spread: bool = False
     """Whether each row is known to be for one period."""
+    lengths: tuple[timedelta, ...] = ()
+    """How long each of its ranges lasts that is itself one of the market's periods."""
+    names_periods: bool = False
+    """Whether those ranges are most of the periods, including any that a run leaves out."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -39,6 +39,7 @@ _CLOCK = re.compile(
     re.IGNORECASE | re.ASCII,
 )
 _BRACKETED_ZONE = re.compile(r"\(([A-Z]{3,4})\)$")
+_ZONE_NAME = re.compile(r" \(?([A-Za-z][A-Za-z/_]+)\)?$")
 _END_OF_DAY = re.compile(r"^(T|,? )24[:.]00(?!:(?!00))")
 _NUMBER = re.compile(r"-?[0-9]{1,15}(\.[0-9]+)?")
 _ISO = re.compile(r"[0-9]{4}-?[0-9]{2}-?[0-9]{2}(T\S+)?")
@@ -84,12 +85,21 @@ def iso_periods(labels: NDArray[Any], order: str | None) -> tuple[NDArray[Any], 
         elif ways and len(shown) == 1:
             rewritten[at] = ways[next(iter(shown))]
         else:
-            refused.setdefault(_refusal(bool(ways), len(shown) > 1), []).append(at)
+            why = _unknown_zone(distinct[at]) if not ways else None
+            refused.setdefault(why or _refusal(bool(ways), len(shown) > 1), []).append(at)
     return rewritten[codes], [Fault(np.isin(codes, at), *why) for why, at in refused.items()]
 
 
 def _orders_shown(readings: Iterable[dict[str, str]]) -> set[str]:
     return {order for ways in readings if len(ways) == 1 for order in ways}
+
+
+def _unknown_zone(label: str) -> tuple[str, str] | None:
+    zone = _ZONE_NAME.search(label)
+    if not zone or zone[1].upper() in (*_ZONES, "AM", "PM") or not _readings(label[: zone.start()]):
+        return None
+    hint = "write its offset, as in 2026-03-31T13:00-05:00, or leave it out and set `timezone` for the table"
+    return f"which is not a valid date or time: the time zone `{zone[1]}` is not known by that name", hint
 
 
 def _refusal(ambiguous: bool, conflicting: bool) -> tuple[str, str]:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from clearwatt._data.cells import Cells, text_of
 from clearwatt._data.headers import find_name, mapping, standard_column
-from clearwatt._data.numbers import Convention, Readings
+from clearwatt._data.numbers import Readings
 from clearwatt._data.options import ReadOptions, refuse_oversize
 from clearwatt._data.schema import TableSchema
 from clearwatt._data.source import Locator
@@ -20,7 +20,7 @@ from clearwatt._data.table import UNTIL
 from clearwatt._data.time.days import lies_within_a_day
 from clearwatt._data.time.names import TimeName
 from clearwatt._data.times import looks_like_time
-from clearwatt._data.totals import is_summary
+from clearwatt._data.wide_checks import blank_cells, checked_unit, label_in, total_columns
 from clearwatt._errors import InputError, Position
 
 
@@ -33,22 +33,23 @@ def lengthened(cells: Cells, schema: TableSchema, options: ReadOptions) -> Cells
     if not wide:
         message = f"`wide` is set, but no column is named after a `{options.wide.headers}`"
         raise InputError(message, cells.locator.locate(cells.header_line, None))
-    for at in (at for at in wide if is_summary(cells.names[at])):
-        message = f"`{cells.names[at]}` looks like a column of totals or averages"
-        if options.wide.headers == "period" or _sums_the_others(cells, at, wide):
-            hint = "remove it, or list it in `own_columns`"
-            raise InputError(message, cells.locator.locate(cells.header_line, at), hint)
+    values = standard_column(options.wide.values, schema)
+    unit = checked_unit(cells, wide, values)
+    warnings = list(total_columns(cells, wide, are_periods=options.wide.headers == "period"))
     kept = [at for at in range(len(cells.names)) if at not in wide]
     grid = np.column_stack([_as_objects(cells.columns[at]) for at in wide])
+    if not any(column.required and column.kind == "text" for column in schema.columns):
+        warnings += blank_cells(cells, wide, grid == "")
     rows, places = np.nonzero(grid != "")
     refuse_oversize(len(rows), len(kept) + 2, cells.file, options)
-    headers = np.array([cells.names[at] for at in wide], dtype=object)
+    headers = np.array([label_in(cells.names[at]) for at in wide], dtype=object)
     return replace(
         cells,
-        names=[*(cells.names[at] for at in kept), options.wide.headers, options.wide.values],
+        names=[*(cells.names[at] for at in kept), options.wide.headers, options.wide.values + unit],
         columns=[*(cells.columns[at][rows] for at in kept), headers[places], grid[rows, places]],
         lines=np.arange(1, len(rows) + 1),
         header_line=0,
+        warnings=(*cells.warnings, *warnings),
         locator=_Wide(cells.locator, cells.header_line, kept, cells.lines[rows], np.array(wide)[places]),
     )
 
@@ -90,15 +91,6 @@ def _is_label(name: str, schema: TableSchema) -> bool:
 def _as_objects(column: NDArray[Any]) -> NDArray[Any]:
     return (
         column if column.dtype == object else each_distinct(column, lambda x: x if x % 1 > 0 else text_of(x))
-    )
-
-
-def _sums_the_others(cells: Cells, total: int, wide: list[int]) -> bool:
-    numbers = {at: np.nan_to_num(Readings(cells.columns[at]).numbers(Convention())[0]) for at in wide}
-    others = [column for at, column in numbers.items() if at != total]
-    return bool(others) and any(
-        np.allclose(summary(others, axis=0), numbers[total], rtol=1e-2)
-        for summary in (np.sum, np.mean, np.max)
     )
 
 

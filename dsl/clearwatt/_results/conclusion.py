@@ -77,8 +77,13 @@ def _reported(outcome: Outcome, searched: Solution, notes: tuple[str, ...] = ())
         for key, variable in problem.variables.items()
         if key in problem.definition.symbols and (name := problem.definition.symbols[key].name)
     }
-    result = report_rules(outcome, result)
-    return replace(result.adding(values=criteria, tables=variable_tables(problem, values)), arrays=arrays)
+    named = report_rules(outcome, result).adding(values=criteria, tables=variable_tables(problem, values))
+    hidden = (
+        f"your `{name}` takes the place of the result's own table `{name}`; rename it to have both"
+        for name, table in result.tables.items()
+        if named.tables[name] is not table
+    )
+    return replace(named, arrays=arrays, warnings=(*named.warnings, *hidden))
 
 
 def verify(inputs: Inputs, result: Result) -> None:

@@ -27,6 +27,7 @@ COMPLEX_ORDERS = TableSchema(
     ),
     rows="complex_order_row",
     summary="Conditions that make a unit's steps on one side into one order, which is on or off.",
+    warns_of_unused=True,
 )
 
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from clearwatt.api import Column, Floats, Inputs, Mistakes, TableSchema, tidy
+from clearwatt.api import Column, Floats, Inputs, Mistake, Mistakes, TableSchema, tidy
+from clearwatt.hooks import RECEIVES_DATA
 from clearwatt_auction._settings import AuctionSettings
 
 SLOPED_BIDS = TableSchema(
@@ -53,6 +54,9 @@ def prepare_slopes(inputs: Inputs) -> Inputs:
     if not has_slopes(inputs):
         return inputs
     bids = inputs.tables["bids"]
+    if len(bids) and not bids.given("price_to") and not inputs.declares(RECEIVES_DATA):
+        message = "`sloped_steps` is on, but `bids` has no column `price_to`, so every step is flat"
+        inputs = inputs.with_warnings(Mistake(message, inputs.position("auction.sloped_steps")))
     first, last = bids.numbers("price"), last_prices(inputs)
     frame = bids.frame.assign(price_to=np.where(np.isnan(last), first, last))
     start = frame.groupby(["period", "unit", "side", "product", "price"], sort=False).ngroup().to_numpy()

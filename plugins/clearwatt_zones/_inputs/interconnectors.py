@@ -59,13 +59,29 @@ def with_interconnectors(inputs: Inputs) -> Inputs:
     table = inputs.tables["interconnectors"]
     if not len(table):
         return inputs
+    runs = table.numbers("in_service") != 0
     frame = table.frame.assign(
-        min_mw=table.frame["min_mw"].fillna(0.0 - table.frame["max_mw"]),
+        min_mw=table.frame["min_mw"].fillna(0.0 - table.frame["max_mw"]).where(runs, 0.0),
+        max_mw=table.frame["max_mw"].where(runs, 0.0),
         initial_mw=table.frame.groupby("interconnector")["initial_mw"].transform("first"),
     )
     closed = {"max_mw": 0.0, "min_mw": 0.0}
     inputs = with_every_limit(inputs.with_tables(table.with_frame(frame)), table.name, "capacity", closed)
-    return _with_ramps(_with_borders(inputs))
+    return _with_ramps(_with_borders(inputs)).with_warnings(*_opposed_links(table))
+
+
+def _opposed_links(table: Table) -> Iterator[Mistake]:
+    names, starts, ends = (table.labels(name) for name in ("interconnector", "from_zone", "to_zone"))
+    link_of, told = dict(zip(zip(starts, ends, strict=True), names, strict=True)), set()
+    for row in np.flatnonzero(np.isnan(table.numbers("min_mw")) & (table.numbers("max_mw") > 0)).tolist():
+        border = frozenset((starts[row], ends[row]))
+        if (other := link_of.get((ends[row], starts[row]))) and border not in told:
+            told.add(border)
+            yield Mistake(
+                f"`{names[row]}` has no `min_mw`, so it runs both ways, and its capacity adds to `{other}`",
+                table.position(row, "interconnector"),
+                "if they are the two directions of one link, give both a `min_mw` of 0",
+            )
 
 
 def _with_borders(inputs: Inputs) -> Inputs:

@@ -28,9 +28,11 @@ INTERCONNECTORS = TableSchema(
             summary="How fast its flow may change.",
         ),
         Column("initial_mw", measured_in="MW", summary="Its flow before the first period, for the ramp."),
+        Column("in_service", "flag", default=True, summary="`no` is an outage: it carries nothing."),
     ),
     index=("interconnector", "period"),
     summary="Links between zones. Flows and limits are measured where the power is sent.",
+    warns_of_unused=True,
 )
 
 CRITICAL_LINES = TableSchema(
@@ -48,6 +50,7 @@ CRITICAL_LINES = TableSchema(
     ),
     index=("critical_line", "period"),
     summary="The limits of flow-based coupling.",
+    warns_of_unused=True,
 )
 
 ZONE_FACTORS = TableSchema(

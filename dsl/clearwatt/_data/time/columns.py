@@ -107,12 +107,20 @@ def as_day(label: str) -> str:
     return "-".join(found.groups()) if found else _MIDNIGHT.sub("", label)
 
 
+def lists_exceptions(table: Table) -> bool:
+    """True of `unit_limits`, whose rows need no figure, and say what differs in some periods."""
+    return not any(column.required and column.kind == "number" for column in table.schema.columns)
+
+
 def period_column(candidates: list[Candidate], has_until: bool) -> Candidate | None:
     """The one that plainly stands for a missing `period`, if there is one."""
     plain = [candidate for candidate in candidates if candidate.is_plainly_time]
     has_ends = has_until or any(c.name.is_of_ends for c in plain)
     if not any(
-        c.name.is_of_periods or (has_ends and c.name.is_of_starts) or varies_within_series(c.table, c.column)
+        c.name.is_of_periods
+        or (has_ends and c.name.is_of_starts)
+        or (c.name.is_of_days and lists_exceptions(c.table))
+        or varies_within_series(c.table, c.column)
         for c in plain
     ):
         return None

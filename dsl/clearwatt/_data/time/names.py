@@ -22,7 +22,7 @@ _MOMENT = _set(
     " время 時刻 日時 时间"
 )
 _START = _set("start starting begin beginning from von beginn debut inicio desde")
-_END = _set("end ending ended to till bis ende fin hasta")
+_END = _set("end ending ended finish stop to till bis ende fin hasta")
 _LARGER = _set("year month week quarter minute jahr monat")
 _FILLERS = _set(
     "settlement trading operating opr market local of the at id no nr number index stamp step half valid"
@@ -94,6 +94,19 @@ class TimeName:
     @property
     def is_of_starts(self) -> bool:
         return bool(self.words & _START)
+
+    @property
+    def is_of_days(self) -> bool:
+        return self.is_only_of_time and bool(self.words & _DAY) and not self.is_of_ends
+
+    @property
+    def mentions_an_end(self) -> bool:
+        return bool(self.words & {*_END, "until"})
+
+    @property
+    def is_of_outages(self) -> bool:
+        """True of `outage_start`, under which even plain numbers are times."""
+        return "outage" in self.words and self.words - {"outage", "until"} <= _KNOWN
 
     @property
     def counts(self) -> str:

@@ -8,13 +8,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import timedelta
 from statistics import median_low
 
 from clearwatt._data.time.axis import Axis, Periods, Span
-from clearwatt._data.time.labels import DAY, clock_seconds, kind_of, time_of
+from clearwatt._data.time.labels import DAY, HOUR, clock_seconds, kind_of, time_of
 from clearwatt._data.time.stretches import Stretches
 
 _NEARBY = 24
+_CHANGING_SUNDAYS = ("0 03", "0 04", "0 10", "0 11")
 
 
 def own_periods(
@@ -29,8 +31,10 @@ def own_periods(
     has_points, tables = bool(points), dict(tables)
     spans = {name: found for name, stretches in tables.items() if (found := _dated(stretches, axis))}
     own = {axis.place(label): label for label in points if axis.holds(label)}
+    ranges = dict[str, dict[Span, str]]()
     for name in sorted(spans, key=lambda name: (not _is_series(spans[name]), _usual_length(spans[name]))):
         made = _made(spans[name], Periods(axis, list(own.values())))
+        ranges[name] = {span: spans[name][span] for span in made}
         for span in made:
             label = _start(spans[name][span], has_points)
             own.setdefault(axis.place(label), label)
@@ -40,7 +44,28 @@ def own_periods(
             periods = Periods(axis, list(own.values()))
             if any(periods.within(span).size == 1 for span in made):
                 tables[name] = replace(tables[name], table=tables[name].table.warned(*warnings))
-    return Periods(axis, list((own | named).values())), tables
+    periods = Periods(axis, list((own | named).values()))
+    for name in ranges if axis.kind in ("time", "clock") else ():
+        tables[name] = _with_lengths(tables[name], ranges[name], periods)
+    return periods, tables
+
+
+def _with_lengths(stretches: Stretches, ranges: dict[Span, str], periods: Periods) -> Stretches:
+    single = {s: x for s, x in ranges.items() if kind_of(x) != "date" and periods.within(s).size == 1}
+    if not single:
+        return stretches
+    usual, table = _usual_length(single), stretches.table
+    lengths = tuple(
+        timedelta(seconds=span.length)
+        for span, label in single.items()
+        if not (abs(span.length - usual) == HOUR and _may_change_clocks(label))
+    )
+    timing = replace(table.timing, lengths=lengths, names_periods=2 * len(single) > len(periods.labels))
+    return replace(stretches, table=replace(table, timing=timing))
+
+
+def _may_change_clocks(label: str) -> bool:
+    return kind_of(label) == "time" and time_of(label).strftime("%w %m") in _CHANGING_SUNDAYS
 
 
 def _dated(stretches: Stretches, axis: Axis) -> dict[Span, str]:

@@ -23,7 +23,7 @@ from clearwatt._data.time.days import with_its_day
 from clearwatt._data.time.labels import HOUR, kind_of, seconds, spelled, time_of
 from clearwatt._data.time.names import TimeName
 from clearwatt._data.time.ranges import end_after, starts_and_ends
-from clearwatt._data.time.unread import unread_times
+from clearwatt._data.time.unread import unread_stretches, unread_times
 from clearwatt._data.totals import refuse_summary_periods
 from clearwatt._errors import InputError, Mistake
 
@@ -63,7 +63,7 @@ def with_times_read(table: Table, written: str, options: ReadOptions) -> Table:
     elif end:
         message = f"`{end.column}` has no effect, since there is no `period` beside it"
         table = table.warned(Mistake(message, table.position(None, end.column)))
-    return table.warned(*unread_times(table, unused))
+    return table.warned(*unread_times(table, unused), *(() if written else unread_stretches(table, unused)))
 
 
 def _renamed(table: Table, old: str, new: str) -> Table:

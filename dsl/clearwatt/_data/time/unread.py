@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from clearwatt._data.headers import mapping
-from clearwatt._data.table import Table
-from clearwatt._data.time.columns import Candidate
+from clearwatt._data.headers import mapping, mappings
+from clearwatt._data.table import UNTIL, Table
+from clearwatt._data.time.columns import Candidate, lists_exceptions
 from clearwatt._data.time.series import varies_within_series
 from clearwatt._errors import InputError, Mistake
 
@@ -31,6 +31,30 @@ def unread_times(table: Table, unused: list[Candidate]) -> Iterator[Mistake]:
             if count in _PERIODS_IN_A_DAY or count % 24 == 0:
                 raise InputError([mistake])
             yield mistake
+
+
+def unread_stretches(table: Table, unused: list[Candidate]) -> Iterator[Mistake]:
+    """Where rows have no period, a column that may say when they start or end."""
+    times = [c for c in unused if c.holds_times or c.holds_clocks or (c.name.is_of_outages and c.sample)]
+    start = next((c for c in times if c.name.is_of_starts), None)
+    end = next((c for c in times if c.name.mentions_an_end and c is not start), None)
+    if start and end:
+        is_sure = lists_exceptions(table) or start.name.is_of_outages or not start.holds_days
+        found, setting = start, mappings({start.column: "period", end.column: UNTIL})
+    else:
+        doubtful = (c for c in times if c is start or lists_exceptions(table))
+        if not (first := next((c for c in doubtful if not c.name.is_of_something_else), None)):
+            return
+        is_sure = lists_exceptions(table) and (first is start or first.name.is_of_outages)
+        found, setting = first, mapping(first.column, "period")
+    mistake = Mistake(
+        f"`{found.column}` looks like time, but with no `period` each row holds in every period",
+        table.position(None, found.column),
+        f"set `{setting}` for the table; if it is your own data, list it in `own_columns`",
+    )
+    if is_sure:
+        raise InputError([mistake])
+    yield mistake
 
 
 def _count(table: Table, column: str, names: list[str]) -> int:
