@@ -5,7 +5,7 @@ COPY pyproject.toml constraints.txt README.md ./
 COPY dsl dsl
 COPY plugins plugins
 COPY daemon daemon
-RUN python -m venv /opt/clearwatt && /opt/clearwatt/bin/pip install --no-cache-dir -c constraints.txt .
+RUN python -m venv /opt/clearwatt && /opt/clearwatt/bin/pip install --no-cache-dir -c constraints.txt '.[postgres]'
 
 FROM python:3.11-slim
 RUN useradd --uid 10001 --user-group --no-create-home clearwatt && install -d -o clearwatt -g clearwatt /data

@@ -10,6 +10,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from clearwatt import InputError
+
 
 @dataclass(frozen=True)
 class Folder:
@@ -38,6 +40,19 @@ class Folder:
     @property
     def ledger(self) -> Path:
         return self.root / "ledger.sqlite"
+
+    @property
+    def progress(self) -> Path:
+        """The entry up to which this folder is written. It is there only if the ledger is in PostgreSQL."""
+        return self.root / ".published"
+
+    def ledger_at(self, url: str | None) -> Path | str:
+        """Refuses what would begin a second history in the folder."""
+        if url and self.ledger.exists():
+            raise InputError(f"`{self.root}` has a ledger of its own", hint="`clearwatt move` moves it")
+        if not url and self.progress.exists():
+            raise InputError(f"the ledger of `{self.root}` is in PostgreSQL", hint="give --ledger URL")
+        return url or self.ledger
 
     @property
     def lock(self) -> Path:

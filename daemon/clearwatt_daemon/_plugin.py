@@ -37,7 +37,9 @@ def clearwatt_commands() -> list[Command]:
         correct,
         demo,
         explain,
+        move,
         participants,
+        release,
         replay,
         serve,
         statement,
@@ -45,5 +47,5 @@ def clearwatt_commands() -> list[Command]:
     )
 
     commands = (demo.demo, serve.serve, status.status, explain.explain, replay.replay, correct.correct)
-    more = (backup.backup, participants.participants, statement.statement)
+    more = (backup.backup, participants.participants, statement.statement, release.release, move.move)
     return [Command(function.__name__, function) for function in (*commands, *more)]

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 
 from clearwatt import Market, Result
 from clearwatt.api import Snapshot, State
-from clearwatt_daemon._clearing.assembly import Job, assemble
+from clearwatt_daemon._clearing.assembly import Job
 from clearwatt_daemon._clearing.recording import recorded_job
 from clearwatt_daemon._clearing.rulebook import Rulebook, restored
 from clearwatt_daemon._folder import Folder
@@ -52,7 +52,7 @@ class RecordedGate:
         """The gate's market as the daemon cleared it, or its accepted files under other rules or state."""
         rulebook = restored(self.snapshot) if rules is None else Rulebook(self._scheduled(rules))
         state = self.state if state is None else state
-        return assemble(rulebook, self._job.gate, self._job.filings, state, self.set_aside).market
+        return replace(self._job, state=state).assembled(rulebook, self.set_aside).market
 
     def _scheduled(self, rules: Market) -> Market:
         """Rules with no `schedule` take the recorded one, and its length of period."""
@@ -65,9 +65,12 @@ class RecordedGate:
         return rules.with_settings(settings)
 
 
-def recorded_gates(folder: Path) -> Iterator[RecordedGate]:
-    """The latest revision of each gate in the `--dir` of `clearwatt serve`, in order of delivery."""
-    with Ledger(Folder(Path(folder)).ledger) as ledger:
+def recorded_gates(folder: Path, url: str | None = None) -> Iterator[RecordedGate]:
+    """The latest revision of each gate in the `--dir` of `clearwatt serve`, in order of delivery.
+
+    `url` is its `--ledger`, if it has one.
+    """
+    with Ledger(Folder(Path(folder)).ledger_at(url)) as ledger:
         for entry in filter(None, map(ledger.gate, ledger.gate_names())):
             record, gate = entry.record, entry.record.gate
             yield RecordedGate(

@@ -12,7 +12,13 @@ from clearwatt.hooks import hookspec
 __all__ = ["Event", "EventKind", "Listener"]
 
 EventKind: TypeAlias = Literal[
-    "gate_cleared", "gate_failed", "file_accepted", "file_refused", "market_adopted", "market_refused"
+    "gate_cleared",
+    "gate_failed",
+    "file_accepted",
+    "file_refused",
+    "market_adopted",
+    "market_refused",
+    "gate_held",
 ]
 
 

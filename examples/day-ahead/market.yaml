@@ -17,3 +17,4 @@ schedule:
   timezone: Europe/Athens
   price_floor: -500
   price_cap: 3000
+  public_dispatch: false

@@ -12,4 +12,4 @@ data:
 auction: {period_length: 1h, shortage_price: 4000}
 zones:
 
-schedule: {every: 1d, gate_closure: 12h, timezone: Europe/Oslo}
+schedule: {every: 1d, gate_closure: 12h, timezone: Europe/Oslo, public_dispatch: false}

@@ -8,8 +8,9 @@ from daemon.rig import HOURLY, UNITS, Simulation
 
 
 @pytest.fixture
-def simulate(tmp_path):
+def simulate(tmp_path, monkeypatch):
     """Starts a daemon on a simulated clock: `simulate(market_text, start="12:00", units="...")`."""
+    monkeypatch.delenv("CLEARWATT_LEDGER", raising=False)
     started, numbers = [], itertools.count()
 
     def start(*arguments, **keywords):

@@ -8,14 +8,14 @@ from pathlib import Path
 
 from clearwatt.testing import run_command
 from clearwatt_daemon._ledger.schema import REVISION
-from daemon.rig import UNITS, Simulation
+from daemon.rig import NO_SURPLUS, UNITS, Simulation
 
 LEDGERS = Path(__file__).parent / "ledgers"
 
 
 def make(root, target):
     """The prices are 20, none, and 25 corrected to 10."""
-    daemon = Simulation(root, units=UNITS, demand="mw\n150")
+    daemon = Simulation(root, NO_SURPLUS, units=UNITS, demand="mw\n150")
     daemon.accept("ann", "unit,mw,price\nA,100,10\n")
     daemon.accept("bob", "unit,mw,price\nB,100,20\n")
     daemon.accept("operator", "period,mw\n2027-03-01T14:00Z,-5\n", "demand.csv")

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import os
 from concurrent.futures import Future
 from datetime import datetime, timedelta
 
@@ -15,6 +16,10 @@ HOURLY = """
     auction: {shortage_price: 4000}
     schedule: {every: 1h, gate_closure: 30min}
 """
+NO_SURPLUS = (
+    HOURLY + "    constraints:\n      no_buying: {expression: accepted <= 0, where: bids.side == 'buy'}\n"
+)
+"""A gate with more power than is wanted fails."""
 UNITS = "unit,owner,max_mw\nA,ann,100\nB,bob,100\nC,cat,100"
 
 
@@ -63,18 +68,19 @@ class Outputs:
 
 
 class Simulation(Outputs):
-    def __init__(self, root, market=HOURLY, start="12:00", clearer=None, **tables):
+    def __init__(self, root, market=HOURLY, start="12:00", clearer=None, overrides=(), **tables):
         super().__init__(root)
         self.market = write_market(root / "market", market, **tables)
         self.clock, self.clearer = SimulatedClock(at(start)), clearer or InlineClearer()
-        self._stack = contextlib.ExitStack()
+        self._stack, self._overrides = contextlib.ExitStack(), overrides
         self.start()
 
     def start(self, time=None):
         self.stop()
         self.clock.set(at(time) if time else self.clock.time)
+        url = os.environ.get("CLEARWATT_LEDGER")
         self.service = self._stack.enter_context(
-            open_service(self.market, (), self.folder, self.clock, self.clearer)
+            open_service(self.market, self._overrides, self.folder, self.clock, self.clearer, url)
         )
         self.engine, self.ledger = self.service.engine, self.service.ledger
         self.work()

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from daemon.client import online
-from daemon.rig import price
+from daemon.rig import NO_SURPLUS, price
 
 pytestmark = pytest.mark.services
 NASTY = "<img src=x onerror=alert(1)>"
@@ -67,7 +67,7 @@ def test_a_participant_goes_from_signing_in_to_its_statement(simulate, page, tmp
 
 
 def test_the_public_page_shows_prices_charts_and_failures_with_users_text_as_text(simulate, page):
-    daemon = simulate(demand="period,mw\n,150\n2027-03-01T14:00Z,-5")
+    daemon = simulate(NO_SURPLUS, demand="period,mw\n,150\n2027-03-01T14:00Z,-5")
     daemon.accept("ann", f"unit,mw,price\n{NASTY},100,17\nA,100,42.5\n")
     daemon.go_to("13:30")
     with online(daemon) as site:

@@ -19,6 +19,7 @@ def jepx(shared):
     return pd.read_csv(case / "bids.csv"), [row["price"] for row in published]
 
 
+@pytest.mark.services
 def test_real_jepx_bids_dropped_into_a_running_daemon_give_the_published_price(shared, tmp_path):
     bids, published = jepx(shared)
     with Served(tmp_path, "auction:\nschedule: {every: 2s}") as daemon:
@@ -31,6 +32,7 @@ def test_real_jepx_bids_dropped_into_a_running_daemon_give_the_published_price(s
         assert price(daemon.result(name)) == published[0]
 
 
+@pytest.mark.services
 def test_a_whole_jepx_day_clears_at_one_gate_at_the_48_published_prices(shared, simulate):
     bids, published = jepx(shared)
     market = "auction: {period_length: 30min}\nschedule: {every: 1d, gate_closure: 14h, timezone: Asia/Tokyo}"
@@ -41,6 +43,7 @@ def test_a_whole_jepx_day_clears_at_one_gate_at_the_48_published_prices(shared, 
     assert [row["price"] for row in daemon.gate()["tables"]["prices"]] == published
 
 
+@pytest.mark.services
 def test_the_daemon_logs_json_keeps_a_second_out_and_stops_cleanly_on_sigterm(tmp_path):
     with Served(tmp_path, figures.market("every: 2s"), "--port", "0", demand="mw\n5") as daemon:
         daemon.until(lambda: daemon.events("gate_cleared"))
@@ -53,11 +56,13 @@ def test_the_daemon_logs_json_keeps_a_second_out_and_stops_cleanly_on_sigterm(tm
     assert json.loads(run_command("replay", "--dir", daemon.dir, "--last", 1, "--json").out)["restored"] == []
 
 
+@pytest.mark.services
 def test_kills_at_random_moments_lose_repeat_and_half_publish_nothing(tmp_path):
     files, gates = figures.kills(tmp_path, 2, seed=1, every=3)
     assert min(files, gates) >= 3
 
 
+@pytest.mark.services
 def test_many_gates_miss_none_and_leave_nothing_behind_in_memory(tmp_path):
     objects = [count for _, _, count in figures.long_run(tmp_path, 24, seed=2, samples=4)]
     # A cache may fill in one span of six gates, but a leak shows in all of them.

@@ -21,14 +21,13 @@ from clearwatt_daemon._serving.service import open_service
 from clearwatt_daemon.hooks import Listener
 from daemon import figures
 from daemon.process import until
-from daemon.rig import HOURLY, UNITS, price, sold
+from daemon.rig import NO_SURPLUS, UNITS, price, sold
 
-ODD_RULE = (
-    HOURLY + "    constraints:\n      take_all: {expression: accepted >= bids.mw, where: bids.price == 13}\n"
-)
+ODD_RULE = NO_SURPLUS + "      take_all: {expression: accepted >= bids.mw, where: bids.price == 13}\n"
 
 
 def test_a_gate_that_cannot_clear_is_published_as_failed_and_later_gates_go_on(hourly):
+    hourly.edit("30min", "30min, fallback: fail")
     hourly.accept("operator", "period,mw\n2027-03-01T13:00Z,-5\n", "demand.csv")
     failed = hourly.gate()
     assert (failed["status"], failed["gate"]["cause"]) == ("failed", "infeasible")
@@ -86,6 +85,7 @@ class _Fatal:
         return os._exit, (1,)
 
 
+@pytest.mark.services
 def test_a_hang_costs_one_attempt_and_a_crash_at_every_attempt_fails_the_gate(hourly):
     hourly.gate()
     job, others = recorded_job(hourly.ledger, hourly.ledger.head()), set(multiprocessing.active_children())
@@ -182,7 +182,7 @@ def test_listeners_hear_of_results_and_failures_and_cannot_stop_the_daemon(simul
             return [slow, Listener("broken", lambda event: 1 / 0), Listener("ours", heard.append)]
 
     with installed(Plugin()):
-        daemon = simulate(demand="period,mw\n,5\n2027-03-01T14:00Z,-5")
+        daemon = simulate(NO_SURPLUS, demand="period,mw\n,5\n2027-03-01T14:00Z,-5")
     daemon.accept("ann", "unit,mw,price\nA,10,7\n")
     daemon.drop("ann", "oops\n")
     daemon.go_to("13:30")

@@ -12,6 +12,8 @@ from alembic.migration import MigrationContext
 
 from clearwatt.testing import column, run_command
 from clearwatt_daemon._clearing import outcome
+from clearwatt_daemon._clearing.versions import installed_versions
+from clearwatt_daemon._ledger.ledger import Ledger
 from clearwatt_daemon._ledger.schema import METADATA
 from clearwatt_daemon.api import recorded_gates
 from daemon.make_ledger import LEDGERS
@@ -47,9 +49,23 @@ def contents(folder):
 
 def test_the_ledger_refuses_changes(cleared):
     with contextlib.closing(sqlite3.connect(cleared.folder.ledger)) as database:
-        for statement in ("UPDATE entries SET at = ''", "DELETE FROM entries", "DELETE FROM blobs"):
+        for statement in (
+            "UPDATE entries SET at = ''",
+            "DELETE FROM entries",
+            "DELETE FROM blobs",
+            "REPLACE INTO entries SELECT * FROM entries",
+            "REPLACE INTO entries SELECT 99, at, kind, subject, NULL, '', '', '' FROM entries LIMIT 1",
+        ):
             with pytest.raises(sqlite3.IntegrityError, match="append-only"):
                 database.execute(statement)
+        assert database.execute("REPLACE INTO blobs SELECT sha256, x'00' FROM blobs").rowcount == 0
+
+
+def test_a_reader_that_cannot_write_opens_a_stopped_daemons_ledger(cleared, monkeypatch):
+    cleared.stop()
+    monkeypatch.setattr("os.access", lambda *_: False)
+    with Ledger(cleared.folder.ledger) as ledger:
+        assert (ledger.gate_names(), [*cleared.dir.glob("ledger.sqlite-*")]) == ([FIRST, SECOND], [])
 
 
 def test_the_migrations_lead_to_the_tables_that_the_code_uses(hourly):
@@ -117,6 +133,16 @@ def test_replay_reports_a_result_that_it_computes_differently(hourly, monkeypatc
         3,
         [f"{FIRST}: tables.prices[1].price was 20.01, and is now 20.0"],
     )
+
+
+def test_replay_names_the_release_that_published_what_now_clears_differently(cleared, monkeypatch):
+    before, made_by = contents(cleared.folder.results), installed_versions()["clearwatt"]
+    monkeypatch.setitem(installed_versions(), "clearwatt", "99")
+    monkeypatch.setattr(
+        "clearwatt_daemon._auditing.replay.attempt", lambda job, _: outcome.attempt(job, ["B"])
+    )
+    assert f"stays as release {made_by} published it" in replay(cleared.dir, "--last", 1)[1]["differences"][0]
+    assert contents(cleared.folder.results) == before
 
 
 def test_a_correction_is_a_new_revision_that_touches_no_other_gate(cleared, tmp_path):

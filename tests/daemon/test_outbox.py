@@ -3,7 +3,7 @@ import json
 import shutil
 
 from clearwatt.testing import run_command
-from daemon.rig import HOURLY, UNITS, price, sold
+from daemon.rig import NO_SURPLUS, UNITS, price, sold
 
 FIRST = "20270301T130000Z"
 
@@ -50,8 +50,8 @@ def test_replay_restores_an_outbox_and_reports_an_altered_or_forged_one(hourly):
 
 
 def test_a_participant_is_told_of_its_set_aside_bid_a_failure_and_a_correction(simulate, tmp_path):
-    rule = "    constraints:\n      take_all: {expression: accepted >= bids.mw, where: bids.price == 13}\n"
-    daemon = simulate(HOURLY + rule, units=UNITS, demand="period,mw\n,50\n2027-03-01T14:00Z,-5")
+    rule = "      take_all: {expression: accepted >= bids.mw, where: bids.price == 13}\n"
+    daemon = simulate(NO_SURPLUS + rule, units=UNITS, demand="period,mw\n,50\n2027-03-01T14:00Z,-5")
     for sender, row in {"ann": "A,30,10", "bob": "B,100,13", "cat": "C,100,20"}.items():
         daemon.accept(sender, f"unit,mw,price\n{row}\n")
     daemon.gate()

@@ -6,6 +6,7 @@ import pytest
 
 from clearwatt import InputError
 from clearwatt_daemon._web.server import serving
+from daemon.rig import NO_SURPLUS
 
 NASTY = "<img src=x onerror=alert(1)>"
 PATHS = ("/", "/api/gates", "/api/gates/20270301T130000Z", "/api/failures", "/metrics")
@@ -23,7 +24,7 @@ def get(port, path, method="GET", **headers):
 @pytest.fixture
 def site(simulate):
     """A gate that cleared at 42.5, and one that failed."""
-    daemon = simulate(demand="period,mw\n,150\n2027-03-01T14:00Z,-5")
+    daemon = simulate(NO_SURPLUS, demand="period,mw\n,150\n2027-03-01T14:00Z,-5")
     daemon.accept("ann", f"unit,mw,price\n{NASTY},100,17.3179\nA,100,42.5\nA,100,61.7391\n")
     daemon.gate()
     daemon.gate()
@@ -67,7 +68,7 @@ def test_nothing_shows_a_bid_price_or_changes_with_an_open_gates_bids(site):
 def test_health_and_metrics(site):
     daemon, port = site
     metrics = dict(line.rsplit(" ", 1) for line in get(port, "/metrics")[1].splitlines() if line[0] != "#")
-    assert metrics['clearwatt_gates_total{status="failed"}'] == metrics["clearwatt_healthy"] == "1"
+    assert (metrics['clearwatt_gates_total{status="failed"}'], metrics["clearwatt_healthy"]) == ("1", "0")
     daemon.gate()
     assert 'clearwatt_gates_total{status="optimal"} 2\n' in get(port, "/metrics")[1]
     assert get(port, "/healthz")[0] == 200

@@ -30,6 +30,8 @@ class Findings:
     head: str = ""
     matched: int = 0
     not_repeatable: list[str] = field(default_factory=list)
+    failed: list[str] = field(default_factory=list)
+    """The gates that still have no price."""
     restored: list[str] = field(default_factory=list)
     differences: list[str] = field(default_factory=list)
     tampering: list[str] = field(default_factory=list)
@@ -66,6 +68,8 @@ def replay(
 
 def _clear_again(ledger: Ledger, entry: Entry, found: Findings) -> None:
     record: GateRecord = entry.record
+    if record.cause and ledger.gate(record.gate.name) == entry:
+        found.failed.append(record.folder_name)
     if record.cause in _NOT_REPEATABLE:
         found.not_repeatable.append(record.folder_name)
         return
@@ -110,5 +114,7 @@ def _excuses(ledger: Ledger, entry: Entry) -> Iterator[str]:
         yield "its search was stopped by the time limit"
     now = installed_versions()
     for name, version in json.loads(ledger.attachment(entry, VERSIONS)).items():
-        if now.get(name) != version:
+        if name == "clearwatt" and now[name] != version:
+            yield f"it stays as release {version} published it, and this is release {now[name]}"
+        elif now.get(name) != version:
             yield f"{name} was {version}, and is now {now.get(name, 'absent')}"

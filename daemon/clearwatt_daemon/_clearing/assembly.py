@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -13,6 +13,8 @@ from clearwatt_daemon._clearing.blocks import blocks_in_market
 from clearwatt_daemon._clearing.book import Filing
 from clearwatt_daemon._clearing.rows import Groups, Key, Row
 from clearwatt_daemon._clearing.rulebook import Rulebook
+from clearwatt_daemon._clearing.starting_state import STATE_COLUMNS, as_set, within_limits
+from clearwatt_daemon._clearing.surplus import with_surplus
 from clearwatt_daemon._schedule.calendar import Gate
 
 
@@ -24,13 +26,23 @@ class Job:
     snapshot: Snapshot
     filings: tuple[Filing, ...]
     state: State
+    allows_surplus: bool = False
+
+    def assembled(self, rules: Rulebook, set_aside: Collection[str] = ()) -> Assembly:
+        found = assemble(rules, self.gate, self.filings, self.state, set_aside)
+        return replace(found, market=with_surplus(found.market, rules)) if self.allows_surplus else found
+
+    @property
+    def idle_state(self) -> State:
+        """What the next gate starts from if this one fails."""
+        return as_set(self.state, self.filings)
 
 
 @dataclass(frozen=True)
 class Assembly:
     market: Market
     left_out: tuple[str, ...]
-    """Why any accepted rows are not in the market."""
+    """Why any accepted rows are not in the market, or a carried level has given way."""
 
 
 def assemble(
@@ -42,8 +54,8 @@ def assemble(
         name: {key: rows for key, rows in groups.items() if key[0] in periods}
         for name, groups in {"bids": {}, **rules.own_rows}.items()
     }
-    left_out = []
-    for filing in filings:
+    state, left_out = within_limits(as_set(state, filings), rules)
+    for filing in (filing for filing in filings if filing.table not in STATE_COLUMNS):
         for key, rows in filing.groups.items():
             if cause := next(objections(rules, filing, key, periods), None):
                 left_out.append(f"Rows of ledger entry {filing.entry} are left out: {cause}.")

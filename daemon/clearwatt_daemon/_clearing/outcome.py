@@ -6,12 +6,13 @@ import json
 import time
 import traceback
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from clearwatt import InputError, Result, SolverError, VerificationError
 from clearwatt.api import Inputs, State
 from clearwatt_daemon._clearing.accounts import Accounts, accounts_of
-from clearwatt_daemon._clearing.assembly import Job, assemble
+from clearwatt_daemon._clearing.alarms import alarms_of
+from clearwatt_daemon._clearing.assembly import Job
 from clearwatt_daemon._clearing.culprits import UndecidedError, find_culprits
 from clearwatt_daemon._clearing.rulebook import restored
 from clearwatt_daemon._clearing.summary import public_view, summarize
@@ -34,6 +35,8 @@ class Cleared:
     accounts: Accounts = field(default_factory=Accounts)
     versions: Mapping[str, str] = field(default_factory=installed_versions)
     attempts: int = 1
+    alarms: Mapping[str, float] = field(default_factory=dict)
+    allows_surplus: bool = False
 
 
 @dataclass(frozen=True)
@@ -50,18 +53,27 @@ def clear(job: Job) -> Cleared:
     if first.cause in (None, "no_solution", "fault"):
         return cleared(first)
     try:
-        settings = restored(job.snapshot).settings
+        rules = restored(job.snapshot)
     except InputError:
         return cleared(first)
-    if settings.fallback == "fail":
+    if rules.settings.fallback == "fail":
         return cleared(first)
-    culprits = find_culprits(
-        job.filings, lambda units: _clears(job, units), started + settings.fallback_seconds
-    )
-    if not culprits or (second := attempt(job, culprits)).cause:
-        return cleared(first)
-    why = f"With them the gate failed ({first.cause}): {' '.join(first.result.notes)}"
-    return cleared(second, culprits, f"The bids of {', '.join(culprits)} were set aside. {why}")
+    why = f"the gate failed ({first.cause}): {' '.join(first.result.notes)}"
+    jobs = [job, replace(job, allows_surplus=True)] if rules.surplus_price is not None else [job]
+    if found := _first_to_clear(jobs[1:], (), why):
+        return found
+    until = started + rules.settings.fallback_seconds
+    culprits = find_culprits(job.filings, lambda units: any(_clears(one, units) for one in jobs), until)
+    return (_first_to_clear(jobs, culprits, why) if culprits else None) or cleared(first)
+
+
+def _first_to_clear(jobs: list[Job], culprits: tuple[str, ...], why: str) -> Cleared | None:
+    for job in jobs:
+        if not (found := attempt(job, culprits)).cause:
+            notes = [f"A surplus was allowed. Without it {why}"] * job.allows_surplus
+            notes += [f"The bids of {', '.join(culprits)} were set aside. With them {why}"] * bool(culprits)
+            return replace(cleared(found, culprits, *notes), allows_surplus=job.allows_surplus)
+    return None
 
 
 def _clears(job: Job, set_aside: Collection[str]) -> bool:
@@ -74,11 +86,11 @@ def _clears(job: Job, set_aside: Collection[str]) -> bool:
 def attempt(job: Job, set_aside: Collection[str] = ()) -> Attempt:
     """One run of the gate's market. Whatever goes wrong becomes a cause."""
     try:
-        assembly = assemble(restored(job.snapshot), job.gate, job.filings, job.state, set_aside)
+        assembly = job.assembled(restored(job.snapshot), set_aside)
         result = assembly.market.run().adding(notes=assembly.left_out)
         if result.status == "optimal" or result.status == "feasible":
             return Attempt(result, assembly.market.state_after(result), None, assembly.market.inputs())
-        return Attempt(result, job.state, result.status)
+        return Attempt(result, job.idle_state, result.status)
     except InputError as error:
         return failure(job, "bad_input", *(mistake.brief() for mistake in error.mistakes[:20]))
     except (SolverError, VerificationError) as error:
@@ -88,7 +100,7 @@ def attempt(job: Job, set_aside: Collection[str] = ()) -> Attempt:
 
 
 def failure(job: Job, cause: Cause, *notes: str) -> Attempt:
-    return Attempt(Result("no_solution", notes=notes), job.state, cause)
+    return Attempt(Result("no_solution", notes=notes), job.idle_state, cause)
 
 
 def cleared(attempt: Attempt, set_aside: tuple[str, ...] = (), *notes: str) -> Cleared:
@@ -100,4 +112,7 @@ def cleared(attempt: Attempt, set_aside: tuple[str, ...] = (), *notes: str) -> C
     assert attempt.inputs
     summary, accounts = summarize(result), accounts_of(attempt.inputs, result)
     view = public_view(result, summary)
-    return Cleared(result.status, files, attempt.state, None, set_aside, summary, view, accounts)
+    alarms = alarms_of(result, set_aside)
+    return Cleared(
+        result.status, files, attempt.state, None, set_aside, summary, view, accounts, alarms=alarms
+    )

@@ -9,7 +9,7 @@ from typing import Any
 from clearwatt import Result
 from clearwatt.api import Snapshot, State
 from clearwatt_daemon._clearing.accounts import Accounts, accounts_of
-from clearwatt_daemon._clearing.assembly import Job, assemble
+from clearwatt_daemon._clearing.assembly import Job
 from clearwatt_daemon._clearing.book import Filing, for_gate
 from clearwatt_daemon._clearing.outcome import Cleared
 from clearwatt_daemon._clearing.parties import Parties, parties_of
@@ -32,6 +32,8 @@ def gate_draft(job: Job, cleared: Cleared, parties: Parties, **facts: Any) -> Dr
         set_aside=cleared.set_aside,
         summary=cleared.summary,
         attempts=cleared.attempts,
+        alarms=dict(cleared.alarms),
+        allows_surplus=cleared.allows_surplus,
         **facts,
     )
     # The result is not parsed again just to give it one more key.
@@ -73,7 +75,13 @@ def recorded_job(ledger: Ledger, entry: Entry) -> Job:
     record: GateRecord = entry.record
     filings = for_gate((Filing.load(ledger, ledger.entry(number)) for number in record.files), record.gate)
     snapshot = recorded_snapshot(ledger, ledger.entry(record.market))
-    return Job(record.gate, snapshot, tuple(filings), recorded_state(ledger, entry, STATE_BEFORE))
+    return Job(
+        record.gate,
+        snapshot,
+        tuple(filings),
+        recorded_state(ledger, entry, STATE_BEFORE),
+        record.allows_surplus,
+    )
 
 
 def recorded_parties(ledger: Ledger, entry: Entry) -> Parties:
@@ -89,7 +97,7 @@ def recorded_accounts(ledger: Ledger, entry: Entry) -> Accounts:
     if entry.record.cause:
         return Accounts()
     job = recorded_job(ledger, entry)
-    market = assemble(restored(job.snapshot), job.gate, job.filings, job.state, entry.record.set_aside).market
+    market = job.assembled(restored(job.snapshot), entry.record.set_aside).market
     return accounts_of(market.inputs(), recorded_result(ledger, entry))
 
 

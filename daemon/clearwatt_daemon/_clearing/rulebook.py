@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 
 from clearwatt import InputError, Market
 from clearwatt.api import Mistakes, Snapshot, Table, registry
+from clearwatt_auction.api import AuctionSettings
 from clearwatt_daemon._clearing.periods import with_utc_periods
 from clearwatt_daemon._clearing.rows import (
     Groups,
@@ -46,6 +47,17 @@ class Rulebook:
     @property
     def has_units(self) -> bool:
         return "units" in self._tables
+
+    @property
+    def shortage_price(self) -> float | None:
+        auction = self.market.document.settings["auction"]
+        assert isinstance(auction, AuctionSettings)
+        return auction.shortage_price
+
+    @property
+    def surplus_price(self) -> float | None:
+        usual = None if self.shortage_price is None else -self.shortage_price
+        return usual if self.settings.surplus_price is None else self.settings.surplus_price
 
     @cached_property
     def owners(self) -> dict[str, str]:

@@ -5,15 +5,16 @@ from typing import Annotated
 
 import typer
 
-from clearwatt_daemon._commands.options import DirOption, opened
+from clearwatt_daemon._commands.options import DirOption, LedgerOption, opened
 
 
 def backup(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The copy to make. It must not exist.")],
     directory: DirOption,
+    url: LedgerOption = None,
 ) -> None:
     """Make a verified copy of the ledger, even while the daemon runs."""
-    with opened(directory) as (_, ledger):
+    with opened(directory, url) as (_, ledger):
         from clearwatt_daemon._auditing.backup import back_up
 
         head = back_up(ledger, file)

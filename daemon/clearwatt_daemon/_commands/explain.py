@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from clearwatt.cli import JsonOption
-from clearwatt_daemon._commands.options import GATE_HELP, DirOption, opened
+from clearwatt_daemon._commands.options import GATE_HELP, DirOption, LedgerOption, opened
 
 
 def explain(
@@ -15,9 +15,10 @@ def explain(
         str | None, typer.Argument(metavar="[GATE]", help=f"{GATE_HELP} By default the last.")
     ] = None,
     as_json: JsonOption = False,
+    url: LedgerOption = None,
 ) -> None:
     """Show why a gate has its price: the steps at the margin, and their files."""
-    with opened(directory) as (_, ledger):
+    with opened(directory, url) as (_, ledger):
         from clearwatt_daemon._auditing import explanation, lookup
 
         found = explanation.explain(ledger, lookup.find_gate(ledger, gate))

@@ -18,6 +18,15 @@ DirOption = Annotated[
     Path,
     typer.Option("--dir", metavar="DIR", help="The daemon's folder: inbox, receipts, results and ledger."),
 ]
+LedgerOption = Annotated[
+    str | None,
+    typer.Option(
+        "--ledger",
+        metavar="URL",
+        envvar="CLEARWATT_LEDGER",
+        help="The ledger's PostgreSQL database, if it has one.",
+    ),
+]
 GATE_HELP = "A gate's name, or any time in its delivery."
 
 
@@ -28,24 +37,25 @@ def need_posix() -> None:
 
 @contextlib.contextmanager
 def opened(
-    directory: Path, *, writable: bool = False, create: bool = False
+    directory: Path, url: str | None, *, writable: bool = False, create: bool = False
 ) -> Iterator[tuple["Folder", "Ledger"]]:
     """A daemon's folder and ledger. Trouble with the disk becomes a message."""
     need_posix()
     from sqlalchemy.exc import DatabaseError, OperationalError
 
     from clearwatt_daemon._folder import Folder
+    from clearwatt_daemon._ledger.database import shown
     from clearwatt_daemon._ledger.ledger import Ledger
 
     folder = Folder(directory)
     try:
-        if create:
+        if create or url:
             directory.mkdir(parents=True, exist_ok=True)
-        with Ledger(folder.ledger, writable=writable, create=create) as ledger:
+        with Ledger(folder.ledger_at(url), writable=writable, create=create) as ledger:
             yield folder, ledger
     except BrokenPipeError:
         raise
     except (OSError, OperationalError) as error:
         raise InputError(f"cannot use `{directory}`: {getattr(error, 'orig', error)}") from None
     except DatabaseError as error:
-        raise VerificationError([f"`{folder.ledger}` is damaged: {error.orig}"]) from None
+        raise VerificationError([f"`{shown(url or folder.ledger)}` is damaged: {error.orig}"]) from None

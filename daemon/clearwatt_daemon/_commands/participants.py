@@ -9,7 +9,7 @@ import typer
 
 from clearwatt import InputError
 from clearwatt.cli import JsonOption
-from clearwatt_daemon._commands.options import DirOption, opened
+from clearwatt_daemon._commands.options import DirOption, LedgerOption, opened
 
 
 def participants(
@@ -21,18 +21,19 @@ def participants(
         str | None, typer.Argument(metavar="[NAME]", help="The participant, as `units.owner` spells it.")
     ] = None,
     as_json: JsonOption = False,
+    url: LedgerOption = None,
 ) -> None:
     """Add a participant and print its token, or list, replace or revoke tokens."""
     from clearwatt_daemon._intake.file_names import can_name_folder
 
     if action == "list":
-        _list(directory, name, as_json)
+        _list(directory, url, name, as_json)
         return
     if name is None:
         raise InputError(f"`participants {action}` needs a name")
     if not can_name_folder(name) or name != name.strip():
         raise InputError(f"{name!r} cannot be the name of a participant's folder")
-    with opened(directory, writable=True, create=action == "add") as (folder, ledger):
+    with opened(directory, url, writable=True, create=action == "add") as (folder, ledger):
         from clearwatt_daemon._participants.tokens import Tokens
         from clearwatt_daemon._schedule.clock import Clock
 
@@ -48,8 +49,8 @@ def participants(
     print(f"The token of {name} is {done}. {remark}", file=sys.stderr)
 
 
-def _list(directory: Path, name: str | None, as_json: bool) -> None:
-    with opened(directory) as (_, ledger):
+def _list(directory: Path, url: str | None, name: str | None, as_json: bool) -> None:
+    with opened(directory, url) as (_, ledger):
         from clearwatt_daemon._participants.tokens import Tokens
         from clearwatt_daemon._schedule.times import label
 

@@ -7,9 +7,9 @@ from typing import Annotated
 import typer
 
 from clearwatt.cli import JsonOption
-from clearwatt_daemon._commands.options import GATE_HELP, DirOption, opened
+from clearwatt_daemon._commands.options import GATE_HELP, DirOption, LedgerOption, opened
 
-_FAILED_VERIFICATION = 3
+_NO_PRICE, _FAILED_VERIFICATION = 1, 3
 _SHOWN = 20
 
 
@@ -27,9 +27,10 @@ def replay(
         typer.Option("--hash", metavar="HASH", help="A hash, noted earlier, that the chain must hold."),
     ] = None,
     as_json: JsonOption = False,
+    url: LedgerOption = None,
 ) -> None:
     """Verify the ledger, clear its gates again, and restore missing files."""
-    with opened(directory) as (folder, ledger):
+    with opened(directory, url) as (folder, ledger):
         from clearwatt_daemon._auditing import lookup
         from clearwatt_daemon._auditing.replay import replay
 
@@ -42,6 +43,7 @@ def replay(
         for heading, lines in (
             ("restored", found.restored),
             ("ran out of time or crashed, so not cleared again", found.not_repeatable),
+            ("failed, and not yet corrected", found.failed),
             ("differs", found.differences),
             ("tampering", found.tampering),
         ):
@@ -52,4 +54,6 @@ def replay(
         print(f"{found.matched:,} match, {len(found.differences):,} differ.")
         if not found.tampering:
             print(f"The ledger's {found.entries:,} entries are intact. The last has the hash {found.head}.")
-    raise typer.Exit(_FAILED_VERIFICATION if found.differences or found.tampering else 0)
+    if found.differences or found.tampering:
+        raise typer.Exit(_FAILED_VERIFICATION)
+    raise typer.Exit(_NO_PRICE if last and found.failed else 0)

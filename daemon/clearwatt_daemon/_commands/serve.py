@@ -10,7 +10,7 @@ import typer
 
 from clearwatt import InputError
 from clearwatt.cli import MarketArgument, SetOption
-from clearwatt_daemon._commands.options import DirOption, need_posix
+from clearwatt_daemon._commands.options import DirOption, LedgerOption, need_posix
 
 
 def serve(
@@ -37,6 +37,11 @@ def serve(
         Path | None, typer.Option(metavar="FILE", help="Serve HTTPS with this certificate.")
     ] = None,
     tls_key: Annotated[Path | None, typer.Option(metavar="FILE", help="The certificate's key.")] = None,
+    url: LedgerOption = None,
+    is_restored: Annotated[
+        bool,
+        typer.Option("--restored", help="The ledger was restored from a copy that `backup` did not make."),
+    ] = False,
 ) -> None:
     """Take bid files, and clear them at every gate."""
     need_posix()
@@ -61,7 +66,7 @@ def serve(
         from clearwatt_daemon._serving.service import open_service
 
         service = stack.enter_context(
-            open_service(market, overrides or (), Folder(directory), Clock(), worker)
+            open_service(market, overrides or (), Folder(directory), Clock(), worker, url, is_restored)
         )
         if port is not None:
             from clearwatt_daemon._web.server import Access, serving

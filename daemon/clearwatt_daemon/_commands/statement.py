@@ -7,7 +7,7 @@ from urllib.parse import quote
 import typer
 
 from clearwatt import InputError
-from clearwatt_daemon._commands.options import DirOption, opened
+from clearwatt_daemon._commands.options import DirOption, LedgerOption, opened
 
 
 def statement(
@@ -15,9 +15,10 @@ def statement(
     month: Annotated[str, typer.Option(metavar="YYYY-MM", help="A month, in the market's time zone.")],
     out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where to write NAME.csv and NAME.html.")],
     participant: Annotated[str | None, typer.Option(metavar="NAME", help="Only this participant.")] = None,
+    url: LedgerOption = None,
 ) -> None:
     """Write each participant's statement for a month."""
-    with opened(directory) as (_, ledger):
+    with opened(directory, url) as (_, ledger):
         from clearwatt.api import suggest, write_folder
         from clearwatt_daemon._participants.statement_files import statement_csv, statement_of, statement_page
         from clearwatt_daemon._participants.statements import month_of

@@ -6,16 +6,17 @@ from typing import Annotated, Any
 import typer
 
 from clearwatt.cli import JsonOption
-from clearwatt_daemon._commands.options import DirOption, opened
+from clearwatt_daemon._commands.options import DirOption, LedgerOption, opened
 
 
 def status(
     directory: DirOption,
     count: Annotated[int, typer.Option("--last", min=1, metavar="N", help="How many gates to list.")] = 10,
     as_json: JsonOption = False,
+    url: LedgerOption = None,
 ) -> None:
     """Show whether the daemon runs, its next gate and its last results."""
-    with opened(directory) as (folder, ledger):
+    with opened(directory, url) as (folder, ledger):
         from clearwatt_daemon._auditing.status import status_of
         from clearwatt_daemon._schedule.clock import Clock
         from clearwatt_daemon._serving.lock import running_daemon
@@ -28,6 +29,8 @@ def status(
     gate, market = found["next_gate"], found["market"]
     print(f"Daemon     {f'running, as process {process}' if process else 'not running'}")
     print(f"Next gate  {gate['name']}, closing at {gate['closes']}{' (overdue)' * found['overdue']}")
+    if held := found["held"]:
+        print(f"Held       {held['name']} until {held['until']}, at {_price_range(held)}: {_remarks(held)}")
     print(f"Market     ledger entry {market['entry']}, in force from {market['applies_from']}")
     for reason in market["refused_edit"]:
         print(f"           an edit was refused: {reason}")
@@ -49,6 +52,7 @@ def _price_range(gate: dict[str, Any]) -> str:
 def _remarks(gate: dict[str, Any]) -> str:
     remarks = (
         gate["cause"],
+        *gate["remarks"],
         gate["late"] and "late",
         gate["revision"] > 1 and f"revision {gate['revision']}",
         gate["set_aside"] and f"set aside: {' '.join(gate['set_aside'])}",

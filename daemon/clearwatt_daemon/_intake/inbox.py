@@ -10,7 +10,6 @@ import threading
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from itertools import islice
 from pathlib import Path
 
 from clearwatt_daemon._intake import posix_files
@@ -161,12 +160,24 @@ class Inbox:
             try:
                 with posix_files.opened_folder(self._path / name) as folder:
                     self.events.watch(self._path / name)
-                    found |= {(name, file): mark for file, mark in islice(_listed(folder), _FILES_PER_LOOK)}
+                    found |= self._within_limit(name, _listed(folder))
             except OSError as error:
                 complaints.add(f"`{name}` cannot be read as a participant's folder: {error.strerror}")
         for complaint in sorted(complaints - self._complaints):
             log("inbox_entry_ignored", logging.WARNING, reason=complaint, hint="use inbox/PARTICIPANT/FILE")
         self._complaints = complaints
+        return found
+
+    def _within_limit(
+        self, participant: str, files: Iterator[tuple[str, Fingerprint]]
+    ) -> dict[tuple[str, str], Fingerprint]:
+        """Files that have had their answer and stayed do not count against the limit."""
+        found, room = {}, _FILES_PER_LOOK
+        for name, mark in files:
+            found[participant, name] = mark
+            room -= self._left.get((participant, name)) != mark
+            if not room:
+                break
         return found
 
 

@@ -9,9 +9,20 @@ from clearwatt.api import Mistake, Mistakes, Table
 from clearwatt_daemon._clearing.accounts import is_metered
 from clearwatt_daemon._clearing.periods import with_utc_periods
 from clearwatt_daemon._clearing.rows import ORDER_TABLES, holds_orders
-from clearwatt_daemon._intake import bid_rules, input_rules, market_rules, precedence, reading_rules
+from clearwatt_daemon._clearing.starting_state import STATE_COLUMNS
+from clearwatt_daemon._intake import (
+    bid_rules,
+    exposure,
+    input_rules,
+    likely_slips,
+    market_rules,
+    precedence,
+    reading_rules,
+    state_rules,
+)
 from clearwatt_daemon._intake.reading import read_sent, without_strange_columns
 from clearwatt_daemon._intake.sent_table import OpenGate, SentTable
+from clearwatt_daemon._schedule.times import label
 
 _Rules = dict[Callable[[SentTable], Iterable[Mistake]], tuple[str, ...] | None]
 _EVERY_TABLE = None
@@ -23,11 +34,13 @@ _REFUSE_ROWS: _Rules = {
     bid_rules.steps_beyond_limits: ORDER_TABLES,
     bid_rules.units_of_others: _ORDERS,
     input_rules.missing_limits: ("unit_limits",),
+    state_rules.unfit_states: tuple(STATE_COLUMNS),
 }
 _REFUSE_FILE: _Rules = {
     bid_rules.too_many_claims: _ORDERS,
     bid_rules.too_many_steps: ("bids",),
     bid_rules.unfit_blocks: ("blocks",),
+    exposure.beyond_exposure: ORDER_TABLES,
 }
 _WARN: _Rules = {
     input_rules.added_demand: ("demand",),
@@ -36,6 +49,9 @@ _WARN: _Rules = {
     precedence.left_by_withdrawal: ("bids",),
     bid_rules.beyond_capacity: ("bids",),
     bid_rules.repeated_steps: ("bids",),
+    likely_slips.above_shortage_price: ORDER_TABLES,
+    likely_slips.out_of_proportion: ORDER_TABLES,
+    likely_slips.far_from_neighbours: ("demand", "bids"),
     market_rules.compile_with_market: _EVERY_TABLE,
 }
 _FOR_READINGS: tuple[_Rules, ...] = (
@@ -67,6 +83,8 @@ def judge(sender: str | None, name: str, content: bytes, at: OpenGate) -> tuple[
 def _in_periods(table: Table, at: OpenGate) -> Table:
     """An outage that has begun holds from the open gate, but an order must be on time as a whole."""
     limits = at.rules.settings.limits
+    if table.name in STATE_COLUMNS and not any(table.labels("period")):
+        return table.with_frame(table.frame.assign(period=label(at.gate.start)))
     if holds_orders(table.schema) or is_metered(table.schema):
         return with_utc_periods(table, at.rules.calendar, limits.rows)
     return with_utc_periods(

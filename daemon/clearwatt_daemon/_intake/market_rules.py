@@ -14,6 +14,7 @@ from clearwatt_daemon._clearing.assembly import assemble
 from clearwatt_daemon._clearing.book import Filing, for_gate
 from clearwatt_daemon._clearing.rows import ORDER_TABLES, Row, holds_orders
 from clearwatt_daemon._clearing.rulebook import Rulebook
+from clearwatt_daemon._clearing.starting_state import STATE_COLUMNS
 from clearwatt_daemon._intake.sent_table import SentTable
 from clearwatt_daemon._schedule.times import instant
 
@@ -35,7 +36,7 @@ def compile_with_market(sent: SentTable) -> list[Mistake]:
     if holds_orders(table.schema) and table.name not in ORDER_TABLES:  # They must fit the earlier orders.
         inputs += [filing for filing in sent.at.filings_of(sent.sender) if filing.holds_orders]
     without = assemble(rules, gate, for_gate(inputs, gate), state).market
-    alone = without.with_tables(**{table.name: table})
+    alone = without if table.name in STATE_COLUMNS else without.with_tables(**{table.name: table})
     reach = _MOST_CELLS // max(len(rules.owners), sum("period" not in row for row in rows), 1)
     later = [period for period in periods if period and period not in gate.periods][:reach]
     if table.name in ORDER_TABLES:

@@ -10,6 +10,7 @@ from clearwatt.api import Position, ReadOptions, Table, TableSchema, read_table
 from clearwatt_daemon._clearing.accounts import metered_schema
 from clearwatt_daemon._clearing.rows import holds_orders, varies_by_period
 from clearwatt_daemon._clearing.rulebook import Rulebook
+from clearwatt_daemon._intake.state_rules import state_schemas
 
 _OUTAGES = {"unit_limits": "outages?"}
 _ALSO_CALLED = {"contracts": "contract", "demand": "load|forecast"}
@@ -22,6 +23,10 @@ def table_of(participant: str | None, name: str, content: bytes, rules: Rulebook
     if participant in (None, rules.settings.operator):
         schemas = dict.fromkeys(("metered", "readings"), metered_schema(rules.place_columns)) | schemas
     named, bids = schemas[_named(name, also_called, schemas)], schemas["bids"]
+    if named is bids and participant in (None, rules.settings.operator):
+        states = state_schemas(rules)
+        if (state := states.get(_named(name, {}, states))) and _read(name, content, bids, rules) is None:
+            return state
     if named is bids:
         is_unsure = participant == rules.settings.operator and not name.lower().startswith("bids")
         if is_unsure and _read(name, content, bids, rules) is None:

@@ -1,67 +1,109 @@
-"""Opens the ledger's SQLite file, and brings its tables up to date."""
+"""Opens the ledger's database, and brings its tables up to date."""
 
 from __future__ import annotations
 
 import contextlib
-import sqlite3
 from collections.abc import Iterator
 from pathlib import Path
+from typing import TypeAlias
 
-from sqlalchemy import Connection, Engine, QueuePool, create_engine
+from sqlalchemy import Connection, Engine, Table, inspect
+from sqlalchemy.dialects import postgresql
+from sqlalchemy.dialects import sqlite as sqlite_dialect
 from sqlalchemy.exc import DBAPIError
 
 from clearwatt import InputError
-from clearwatt_daemon._ledger.schema import REVISION
+from clearwatt_daemon._ledger import postgres, sqlite
+from clearwatt_daemon._ledger.schema import BOOKMARKS, FROM_BACKUP, REVISION
+
+Location: TypeAlias = Path | str
+"""A SQLite file, or the URL of a PostgreSQL database."""
 
 _MIGRATIONS = Path(__file__).parent / "migrations"
 
 
-def open_database(path: Path, *, writable: bool, create: bool) -> Engine:
-    if not create and not path.is_file():
-        raise InputError(f"there is no ledger at `{path}`", hint="give the --dir of `clearwatt serve`")
-    engine = create_engine("sqlite://", creator=lambda: _connect(path, writable), poolclass=QueuePool)
+def shown(location: Location) -> str:
+    return str(location) if isinstance(location, Path) else postgres.shown(location)
+
+
+def open_database(location: Location, *, writable: bool, create: bool) -> Engine:
+    name = shown(location)
+    if isinstance(location, str):
+        engine = postgres.connect(location, writable=writable)
+    elif create or location.is_file():
+        engine = sqlite.connect(location, writable=writable)
+    else:
+        raise InputError(f"there is no ledger at `{name}`", hint="give the --dir of `clearwatt serve`")
     try:
-        if not path.exists():
-            path.touch(mode=0o640)
+        if isinstance(location, Path) and not location.exists():
+            location.touch(mode=0o640)
         with engine.connect() as connection:
-            tables = set(connection.exec_driver_sql("SELECT name FROM sqlite_master").scalars())
+            tables = inspect(connection).get_table_names()
             query = "SELECT version_num FROM alembic_version"
             found = connection.exec_driver_sql(query).scalar() if "alembic_version" in tables else None
         if found is None and (tables or not create):
-            raise InputError(f"`{path}` is not a Clearwatt ledger, or is still empty")
+            raise InputError(f"`{name}` is not a Clearwatt ledger, or is still empty")
         if found is not None and not (found.isdecimal() and int(found) <= int(REVISION)):
-            raise InputError(f"`{path}` has format {found}, from a later release", hint="upgrade Clearwatt")
-        if found != REVISION and writable:
-            _upgrade(engine)
+            raise InputError(f"`{name}` has format {found}, from a later release", hint="upgrade Clearwatt")
+        if writable:
+            _prepare(engine, found)
     except (DBAPIError, OSError) as error:
         engine.dispose()
-        raise InputError(f"cannot open the ledger `{path}`: {getattr(error, 'orig', error)}") from None
+        raise InputError(f"cannot open the ledger `{name}`: {getattr(error, 'orig', error)}") from None
+    except InputError:
+        engine.dispose()
+        raise
     return engine
 
 
 @contextlib.contextmanager
-def writing(engine: Engine) -> Iterator[Connection]:
+def writing(connection: Connection) -> Iterator[Connection]:
     """A transaction that shuts out other writers from its first read."""
-    with engine.connect() as connection:
-        connection.exec_driver_sql("BEGIN IMMEDIATE")
+    try:
+        if connection.dialect.name == "sqlite":
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+        else:
+            connection.exec_driver_sql("BEGIN ISOLATION LEVEL READ COMMITTED")
+            connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({postgres.WRITERS_LOCK})")
         yield connection
         connection.commit()
+    except BaseException:
+        connection.rollback()
+        raise
 
 
-def _connect(path: Path, writable: bool) -> sqlite3.Connection:
-    address = f"{path.absolute().as_uri()}?mode={'rw' if writable else 'ro'}"
-    connection = sqlite3.connect(address, uri=True, timeout=30, isolation_level=None, check_same_thread=False)
-    if writable:
-        connection.execute("PRAGMA journal_mode = WAL")
-        connection.execute("PRAGMA synchronous = FULL")
-    return connection
+def insert(connection: Connection, table: Table) -> sqlite_dialect.Insert | postgresql.Insert:
+    return sqlite_dialect.insert(table) if connection.dialect.name == "sqlite" else postgresql.insert(table)
 
 
-def _upgrade(engine: Engine) -> None:
+def write_bookmark(connection: Connection, name: str, number: int) -> None:
+    statement = insert(connection, BOOKMARKS).values(name=name, number=number)
+    connection.execute(statement.on_conflict_do_update(index_elements=["name"], set_={"number": number}))
+
+
+def is_backup(connection: Connection) -> bool:
+    """A ledger in use keeps a write-ahead log, and no release's backup does."""
+    is_file = connection.dialect.name == "sqlite"
+    return is_file and connection.exec_driver_sql("PRAGMA journal_mode").scalar() != "wal"
+
+
+def _prepare(engine: Engine, found: str | None) -> None:
+    with engine.connect() as connection:
+        if found and is_backup(connection):
+            write_bookmark(connection, FROM_BACKUP, 1)
+        if is_file := engine.name == "sqlite":
+            connection.exec_driver_sql("PRAGMA journal_mode = WAL").all()
+        if found != REVISION:
+            _upgrade(connection)
+        for guard in sqlite.GUARDS if is_file else ():
+            connection.exec_driver_sql(guard)
+
+
+def _upgrade(connection: Connection) -> None:
     from alembic import command, config
 
     settings = config.Config()
     settings.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
-    with writing(engine) as connection:
+    with writing(connection):
         settings.attributes["connection"] = connection
         command.upgrade(settings, REVISION)

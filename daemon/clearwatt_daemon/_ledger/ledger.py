@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
+import contextlib
 import hashlib
 import json
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
-from pathlib import Path
 from typing import Any, Self
 
-from sqlalchemy import ColumnElement, Executable, Row, func, select
-from sqlalchemy.dialects.sqlite import insert
+from sqlalchemy import ColumnElement, Connection, Executable, Row, func, literal_column, select
 
 from clearwatt import VerificationError
-from clearwatt_daemon._ledger.database import open_database, writing
+from clearwatt_daemon._ledger.database import Location, insert, open_database, shown, write_bookmark, writing
+from clearwatt_daemon._ledger.postgres import Lease
 from clearwatt_daemon._ledger.records import RECEIPTED, RECORDS, Draft, Entry, Kind, gate_subject
 from clearwatt_daemon._ledger.schema import BLOBS, BOOKMARKS, ENTRIES
 
@@ -35,23 +35,43 @@ def chained_hash(previous: str, row: Mapping[Any, Any]) -> str:
 class Ledger:
     """Any thread may use it. No read keeps a transaction open, so readers never hold the daemon up."""
 
-    def __init__(self, path: Path, *, writable: bool = False, create: bool = False) -> None:
-        self.engine = open_database(path, writable=writable or create, create=create)
+    def __init__(self, location: Location, *, writable: bool = False, create: bool = False) -> None:
+        self.engine = open_database(location, writable=writable or create, create=create)
+        self.name, self.is_shared = shown(location), isinstance(location, str)
+        self.lease: Lease | None = None
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
+        if self.lease:
+            self.lease.close()
         self.engine.dispose()
 
+    def take_part(self) -> Lease | None:
+        """From now on, writing to a shared ledger needs the leader's lock."""
+        self.lease = Lease(self.engine) if self.is_shared else None
+        return self.lease
+
+    @contextlib.contextmanager
+    def writing(self) -> Iterator[Connection]:
+        with self.lease.session() if self.lease else self.engine.connect() as connection, writing(connection):
+            yield connection
+
+    def field(self, name: str) -> ColumnElement[Any]:
+        """A field of the entries' records."""
+        if self.is_shared:
+            return literal_column(f"record::jsonb -> '{name}'")
+        return func.json_extract(_COLUMNS.record, f"$.{name}")
+
     def append(self, at: datetime, draft: Draft) -> Entry:
-        """The entry is on the disk when this returns. If it raises, nothing was written."""
+        """The entry is on the disk when this returns. If it raises, it is there whole or not at all."""
         digests = {name: digest(content) for name, content in draft.attachments.items()}
         blobs = [
             {"sha256": digests[name], "compressed": zlib.compress(content, 3)}
             for name, content in draft.attachments.items()
         ]
-        with writing(self.engine) as connection:
+        with self.writing() as connection:
             newest = select(_COLUMNS.number, _COLUMNS.hash).order_by(_COLUMNS.number.desc()).limit(1)
             number, previous = connection.execute(newest).first() or (0, "")
             row = {
@@ -65,8 +85,8 @@ class Ledger:
             }
             link = chained_hash(previous, row)
             if blobs:
-                connection.execute(insert(BLOBS).on_conflict_do_nothing(), blobs)
-            connection.execute(insert(ENTRIES), {**row, "hash": link})
+                connection.execute(insert(connection, BLOBS).on_conflict_do_nothing(), blobs)
+            connection.execute(insert(connection, ENTRIES), {**row, "hash": link})
         return Entry(number + 1, at, draft.kind, draft.record, digests, link)
 
     def attachment(self, entry: Entry, name: str) -> bytes:
@@ -152,8 +172,8 @@ class Ledger:
         return int(rows[0].number) if rows else 0
 
     def set_bookmark(self, name: str, number: int) -> None:
-        with writing(self.engine) as connection:
-            connection.execute(insert(BOOKMARKS).prefix_with("OR REPLACE"), {"name": name, "number": number})
+        with self.writing() as connection:
+            write_bookmark(connection, name, number)
 
     def rows(self, query: Executable) -> Sequence[Any]:
         with self.engine.connect() as connection:

@@ -13,7 +13,16 @@ from clearwatt.api import Mistake
 from clearwatt_daemon._schedule.calendar import Calendar, Gate
 
 Kind: TypeAlias = Literal[
-    "market", "refused_market", "file", "readings", "gate", "corrected_market", "corrected_file", "token"
+    "market",
+    "refused_market",
+    "file",
+    "readings",
+    "gate",
+    "corrected_market",
+    "corrected_file",
+    "token",
+    "held_gate",
+    "restore",
 ]
 Cause: TypeAlias = Literal[
     "infeasible", "unbounded", "no_solution", "bad_input", "fault", "crash", "deadline"
@@ -62,6 +71,8 @@ class MarketRecord(Record):
     overrides: tuple[str, ...]
     applies_from: datetime
     calendar: Calendar
+    announced: datetime | None = None
+    """When the gate that was open was due to close. No gate under this market closes before then."""
 
 
 class RefusedMarketRecord(Record):
@@ -122,6 +133,11 @@ class GateRecord(Record):
     set_aside: tuple[str, ...] = ()
     summary: tuple[PeriodSummary, ...] = ()
     public_dispatch: bool = True
+    alarms: dict[str, float] = {}
+    allows_surplus: bool = False
+    held_until: datetime | None = None
+    after_restore: bool = False
+    """Whether this is the ledger's first result for a gate that a lost ledger may have published."""
 
     @property
     def folder_name(self) -> str:
@@ -160,6 +176,8 @@ RECORDS: Mapping[Kind, type[Record]] = {
     "readings": FileRecord,
     "gate": GateRecord,
     "token": TokenRecord,
+    "held_gate": GateRecord,
+    "restore": Record,
 }
 
 

@@ -3,6 +3,8 @@
 from sqlalchemy import Column, Index, Integer, LargeBinary, MetaData, Table, Text
 
 REVISION = "1"
+FROM_BACKUP = "from backup"
+"""A bookmark that is 1 until a daemon has put the restore on the record."""
 METADATA = MetaData()
 
 ENTRIES = Table(

@@ -13,6 +13,25 @@ from clearwatt.api import Duration, Number, ReadOptions, Settings, suggest
 _SECOND = timedelta(seconds=1)
 
 
+class Exposure(Settings):
+    mw: Number | None = Field(default=None, ge=0, description="The MW on one side in one period.")
+    money: Number | None = Field(default=None, ge=0, description="What its orders could cost it at one gate.")
+
+
+class Hold(Settings):
+    time: Duration = Field(description="How long a gate is held, unless it is released or corrected.")
+    alarms: list[Literal["shortage", "surplus", "overload", "set_aside", "unproved_gap"]] = Field(
+        default=["shortage", "surplus", "overload", "set_aside", "unproved_gap"],
+        description="The alarms that hold a gate.",
+    )
+    price_above: Number | None = Field(default=None, description="A higher price holds a gate too.")
+    price_below: Number | None = Field(default=None, description="A lower price holds a gate too.")
+
+    def is_alarming(self, price: float) -> bool:
+        is_high = self.price_above is not None and price > self.price_above
+        return is_high or (self.price_below is not None and price < self.price_below)
+
+
 class Limits(Settings):
     file_bytes: int = Field(default=10_000_000, gt=0, le=500_000_000, description="The size of one file.")
     rows: int = Field(default=100_000, gt=0, description="The rows of one file.")
@@ -22,6 +41,12 @@ class Limits(Settings):
     units: int = Field(default=1000, gt=0, description="The units that a participant may claim by bidding.")
     step_mw: Number = Field(default=1e6, gt=0, le=1e9, description="The size of one step.")
     horizon: Duration = Field(default=timedelta(days=400), description="How far ahead a bid may be.")
+    exposure: Exposure = Field(default_factory=Exposure, description="What a participant may have at stake.")
+    participants: dict[str, Exposure] = Field(default={}, description="Other limits on exposure, by name.")
+
+    def exposure_of(self, participant: str) -> dict[str, float]:
+        own = self.participants.get(participant, self.exposure)
+        return self.exposure.model_dump(exclude_none=True) | own.model_dump(exclude_none=True)
 
 
 class ScheduleSettings(Settings):
@@ -47,8 +72,12 @@ class ScheduleSettings(Settings):
     )
     attempts: int = Field(default=2, ge=1, le=10, description="The attempts at a gate that crashes or hangs.")
     fallback: Literal["set_aside", "fail"] = Field(
-        default="set_aside", description="Whether to clear without the units whose bids stop a gate."
+        default="set_aside", description="Whether to allow a surplus, or set bids aside, to save a gate."
     )
+    surplus_price: Number | None = Field(
+        default=None, le=0, ge=-1e9, description="The price of a surplus: minus `auction.shortage_price`."
+    )
+    hold: Hold | None = Field(default=None, description="Holds back a gate that trips an alarm.")
     files: ReadOptions = Field(default_factory=ReadOptions, description="How to read dropped files.")
     limits: Limits = Field(default_factory=Limits, description="What a participant may send.")
 

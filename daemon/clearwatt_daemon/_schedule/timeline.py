@@ -11,7 +11,7 @@ from clearwatt_daemon._schedule.calendar import Calendar, Gate
 @dataclass(frozen=True)
 class Version:
     entry: int
-    adopted: datetime
+    earliest_closure: datetime
     applies_from: datetime
     """It governs deliveries from this moment on."""
     calendar: Calendar
@@ -25,10 +25,10 @@ class Timeline:
         return next(version for version in reversed(self.versions) if version.applies_from <= moment)
 
     def gate_from(self, moment: datetime) -> Gate:
-        """The gate after the delivery that ends at this moment. No edit closes a gate in the past."""
+        """The gate after the delivery that ends at this moment. No edit closes the open gate early."""
         version = self.version_from(moment)
         gate = version.calendar.gate_from(moment)
-        return replace(gate, closes=max(gate.closes, version.adopted))
+        return replace(gate, closes=max(gate.closes, version.earliest_closure))
 
     def closed_until(self, now: datetime, at_least: datetime) -> datetime:
         """The end of the last delivery whose gate closed before now."""

@@ -5,32 +5,32 @@ from __future__ import annotations
 import contextlib
 import logging
 import queue
-import uuid
-from collections.abc import Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from sqlalchemy.exc import OperationalError
 
-from clearwatt import InputError
 from clearwatt_daemon._clearing.assembly import Job
 from clearwatt_daemon._clearing.book import for_gate
 from clearwatt_daemon._clearing.outcome import Cleared
 from clearwatt_daemon._clearing.parties import parties_of
 from clearwatt_daemon._clearing.recording import gate_draft
-from clearwatt_daemon._clearing.rulebook import Rulebook, restored
+from clearwatt_daemon._clearing.rulebook import Rulebook
 from clearwatt_daemon._clearing.worker import Clearer
 from clearwatt_daemon._folder import Folder
 from clearwatt_daemon._intake.inbox import Inbox
 from clearwatt_daemon._ledger.ledger import Ledger
-from clearwatt_daemon._ledger.records import Draft, Entry, RefusedMarketRecord
+from clearwatt_daemon._ledger.records import Entry
+from clearwatt_daemon._ledger.restores import first_free_revision, note_restore
 from clearwatt_daemon._participants.books import BookFiles
 from clearwatt_daemon._schedule.clock import Clock
+from clearwatt_daemon._serving.edits import Edits
 from clearwatt_daemon._serving.events import Announcer
+from clearwatt_daemon._serving.holding import held_if_alarming, release
 from clearwatt_daemon._serving.live_state import LiveState
 from clearwatt_daemon._serving.logs import log
-from clearwatt_daemon._serving.market_file import MarketFile, market_draft
+from clearwatt_daemon._serving.market_file import MarketFile
 from clearwatt_daemon._serving.publisher import Publisher
 from clearwatt_daemon._serving.reception import Reception
 
@@ -49,6 +49,8 @@ class _Clearing:
 
 
 class Engine:
+    rules: Rulebook
+
     def __init__(
         self,
         folder: Folder,
@@ -63,7 +65,6 @@ class Engine:
         self._wakeups: queue.SimpleQueue[None] = queue.SimpleQueue()
         self._started = clock.now()
         self._clearing: _Clearing | None = None
-        self._refusal: Sequence[str] = ()
         self._storage_error = ""
         self._next_chores = 0.0
         self._unpublished: list[Entry] = []
@@ -72,11 +73,9 @@ class Engine:
         self.publisher = Publisher(folder, ledger, announcer, self.live.last_entry)
         self.reception = Reception(self.inbox, ledger, self.live, clock, self.wake)
         self._books = BookFiles(folder, self.live, clock)
-        loaded, versions = market.load(), self.live.timeline.versions
-        if isinstance(loaded, InputError) and not versions:
-            raise loaded
-        self.rules = restored(self.live.snapshot(versions[-1])) if isinstance(loaded, InputError) else loaded
-        self._adopt(loaded)
+        self._edits, self.leads = Edits(ledger, self.live), False
+        while not (self._contend() or self.live.timeline.versions):
+            self.sleep(IDLE_SECONDS)  # Another daemon is about to record the first market.
 
     @property
     def is_clearing(self) -> bool:
@@ -84,7 +83,7 @@ class Engine:
 
     @property
     def edit_is_refused(self) -> bool:
-        return bool(self._refusal)
+        return bool(self._edits.refusal)
 
     @property
     def storage_trouble(self) -> str:
@@ -103,17 +102,19 @@ class Engine:
         self.reception.close()
         self._announcer.close()
         self.inbox.close()
-        with contextlib.suppress(OperationalError):
+        with contextlib.suppress(OSError, OperationalError):
             self.publisher.note_progress()
 
     def step(self, *, stopping: bool = False) -> float:
         """Does the next things that are due, and gives the seconds until there may be more."""
         try:
-            self._finish_gate()
-            if stopping:
-                return IDLE_SECONDS
-            self._chores()
-            wait = min(self._start_gate(), self.reception.receive_one(self.rules, self._catch_up))
+            wait = IDLE_SECONDS
+            if self._contend():
+                self._finish_gate()
+                if stopping:
+                    return IDLE_SECONDS
+                self._chores()
+                wait = min(self._start_gate(), self.reception.receive_one(self.rules, self._catch_up))
             if wait and self._unpublished:
                 self._publish(1)
                 wait = 0
@@ -130,9 +131,36 @@ class Engine:
             log("storage_recovered")
         return wait
 
-    def _append(self, draft: Draft) -> None:
-        self.ledger.append(self.clock.now(), draft)
-        self._catch_up()
+    def _contend(self) -> bool:
+        """Whether this daemon leads. One that does not follows the ledger."""
+        lease = self.ledger.lease
+        if self.leads and (not lease or lease.is_held):
+            return True
+        if self.leads:
+            log("lead_lost", logging.WARNING)
+        self.leads, self.publisher.announces, self._clearing = False, not lease, None
+        self.reception.turn_away()
+        has_won = not lease or lease.contend()
+        self._catch_up_in_silence()
+        if has_won:
+            note_restore(self.ledger, self.clock.now())
+            if lease:
+                self.publisher.take_over()
+                log("leading", ledger=self.ledger.name)
+            self._adopt()
+        self.leads = has_won
+        return has_won
+
+    def _catch_up_in_silence(self) -> None:
+        if self.ledger.is_shared:
+            entries = self.live.catch_up()
+            self._books.note(entries)
+            self._unpublished += entries
+            self._publish(len(self._unpublished))
+            self.publisher.retry()
+            self.publisher.note_progress()
+            if self.live.timeline.versions:
+                self.rules = self._edits.recorded_rules()
 
     def _catch_up(self) -> None:
         """In a rush of uploads, which have their receipts in their answers, the folders can wait."""
@@ -156,35 +184,26 @@ class Engine:
             self.publisher.retry()
             self.publisher.note_progress()
         if self._market.is_worth_loading(self.rules.settings.quiet_time.total_seconds()):
-            loaded = self._market.load()
-            try:
-                self._adopt(loaded)
-            except OperationalError:
-                self._market.load_again_soon()
-                raise
+            self._adopt()
 
-    def _adopt(self, loaded: Rulebook | InputError) -> None:
-        live, now = self.live, self.clock.now()
-        if isinstance(loaded, InputError):
-            reasons = tuple(mistake.brief() for mistake in loaded.mistakes[:50])
-            if reasons != self._refusal:
-                self._append(Draft("refused_market", uuid.uuid4().hex, RefusedMarketRecord(reasons=reasons)))
-            self._refusal = reasons
-            return
-        if not live.timeline.versions:
-            first = loaded.calendar.gate_from(now + loaded.calendar.gate_closure + _INSTANT)
-            self._append(market_draft("market", loaded, first.start))
-        elif self._refusal or loaded.market.snapshot() != live.snapshot(live.timeline.versions[-1]):
-            self._append(market_draft("market", loaded, live.open_from(now)))
-        self.rules, self._refusal = loaded, ()
+    def _adopt(self) -> None:
+        try:
+            self.rules = self._edits.adopt(self._market.load(), self.clock.now())
+        except OperationalError:
+            self._market.load_again_soon()
+            raise
+        self._catch_up()
 
     def _start_gate(self) -> float:
         live, now = self.live, self.clock.now()
         if self.inbox.last_look is None or self.inbox.last_look < live.next_gate.closes <= now:
             self.inbox.look()
         self._note_next_closure(min(self.inbox.last_look or now, now))
+        if live.held and now >= live.held.record.held_until:
+            release(self.ledger, live.held, now)
+            self._catch_up()
         gate = live.next_gate
-        if self._clearing or not self.reception.has_recorded_all_until(gate.closes):
+        if self._clearing or live.held or not self.reception.has_recorded_all_until(gate.closes):
             return IDLE_SECONDS
         live.close_until(gate.end)
         version, settings = live.timeline.version_from(live.cleared_until), self.rules.settings
@@ -208,11 +227,14 @@ class Engine:
         if clearing.answer.exception():
             self._clearing = None  # No process could be started, so the gate is begun afresh.
         job, seconds = clearing.job, round(self.clock.elapsed() - clearing.began, 3)
-        facts = {"market": clearing.market, "late": clearing.late, "seconds": seconds}
+        facts: dict[str, object] = {"market": clearing.market, "late": clearing.late, "seconds": seconds}
         parties = parties_of(job, self.live.claims, self.live.token_holders - {self.rules.settings.operator})
         public = self.rules.settings.public_dispatch
+        if (revision := first_free_revision(self.ledger, job.gate)) > 1:
+            facts |= {"revision": revision, "after_restore": True, "reason": "Cleared after a restore."}
         draft = gate_draft(job, clearing.answer.result(), parties, public_dispatch=public, **facts)
-        if not self.ledger.find("gate", draft.subject):
+        draft = held_if_alarming(draft, self.rules.settings.hold, self.clock.now())
+        if not self.ledger.find(draft.kind, draft.subject):
             self.ledger.append(self.clock.now(), draft)
         self._catch_up()
         self._clearing = None

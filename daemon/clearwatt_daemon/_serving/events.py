@@ -16,7 +16,12 @@ from clearwatt_daemon._schedule.times import label
 from clearwatt_daemon._serving.logs import log
 from clearwatt_daemon.hooks import Event, EventKind, Listener
 
-_LEVELS = {"gate_failed": logging.ERROR, "market_refused": logging.ERROR, "file_refused": logging.WARNING}
+_LEVELS = {
+    "gate_failed": logging.ERROR,
+    "market_refused": logging.ERROR,
+    "file_refused": logging.WARNING,
+    "gate_held": logging.WARNING,
+}
 _SECONDS_TO_FINISH = 2.0
 
 
@@ -31,7 +36,8 @@ class Announcer:
     def announce(self, entry: Entry, path: Path | None) -> None:
         if described := _described(entry):
             kind, details = described
-            log(kind, _LEVELS.get(kind, logging.INFO), entry=entry.number, **details)
+            level = logging.WARNING if details.get("alarms") else _LEVELS.get(kind, logging.INFO)
+            log(kind, level, entry=entry.number, **details)
             if self._listeners:
                 self._unheard.add(entry.number)
                 self._queue.put(Event(kind, entry.number, details, path))
@@ -69,10 +75,17 @@ def _described(entry: Entry) -> tuple[EventKind, dict[str, Any]] | None:
             **{key: facts[key] for key in ("revision", "late", "cause", "set_aside")},
             "status": record.status,
             "prices": [row.price for row in record.summary],
+            "alarms": record.alarms,
             "seconds": record.seconds,
             "hash": entry.hash,
         }
         return "gate_failed" if record.cause else "gate_cleared", details
+    if entry.kind == "held_gate":
+        return "gate_held", {
+            "gate": record.gate.name,
+            "alarms": record.alarms,
+            "until": label(record.held_until),
+        }
     if entry.kind == "market":
         return "market_adopted", {"applies_from": label(record.applies_from)}
     if entry.kind == "refused_market":

@@ -8,16 +8,18 @@ from clearwatt.api import Snapshot, State
 from clearwatt_daemon._clearing.book import Book, Filing
 from clearwatt_daemon._clearing.recording import STATE_AFTER, recorded_snapshot, recorded_state
 from clearwatt_daemon._ledger.ledger import Ledger
-from clearwatt_daemon._ledger.records import RECEIPTED, Entry, gate_subject
+from clearwatt_daemon._ledger.records import RECEIPTED, Entry
 from clearwatt_daemon._schedule.calendar import Gate
 from clearwatt_daemon._schedule.timeline import Timeline, Version
 from clearwatt_daemon._schedule.times import label
+from clearwatt_daemon._serving.holding import held_gate
 
 _LONG_AGO = datetime(1971, 1, 1, tzinfo=UTC)
 
 
 def version_of(entry: Entry) -> Version:
-    return Version(entry.number, entry.at, entry.record.applies_from, entry.record.calendar)
+    earliest_closure = max(entry.at, entry.record.announced or entry.at)
+    return Version(entry.number, earliest_closure, entry.record.applies_from, entry.record.calendar)
 
 
 class LiveState:
@@ -29,6 +31,8 @@ class LiveState:
         self.last_accepted: dict[str, Entry] = {}
         self.token_holders: set[str] = set()
         self.state: State = {}
+        self.held: Entry | None = None
+        self.last_gate_failed = False
         self.cleared_until = _LONG_AGO
         self._closed_until = _LONG_AGO
         self._snapshot: tuple[int, Snapshot] | None = None
@@ -36,13 +40,16 @@ class LiveState:
         self.last_entry = head.number if head else 0
         for entry in (*ledger.of_kind("market"), *ledger.of_kind("token")):
             self._apply(entry)
-        first = last and ledger.find("gate", gate_subject(last.record.gate.name, 1))
+        name = last.record.gate.name if last else ""
+        first = last and (ledger.find("held_gate", name) or ledger.revisions(name, name)[0])
         listed = first.record.files if first else ()
         mattering = ledger.mattering_from(label(last.record.gate.end) if last else "")
         for number in sorted({*listed, *mattering}):
             self._apply(ledger.entry(number))
         if last:
             self._apply(last)
+        if held := held_gate(ledger):
+            self._apply(held)
 
     @property
     def next_gate(self) -> Gate:
@@ -84,7 +91,13 @@ class LiveState:
             self.book.add(Filing.load(self._ledger, entry))
             self.claims |= dict.fromkeys(record.claims, record.participant)
             self.close_until(record.applies_from)
+        elif entry.kind == "held_gate":
+            self.held = entry
+            self.close_until(record.gate.end)
         elif entry.kind == "gate" and record.gate.end >= self.cleared_until:
+            self.last_gate_failed = record.cause is not None
+            if self.held and self.held.record.gate.end <= record.gate.end:
+                self.held = None
             self.state = recorded_state(self._ledger, entry, STATE_AFTER)
             self.cleared_until = record.gate.end
             self.close_until(record.gate.end)

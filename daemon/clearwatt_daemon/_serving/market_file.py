@@ -28,10 +28,16 @@ def load_rules(path: Path, overrides: Sequence[str], now: datetime) -> Rulebook:
     return rules
 
 
-def market_draft(kind: Kind, rules: Rulebook, applies_from: datetime) -> Draft:
+def market_draft(
+    kind: Kind, rules: Rulebook, applies_from: datetime, announced: datetime | None = None
+) -> Draft:
     snapshot = rules.market.snapshot()
     record = MarketRecord(
-        root=snapshot.root, overrides=snapshot.overrides, applies_from=applies_from, calendar=rules.calendar
+        root=snapshot.root,
+        overrides=snapshot.overrides,
+        applies_from=applies_from,
+        calendar=rules.calendar,
+        announced=announced,
     )
     return Draft(kind, uuid.uuid4().hex, record, snapshot.files)
 

@@ -6,7 +6,7 @@ import logging
 from collections.abc import Iterable
 from pathlib import Path
 
-from clearwatt import VerificationError
+from clearwatt import InputError, VerificationError
 from clearwatt_daemon._clearing.recording import published_files
 from clearwatt_daemon._folder import Folder
 from clearwatt_daemon._intake.receipts import publish_receipt
@@ -36,10 +36,20 @@ class Publisher:
 
     def __init__(self, folder: Folder, ledger: Ledger, announcer: Announcer, last_entry: int) -> None:
         self._folder, self._ledger, self._announcer = folder, ledger, announcer
-        self._bookmark = self._last = ledger.bookmark(_BOOKMARK)
+        self._bookmark = ledger.bookmark(_BOOKMARK)
+        self._written = self._last = (
+            _written_until(folder, last_entry) if ledger.is_shared else self._bookmark
+        )
+        self.announces = not ledger.is_shared
+        """A standby writes its own folder, and tells nobody."""
         self.stuck: dict[int, str] = {}
         """Why each entry that is still owed could not be published."""
-        self.send(entry for entry in ledger.entries(after=self._bookmark) if entry.number <= last_entry)
+        self.send(entry for entry in ledger.entries(after=self._last) if entry.number <= last_entry)
+
+    def take_over(self) -> None:
+        """Announces what the last leader may not have."""
+        self._bookmark, self.announces = self._ledger.bookmark(_BOOKMARK), True
+        self.send(entry for entry in self._ledger.entries(after=self._bookmark) if entry.number <= self._last)
 
     def send(self, entries: Iterable[Entry]) -> None:
         for entry in entries:
@@ -51,7 +61,8 @@ class Publisher:
                 self.stuck[entry.number] = str(error)
             else:
                 self.stuck.pop(entry.number, None)
-                self._announcer.announce(entry, path)
+                if self.announces and (not self._ledger.lease or self._ledger.lease.confirm()):
+                    self._announcer.announce(entry, path)
             self._last = max(self._last, entry.number)
 
     def retry(self) -> None:
@@ -60,6 +71,22 @@ class Publisher:
     def note_progress(self) -> None:
         """Spares the next start the entries that are both published and heard."""
         done = min([self._last + 1, *self.stuck, *self._announcer.unheard()]) - 1
-        if done > self._bookmark:
+        if self._ledger.is_shared and done > self._written:
+            self._folder.publish_file(self._folder.progress, f"{done}\n".encode())
+            self._written = done
+        if self.announces and done > self._bookmark:
             self._ledger.set_bookmark(_BOOKMARK, done)
             self._bookmark = done
+
+
+def _written_until(folder: Folder, last_entry: int) -> int:
+    try:
+        number = int(folder.progress.read_text())
+    except (FileNotFoundError, ValueError):
+        return 0
+    if number > last_entry:
+        raise InputError(
+            f"`{folder.root}` holds results up to entry {number}, but the ledger ends at {last_entry}",
+            hint="if the database was restored, start in an empty folder with --restored",
+        )
+    return number

@@ -70,6 +70,13 @@ class Reception:
                 return 0
         return wait
 
+    def turn_away(self) -> None:
+        """Tells the senders of the uploads that wait to send them again."""
+        self._judging.clear()
+        for upload in self.uploads.waiting():
+            if upload.content is not None:
+                self.uploads.finish(upload, None)
+
     def close(self) -> None:
         self.uploads.close()
         self._judges.shutdown(wait=False, cancel_futures=True)

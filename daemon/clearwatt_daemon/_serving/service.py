@@ -17,6 +17,7 @@ from clearwatt.api import registry
 from clearwatt_daemon._clearing.worker import Clearer
 from clearwatt_daemon._folder import Folder
 from clearwatt_daemon._ledger.ledger import Ledger
+from clearwatt_daemon._ledger.schema import FROM_BACKUP
 from clearwatt_daemon._schedule.clock import Clock
 from clearwatt_daemon._schedule.times import label
 from clearwatt_daemon._serving.engine import Engine
@@ -44,7 +45,9 @@ class Service:
         """Why the daemon is not healthy, or nothing."""
         if time.monotonic() - self._last_step > _STALLED_SECONDS:
             return "the daemon has stalled"
-        return "the daemon cannot write to its folder" if self.engine.storage_trouble else ""
+        if self.engine.storage_trouble:
+            return "the daemon cannot write to its folder" + " or reach its database" * self.ledger.is_shared
+        return "the last gate failed" if self.engine.live.last_gate_failed else ""
 
     def run(self, is_stopping: Callable[[], bool]) -> None:
         """Until told to stop. A gate that cannot then finish at once is cleared at the next start."""
@@ -52,7 +55,13 @@ class Service:
         self.look()
         with self._wakers() as scheduler:
             gate = engine.live.next_gate
-            log("started", dir=str(self.folder.root), next_gate=gate.name, closes=label(gate.closes))
+            log(
+                "started",
+                dir=str(self.folder.root),
+                next_gate=gate.name,
+                closes=label(gate.closes),
+                standby=not engine.leads,
+            )
             while not is_stopping():
                 wait, self._last_step = engine.step(), time.monotonic()
                 if (closure := engine.inbox.next_closure) and closure != alarm:
@@ -91,16 +100,28 @@ class Service:
 
 @contextlib.contextmanager
 def open_service(
-    market: Path, overrides: Sequence[str], folder: Folder, clock: Clock, clearer: Clearer
+    market: Path,
+    overrides: Sequence[str],
+    folder: Folder,
+    clock: Clock,
+    clearer: Clearer,
+    url: str | None = None,
+    is_restored: bool = False,
 ) -> Iterator[Service]:
     file = MarketFile(market, overrides, clock)
-    if not folder.ledger.exists() and isinstance(loaded := file.load(), InputError):
+    location = folder.ledger_at(url)
+    if not (folder.ledger.exists() or folder.progress.exists()) and isinstance(
+        loaded := file.load(), InputError
+    ):
         raise loaded  # A market that is refused leaves nothing behind.
-    with sole_daemon(folder), Ledger(folder.ledger, create=True) as ledger, contextlib.ExitStack() as stack:
+    with sole_daemon(folder), Ledger(location, create=True) as ledger, contextlib.ExitStack() as stack:
         announcer = Announcer(registry().items("clearwatt_listeners"))
         stack.callback(announcer.close)
         try:
             folder.prepare()
+            if is_restored:
+                ledger.set_bookmark(FROM_BACKUP, 1)
+            ledger.take_part()
             engine = Engine(folder, ledger, file, clock, clearer, announcer)
         except (OSError, OperationalError) as error:
             raise InputError(f"cannot write to `{folder.root}`: {getattr(error, 'orig', error)}") from None

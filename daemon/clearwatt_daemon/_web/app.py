@@ -8,6 +8,7 @@ from typing import Any
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import HTMLResponse, JSONResponse
+from sqlalchemy.exc import OperationalError
 from starlette.exceptions import HTTPException
 
 from clearwatt_daemon._web import my_api, my_pages, public
@@ -24,7 +25,9 @@ def make_app(site: Site | None) -> FastAPI:
         redoc_url=None,
         redirect_slashes=False,
         generate_unique_id_function=lambda route: route.name,
-        exception_handlers=dict.fromkeys((HTTPException, RequestValidationError, Exception), _error),
+        exception_handlers=dict.fromkeys(
+            (HTTPException, RequestValidationError, OperationalError, Exception), _error
+        ),
     )
     app.state.site = site
     for routes in (public, my_api, my_pages):
@@ -40,6 +43,8 @@ async def _error(request: Request, error: Exception) -> Response:
     code, message, headers = 500, "see the daemon's log", None
     if isinstance(error, HTTPException):
         code, message, headers = error.status_code, error.detail, error.headers
+    elif isinstance(error, OperationalError):
+        code, message, headers = 503, "the ledger cannot be reached; try again", {"Retry-After": "2"}
     elif isinstance(error, RequestValidationError):
         code, message = 400, "; ".join(f"`{fault['loc'][-1]}`: {fault['msg']}" for fault in error.errors())
     if request.url.path.startswith("/my/"):

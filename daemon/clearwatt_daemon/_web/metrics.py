@@ -8,6 +8,7 @@ from collections import Counter
 
 from sqlalchemy import func, select
 
+from clearwatt_daemon._clearing.alarms import WORDING
 from clearwatt_daemon._ledger.records import RECEIPTED
 from clearwatt_daemon._ledger.schema import ENTRIES
 from clearwatt_daemon._serving.service import Service
@@ -37,6 +38,9 @@ class Metrics:
         }
         gauges = {
             "healthy": ("1 if /healthz answers 200.", int(not service.trouble())),
+            "leader": ("1 if this daemon leads, and 0 on a standby.", int(service.engine.leads)),
+            "gate_held": ("1 while a gate is held for the operator.", int(live.held is not None)),
+            "last_gate_failed": ("1 if the last gate has no price.", int(live.last_gate_failed)),
             "market_edit_refused": (
                 "1 if the market file fails its check.",
                 int(service.engine.edit_is_refused),
@@ -56,18 +60,21 @@ class Metrics:
         for name, (summary, value) in gauges.items():
             lines += [f"# HELP clearwatt_{name} {summary}", f"# TYPE clearwatt_{name} gauge"]
             lines.append(f"clearwatt_{name} {value}")
+        name, alarms = "clearwatt_last_gate_alarm", last.record.alarms if last else {}
+        lines += [f"# HELP {name} The size of each alarm of the last gate, or 0.", f"# TYPE {name} gauge"]
+        lines += [f'{name}{{alarm="{alarm}"}} {alarms.get(alarm, 0)}' for alarm in WORDING]
         return "\n".join([*lines, ""])
 
     def _counts_until(self, number: int) -> Counter[str]:
         """Stops at the last gate, so that the counts say nothing of an open gate's bids."""
-        fields = [func.json_extract(ENTRIES.c.record, f"$.{name}") for name in ("status", "late", "revision")]
+        fields = [*map(self._service.ledger.field, ("status", "late", "revision", "after_restore"))]
         with self._lock:
             is_new = ENTRIES.c.number.between(self._counted_until + 1, number)
             query = (
                 select(ENTRIES.c.kind, *fields, func.count()).where(is_new).group_by(ENTRIES.c.kind, *fields)
             )
-            for kind, status, late, revision, count in self._service.ledger.rows(query):
-                if revision in (None, 1):
+            for kind, status, late, revision, after_restore, count in self._service.ledger.rows(query):
+                if kind != "held_gate" and (revision in (None, 1) or after_restore):
                     self._counts[f"{'file' if kind in RECEIPTED else kind} {status}"] += count
                     self._counts["late"] += count * bool(late)
             self._counted_until = max(self._counted_until, number)

@@ -23,10 +23,20 @@ async def front_page(
     return HTMLResponse(await _read(request, site, page, gate, period))
 
 
-@router.get("/healthz", responses={503: {"description": "The daemon cannot write, or has stalled."}})
+@router.get(
+    "/healthz",
+    responses={503: {"description": "The daemon cannot write or has stalled, or the last gate failed."}},
+)
 async def health(site: TheSite) -> Response:
     trouble = site.service.trouble()
     return JSONResponse({"healthy": not trouble, "trouble": trouble or None}, 503 if trouble else 200)
+
+
+@router.get("/leaderz", responses={503: {"description": "This daemon is a standby."}})
+async def leader(site: TheSite) -> Response:
+    """For a load balancer, which sends participants to the daemon that answers 200."""
+    leads = site.service.engine.leads
+    return JSONResponse({"leads": leads}, 200 if leads else 503)
 
 
 @router.get("/metrics", response_class=PlainTextResponse)

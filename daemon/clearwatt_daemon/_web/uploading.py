@@ -25,6 +25,8 @@ async def uploaded(
 ) -> Entry:
     """`unpack` gives the name and content of the file in a body."""
     engine = site.service.engine
+    if not engine.leads:
+        raise HTTPException(503, "this daemon is a standby; send it again", {"Retry-After": "2", **_CLOSE})
     uploads, limits = engine.reception.uploads, engine.rules.settings.limits
     try:
         with uploads.arriving(participant, limits.files_per_minute):

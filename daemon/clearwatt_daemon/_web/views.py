@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import func, select
+from sqlalchemy import select
 
 from clearwatt.api import table_to_csv
 from clearwatt_daemon._auditing.status import gate_summary, gate_times
@@ -31,6 +31,8 @@ def status(service: Service) -> dict[str, Any]:
         "now": label(now),
         "timezone": engine.rules.settings.timezone,
         "healthy": not service.trouble(),
+        "leads": engine.leads,
+        "held_gate": held.record.gate.name if (held := engine.live.held) else None,
         "next_gate": gate_times(gate),
     }
 
@@ -64,7 +66,7 @@ def prices_csv(service: Service, name: str) -> bytes | None:
 
 def failures(service: Service) -> list[dict[str, Any]]:
     """The last gates that failed, with the revision that has since replaced any of them."""
-    has_failed = func.json_extract(ENTRIES.c.record, "$.status") == "failed"
+    has_failed = ENTRIES.c.record.contains('"status":"failed"')
     query = select(ENTRIES).where(ENTRIES.c.kind == "gate", has_failed).order_by(ENTRIES.c.subject.desc())
     return [
         {

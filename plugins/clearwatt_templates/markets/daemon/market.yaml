@@ -13,4 +13,6 @@ schedule:
   every: 1h             # try 10s, with a gate_closure of 0s, to watch it work
   gate_closure: 30min
   timezone: UTC
+  price_floor: -500     # a step outside these is refused at receipt
+  price_cap: 4000
   public_dispatch: false  # everyone sees prices and totals, and only its owner a unit's output
