@@ -9,6 +9,7 @@ from itertools import count
 
 import pytest
 from sqlalchemy import event
+from sqlalchemy.exc import OperationalError
 
 from clearwatt import InputError
 from clearwatt.hooks import Check, hookimpl
@@ -170,6 +171,23 @@ def test_a_kill_or_a_disk_error_at_any_write_loses_and_repeats_nothing(simulate,
     daemon.start()
     daemon.wait()
     assert len(figures.check_history(daemon, asked, 5, timedelta(hours=1))) == writes
+
+
+@pytest.mark.parametrize("reads", [1, 3])
+def test_a_ledger_that_fails_while_it_is_read_leaves_nothing_unpublished(hourly, monkeypatch, reads):
+    blob, numbers = Ledger.blob, count(1)
+
+    def failing(ledger, sha256):
+        if next(numbers) == reads:
+            raise OperationalError(None, None, ConnectionError("gone"))
+        return blob(ledger, sha256)
+
+    monkeypatch.setattr(Ledger, "blob", failing)
+    hourly.put("bob", "unit,mw,price\nB,100,25\n")
+    hourly.wait()
+    hourly.go_to("12:30")
+    hourly.wait()
+    assert (len(hourly.receipts("bob")), price(hourly.result()), hourly.service.trouble()) == (2, 25, "")
 
 
 def test_listeners_hear_of_results_and_failures_and_cannot_stop_the_daemon(simulate):

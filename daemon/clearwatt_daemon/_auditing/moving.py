@@ -8,17 +8,15 @@ from sqlalchemy import select
 
 from clearwatt import InputError
 from clearwatt_daemon._auditing.tampering import refuse_if_broken
-from clearwatt_daemon._ledger.database import insert, is_backup, write_bookmark
+from clearwatt_daemon._ledger.database import insert, write_bookmark
 from clearwatt_daemon._ledger.ledger import Ledger
-from clearwatt_daemon._ledger.schema import BLOBS, BOOKMARKS, ENTRIES, FROM_BACKUP
+from clearwatt_daemon._ledger.schema import BLOBS, BOOKMARKS, ENTRIES
 
 
 def copy_ledger(source: Ledger, target: Ledger) -> None:
     """In one transaction, so that the target has all of it or nothing."""
     refuse_if_broken(source)
     bookmarks, copied = dict(source.rows(select(BOOKMARKS))), set[str]()
-    with source.engine.connect() as connection:
-        bookmarks |= {FROM_BACKUP: 1} if is_backup(connection) else {}
     with target.writing() as connection:
         if connection.execute(select(ENTRIES.c.number).limit(1)).first():
             raise InputError(f"`{target.name}` holds a ledger already", hint="give an empty database")

@@ -50,7 +50,7 @@ def _at_stake(filings: Sequence[Filing], gate: Gate) -> dict[str, float]:
     for (table, period, *rest), rows in groups.items():
         standing = [] if period else [own for own in gate.periods if (table, own, *rest) not in groups]
         for row in rows:
-            side, prices = row.get("side", "sell"), (row["price"], row.get("price_to", row["price"]))
+            side, prices = row.get("side", "sell"), [row[end] for end in ("price", "price_to") if end in row]
             for own in [row["period"]] if period else standing:
                 mw[own, side] += row["mw"]
                 money += row["mw"] * hours * max(0, max(prices) if side == "buy" else -min(prices))

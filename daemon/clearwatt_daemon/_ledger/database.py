@@ -81,7 +81,7 @@ def write_bookmark(connection: Connection, name: str, number: int) -> None:
     connection.execute(statement.on_conflict_do_update(index_elements=["name"], set_={"number": number}))
 
 
-def is_backup(connection: Connection) -> bool:
+def _is_backup(connection: Connection) -> bool:
     """A ledger in use keeps a write-ahead log, and no release's backup does."""
     is_file = connection.dialect.name == "sqlite"
     return is_file and connection.exec_driver_sql("PRAGMA journal_mode").scalar() != "wal"
@@ -89,7 +89,7 @@ def is_backup(connection: Connection) -> bool:
 
 def _prepare(engine: Engine, found: str | None) -> None:
     with engine.connect() as connection:
-        if found and is_backup(connection):
+        if found and _is_backup(connection):
             write_bookmark(connection, FROM_BACKUP, 1)
         if is_file := engine.name == "sqlite":
             connection.exec_driver_sql("PRAGMA journal_mode = WAL").all()

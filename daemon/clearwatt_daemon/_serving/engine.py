@@ -141,26 +141,26 @@ class Engine:
         self.leads, self.publisher.announces, self._clearing = False, not lease, None
         self.reception.turn_away()
         has_won = not lease or lease.contend()
-        self._catch_up_in_silence()
+        if lease:
+            self._follow()
         if has_won:
             note_restore(self.ledger, self.clock.now())
             if lease:
                 self.publisher.take_over()
                 log("leading", ledger=self.ledger.name)
             self._adopt()
+        elif self.live.timeline.versions:
+            self.rules = self._edits.recorded_rules()
         self.leads = has_won
         return has_won
 
-    def _catch_up_in_silence(self) -> None:
-        if self.ledger.is_shared:
-            entries = self.live.catch_up()
-            self._books.note(entries)
-            self._unpublished += entries
-            self._publish(len(self._unpublished))
-            self.publisher.retry()
-            self.publisher.note_progress()
-            if self.live.timeline.versions:
-                self.rules = self._edits.recorded_rules()
+    def _follow(self) -> None:
+        entries = self.live.catch_up()
+        self._books.note(entries)
+        self._unpublished += entries
+        self._publish(len(self._unpublished))
+        self.publisher.retry()
+        self.publisher.note_progress()
 
     def _catch_up(self) -> None:
         """In a rush of uploads, which have their receipts in their answers, the folders can wait."""

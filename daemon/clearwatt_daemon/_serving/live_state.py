@@ -33,6 +33,7 @@ class LiveState:
         self.state: State = {}
         self.held: Entry | None = None
         self.last_gate_failed = False
+        self._untold: list[Entry] = []
         self.cleared_until = _LONG_AGO
         self._closed_until = _LONG_AGO
         self._snapshot: tuple[int, Snapshot] | None = None
@@ -70,10 +71,11 @@ class LiveState:
 
     def catch_up(self) -> list[Entry]:
         """Takes in what has been appended since, by this daemon or by `clearwatt correct`."""
-        entries = list(self._ledger.entries(after=self.last_entry))
-        for entry in entries:
+        for entry in self._ledger.entries(after=self.last_entry):
             self._apply(entry)
             self.last_entry = entry.number
+            self._untold.append(entry)  # Kept for the next call, should the database fail before the end.
+        entries, self._untold = self._untold, []
         return entries
 
     def _apply(self, entry: Entry) -> None:

@@ -6,6 +6,8 @@ import logging
 from collections.abc import Iterable
 from pathlib import Path
 
+from sqlalchemy.exc import OperationalError
+
 from clearwatt import InputError, VerificationError
 from clearwatt_daemon._clearing.recording import published_files
 from clearwatt_daemon._folder import Folder
@@ -55,10 +57,11 @@ class Publisher:
         for entry in entries:
             try:
                 path = publish(self._folder, self._ledger, entry)
-            except (OSError, VerificationError) as error:
+            except (OSError, OperationalError, VerificationError) as error:
+                cause = str(getattr(error, "orig", error))
                 if entry.number not in self.stuck:
-                    log("publishing_failed", logging.ERROR, entry=entry.number, error=str(error))
-                self.stuck[entry.number] = str(error)
+                    log("publishing_failed", logging.ERROR, entry=entry.number, error=cause)
+                self.stuck[entry.number] = cause
             else:
                 self.stuck.pop(entry.number, None)
                 if self.announces and (not self._ledger.lease or self._ledger.lease.confirm()):
