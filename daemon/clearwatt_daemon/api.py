@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -68,9 +69,9 @@ class RecordedGate:
 def recorded_gates(folder: Path, url: str | None = None) -> Iterator[RecordedGate]:
     """The latest revision of each gate in the `--dir` of `clearwatt serve`, in order of delivery.
 
-    `url` is its `--ledger`, if it has one.
+    `url` is its `--ledger`, if it has one: by default `CLEARWATT_LEDGER`.
     """
-    with Ledger(Folder(Path(folder)).ledger_at(url)) as ledger:
+    with Ledger(Folder(Path(folder)).ledger_at(url or os.environ.get("CLEARWATT_LEDGER"))) as ledger:
         for entry in filter(None, map(ledger.gate, ledger.gate_names())):
             record, gate = entry.record, entry.record.gate
             yield RecordedGate(

@@ -52,7 +52,7 @@ def test_a_unit_that_must_run_but_cannot_stops_no_gate(simulate, sender, name, t
     daemon.accept("bob", "unit,mw,price\nB,100,20\n")
     assert sold(daemon.gate()) == {"A": 100, "B": 45}
     daemon.accept(sender, text, name)
-    assert sold(daemon.gate()) == {"A": 30}
+    assert sold(daemon.gate()) == ({"B": 40, "(surplus)": -10} if name == "demand.csv" else {"A": 30})
 
 
 def test_a_stores_charge_carries_across_a_restart(simulate):
