@@ -126,3 +126,10 @@ def test_capacities_demand_and_reserve_are_replaced_by_zone_and_product(simulate
     assert awards == {("A", "energy"): 35, ("B", "energy"): 60, ("C", "up"): 9, ("B", "down"): 3}
     daemon.go_to("14:00")
     daemon.accept("operator", "zone,period,mw\nS,2027-03-01T13:00Z,91\n", "metered.csv")
+
+
+def test_a_dropped_file_may_be_wide(simulate):
+    wide = "files: {wide: {headers: unit, values: mw}}"
+    daemon = simulate(f"auction: {{shortage_price: 99}}\nschedule: {{every: 1h, {wide}}}", demand="mw\n50")
+    daemon.accept("ann", "price,A,B\n10,20,5\n20,0,40\n")
+    assert {row["unit"]: row["mw"] for row in daemon.gate()["tables"]["dispatch"]} == {"A": 20, "B": 30}

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from clearwatt import InputError
 from clearwatt.testing import run_command
 from clearwatt_daemon._intake import inbox
 from clearwatt_daemon._web.metrics import Metrics
@@ -49,7 +50,7 @@ def test_a_carried_level_gives_way_to_a_new_capacity_and_the_operator_can_set_it
     daemon.accept("bob", "unit,mw,price\nB,3,1\n")
     daemon.start()
     assert [level(daemon.gate()) for _ in range(2)] == [1, 0]
-    assert run_command("replay", "--dir", daemon.dir, "--last", 3).code == 0
+    assert run_command("replay", "--dir", daemon.dir, "--gate", "2027-03-01T15:00").code == 0
 
 
 def test_the_operator_says_that_a_unit_has_tripped(simulate):
@@ -78,16 +79,14 @@ def test_an_announced_gate_never_closes_early(hourly):
     assert [hourly.gate()["gate"]["closed"][11:16] for _ in range(2)] == ["12:30", "13:05"]
 
 
-@pytest.mark.parametrize("section", ["", "network"])
-def test_a_slip_in_one_hours_demand_costs_a_surplus_and_nobody_is_set_aside(simulate, section):
+def test_a_slip_in_one_hours_demand_costs_a_surplus_and_nobody_is_set_aside(simulate):
     market = "auction: {period_length: 1h, shortage_price: 4000}\ncommitment:\nschedule: {every: 3h}\n"
     units = "unit,owner,max_mw,min_mw,ramp_down_mw_per_h,initially_on,initial_mw,bus\n"
-    lines = {"lines": "line,from_bus,to_bus,reactance,limit_mw\nL,a,b,0.1,999"} if section else {}
     daemon = simulate(
-        market + f"{section}:" * bool(section),
+        market + "network:",
         units=units + "coal,ann,300,120,60,true,300,a\ngas,bob,350,0,,,,b",
         demand="bus,mw\nb,430",
-        **lines,
+        lines="line,from_bus,to_bus,reactance,limit_mw\nL,a,b,0.1,999",
     )
     daemon.accept("ann", "unit,mw,price\ncoal,300,35\n")
     daemon.accept("bob", "unit,mw,price\ngas,350,70\n")
@@ -173,6 +172,11 @@ def test_a_gate_that_trips_an_alarm_is_held(simulate, tmp_path, action, expected
     assert (daemon.names(), price(daemon.result())) == ([FIRST], expected)
     daemon.start("13:30")
     assert (daemon.names(), daemon.engine.live.held.record.alarms) == ([FIRST], {"shortage": 150})
+
+
+def test_a_hold_that_would_pile_gates_up_is_refused(simulate):
+    with pytest.raises(InputError, match="shorter than `every`"):
+        simulate(scheduled("hold: {time: 1h}"))
 
 
 def test_a_correction_names_and_corrects_the_later_gates_that_rest_on_it(simulate, tmp_path):

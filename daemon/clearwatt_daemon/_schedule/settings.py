@@ -123,3 +123,9 @@ class ScheduleSettings(Settings):
         if self.price_floor > self.price_cap:
             raise ValueError("has a `price_floor` above its `price_cap`")
         return self
+
+    @model_validator(mode="after")
+    def _hold_ends_before_the_next_gate(self) -> Self:
+        if self.hold and self.hold.time >= self.every:
+            raise ValueError("needs a `hold.time` shorter than `every`, or held gates would pile up")
+        return self
