@@ -73,11 +73,13 @@ def scheduler(dask, tmp_path):
     return process, json.loads(file.read_text())["address"]
 
 
+@pytest.mark.services
 def test_two_local_workers_write_the_same_files_as_one(tmp_path, serial):
     backtest(market(tmp_path), *OPTIONS, "--out", tmp_path / "out", "--workers", 2)
     assert results(tmp_path / "out") == serial
 
 
+@pytest.mark.services
 def test_a_cluster_that_loses_a_worker_midway_writes_the_same_files(
     tmp_path, serial, dask, scheduler, monkeypatch
 ):
@@ -102,6 +104,7 @@ def test_a_cluster_that_loses_a_worker_midway_writes_the_same_files(
     assert results(tmp_path / "out") == serial
 
 
+@pytest.mark.services
 def test_a_scheduler_with_no_workers_or_one_that_dies_is_reported(scheduler, monkeypatch):
     process, address = scheduler
     monkeypatch.setattr("clearwatt._parallel.cluster.NO_WORKER_SECONDS", 0)

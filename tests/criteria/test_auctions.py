@@ -87,6 +87,7 @@ def test_the_grid_follows_the_merit_order_of_abatement(market):
     assert points(result) == [pytest.approx(p) for p in [(2800, 110), (3800, 85), (4900, 60), (6300, 35)]]
 
 
+@pytest.mark.services
 def test_a_sweep_gives_the_same_answers_in_other_processes(market):
     swept = market(
         MARKET,

@@ -6,11 +6,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from clearwatt.testing import run_command
 
 PLUGIN = Path(__file__).parents[2] / "examples" / "plugin"
 
 
+@pytest.mark.services
 def test_an_installed_plugin_adds_a_section_mathematics_and_a_pricing_rule(tmp_path):
     assert "unknown key `carbon`" in run_command("run", PLUGIN / "market").err
     options = ["--quiet", "--no-deps", "--no-build-isolation", "--no-index", "--target", tmp_path]

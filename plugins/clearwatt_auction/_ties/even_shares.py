@@ -85,9 +85,10 @@ def _shut_out(moves: Solver, ties: Ties, among: NDArray[np.bool_]) -> NDArray[np
     if shut.sum() <= _FEW_STEPS:
         return np.zeros_like(shut)
     trial = moves.copy()
-    gains, _rows = _add_shares(trial, replace(ties, group=np.arange(len(shut))), _A_LITTLE_MW * shut)
+    alone = replace(ties, group=np.arange(len(shut)))
+    gains, _rows = _add_shares(trial, alone, np.where(shut, _A_LITTLE_MW, 0.0))
     while True:
-        trial.set_objective(np.bincount(gains, shut, len(trial.program.cost)), "maximize")
+        trial.set_objective(np.bincount(gains, shut, len(trial.program.cost)).astype(float), "maximize")
         if not (found := trial.solve()).found:
             return np.zeros_like(shut)
         if not (can_rise := shut & (found.values[gains] > 1e-4)).any():
