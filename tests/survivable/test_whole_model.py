@@ -1,9 +1,11 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import clearwatt
 from clearwatt import VerificationError
-from clearwatt.api import conclude, make_solver, search, verify
+from clearwatt._solving.highs import Highs
+from clearwatt.api import Solution, conclude, make_solver, search, verify
 from clearwatt.testing import column
 from clearwatt_survivable._unit_outages import explicit
 from network.plain import as_csv, least_cost, meshed_lines, random_tables
@@ -157,6 +159,27 @@ def test_commitment_and_a_users_criterion_work_with_the_whole_model(market):
     assert staged.objective * (1 - staged.gap) <= full.objective + 1e-4
     held = auto.tables["capacity"][["availability_mw", "reserve_mw"]].to_numpy()
     assert held[held > 0].min() >= 15
+
+
+@pytest.mark.parametrize("fewest_cells", [0, 10**9], ids=["shift factors", "angles"])
+def test_commitment_with_the_whole_model_has_a_schedule_before_any_search(market, monkeypatch, fewest_cells):
+    tables = random_tables(1, capacity_bids=True)
+    tables["units"] = tables["units"].assign(min_mw=15, startup_cost=120, no_load_cost=40)
+    load = tables["demand"].drop(columns="period", errors="ignore").drop_duplicates("bus")
+    tables["demand"] = pd.concat(
+        load.assign(period=n, mw=share * load["mw"]) for n, share in enumerate((1, 0.9), 1)
+    )
+    text = WHOLE + "    commitment:\n"
+    best = market(text, algorithm("full"), **as_csv(tables)).run().objective
+    monkeypatch.setattr("clearwatt_network._shift_factors.FEWEST_CELLS", fewest_cells)
+    run = Highs.run
+
+    def never_among_whole_numbers(highs, seconds, gap, integers):
+        return Solution("no_solution") if integers else run(highs, seconds, gap, integers)
+
+    monkeypatch.setattr(Highs, "run", never_among_whole_numbers)
+    result = market(text, ["solver.gap=1e-6"], **as_csv(tables)).run()
+    assert result.objective * (1 - result.gap) - 1e-4 <= best <= result.objective + 1e-4
 
 
 def test_verification_replays_each_redispatch(market):

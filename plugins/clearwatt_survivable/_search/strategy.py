@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from clearwatt.api import Indices, Problem, Rows, Solution, Solver, progress
+from clearwatt.api import RESIDUE, Floats, Indices, Problem, Rows, Solution, Solver, progress
 from clearwatt_survivable._line_outages.rows import LineOutageRows
 from clearwatt_survivable._search import cuts
 from clearwatt_survivable._search.rounded_up import requirements_rounded_up
@@ -16,13 +16,16 @@ from clearwatt_survivable._search.rounding import dive, rounded_up
 from clearwatt_survivable._settings import SurvivabilitySettings
 from clearwatt_survivable._unit_outages.explicit import converged
 
+_CAPACITIES = ("availability", "reserve")
+_SWITCHES = ("online", "gives_availability", "gives_reserve")
 _GRACE_SECONDS = 10.0
+_NEAR_A_LIMIT = 0.1
 _GAP_BEFORE_ROUNDING = 0.7
 """The share of the gap that the first of two stages may use up."""
 
 
 def search(problem: Problem, solver: Solver, proceed: Callable[[], Solution]) -> Solution:
-    if not _capacities(problem, solver.program.integer)[0].size:
+    if not _decisions(problem, _CAPACITIES, solver.program.integer)[0].size:
         return _search(problem, solver, proceed)
     with requirements_rounded_up(problem, solver):
         return _search(problem, solver, proceed)
@@ -33,10 +36,10 @@ def _search(problem: Problem, solver: Solver, proceed: Callable[[], Solution]) -
     undecided = program.integer & (program.lower < program.upper)
     if algorithm == "full" or not undecided.any():
         return proceed()
-    columns, periods = _capacities(problem, undecided)
+    columns, periods = _decisions(problem, _CAPACITIES, undecided)
     has_others = undecided.sum() > len(columns)
     if algorithm == "auto" and has_others:
-        return _in_two_stages(solver, proceed, columns, periods)
+        return _in_two_stages(problem, solver, proceed, columns, periods)
     if not columns.size:
         return proceed()
     relaxed = solver.copy() if has_others else solver.relaxed()
@@ -65,16 +68,22 @@ def _search(problem: Problem, solver: Solver, proceed: Callable[[], Solution]) -
 
 
 def _in_two_stages(
-    solver: Solver, proceed: Callable[[], Solution], columns: Indices, periods: Indices
+    problem: Problem, solver: Solver, proceed: Callable[[], Solution], columns: Indices, periods: Indices
 ) -> Solution:
     """Decides the other whole numbers, such as commitment, with fractions of a MW, and then rounds those."""
-    if solver.sources and solver.program.elimination is None:
-        _anticipate_rows(solver)
     if not (columns.size and (gap := solver.gap)):
+        # On a large network, line outages alone are left to a search that finds their rows on its way.
+        if solver.sources and (solver.program.elimination is None or columns.size):
+            _from_the_relaxation(problem, solver, ())
         return proceed()
     solver.set_integer(columns, False)
     solver.gap = _GAP_BEFORE_ROUNDING * gap
-    first = proceed()
+    switches = _SWITCHES if problem.inputs.has("commitment") else ()
+    first = _from_the_relaxation(problem, solver, switches) if solver.sources else Solution("no_solution")
+    if not first.found:
+        first = proceed()
+    elif first.status != "optimal" and solver.time_left:
+        first = _branched(solver, proceed, first, first.bound)
     relaxed = solver.fixed(first.values) if first.found else None
     solver.set_integer(columns, True)
     solver.gap = gap
@@ -88,19 +97,42 @@ def _in_two_stages(
     return _branched(solver, proceed, best, first.bound)
 
 
-def _anticipate_rows(solver: Solver) -> None:
-    """A broken row costs a whole new search, so those that the relaxation nearly needs go in first."""
-    relaxed = solver.relaxed()
-    solution = converged(relaxed, solver)
+def _from_the_relaxation(problem: Problem, solver: Solver, switches: tuple[str, ...]) -> Solution:
+    """Finds the rows that a search will need, and a schedule if rounding the switches up gives one.
+
+    A broken row costs a whole new search, and one that keeps breaking rows may end with no schedule at all.
+    """
+    relaxed, is_whole = solver.relaxed(), solver.program.integer
+    bound = found = converged(relaxed, solver)
+    if switches:
+        found = dive(relaxed, bound, *_decisions(problem, switches, is_whole))
     _take_rows(solver, relaxed)
+    if bound.found:
+        _anticipate_rows(solver, bound.values)
+    if (
+        not found.found
+        or (np.abs(found.values - np.round(found.values))[solver.program.integer] > RESIDUE).any()
+    ):
+        return Solution("no_solution")
+    progress.info("a first schedule: %s, bound %s", f"{found.objective:,.2f}", f"{bound.bound:,.2f}")
+    return solver.judged(found, bound.bound)
+
+
+def _anticipate_rows(solver: Solver, values: Floats) -> None:
     for source in solver.sources:
-        if solution.found and isinstance(source, LineOutageRows):
-            solver.add_rows(source.nearly_violated(solution.values))
+        if isinstance(source, LineOutageRows):
+            solver.add_rows(source.nearly_violated(values))
+    program = solver.program
+    activity = program.matrix @ values
+    room = np.minimum(program.row_upper - activity, activity - program.row_lower)
+    solver.expect(np.flatnonzero(room <= _NEAR_A_LIMIT * np.abs(activity) + RESIDUE))
 
 
-def _capacities(problem: Problem, undecided: np.typing.NDArray[np.bool_]) -> tuple[Indices, Indices]:
-    """The columns of the whole MW that are still to be decided, and the period of each."""
-    variables = [problem.variables[name] for name in ("availability", "reserve") if name in problem.variables]
+def _decisions(
+    problem: Problem, names: tuple[str, ...], undecided: np.typing.NDArray[np.bool_]
+) -> tuple[Indices, Indices]:
+    """The columns of some variables by unit and period that are still to be decided, and their periods."""
+    variables = [problem.variables[name] for name in names if name in problem.variables]
     columns = np.vstack([np.zeros((0, len(problem.labels("period"))), int), *(v.columns for v in variables)])
     wanted = (columns >= 0) & undecided[columns]
     return columns[wanted], np.nonzero(wanted)[1]
@@ -141,6 +173,5 @@ def _take_rows(solver: Solver, copy: Solver) -> None:
         blocks = [block for block in found if block.name == name]
         rows = np.concatenate([block.start + np.arange(len(block.keys)) for block in blocks])
         keys = np.concatenate([block.keys for block in blocks])
-        solver.add_rows(
-            Rows(name, program.matrix[rows], program.row_lower[rows], program.row_upper[rows], keys)
-        )
+        taken = Rows(name, program.matrix[rows], program.row_lower[rows], program.row_upper[rows], keys)
+        solver.expect(solver.add_rows(taken))
