@@ -16,6 +16,7 @@ from daemon.process import Served, until
 from daemon.rig import at, price
 
 _SENDERS, _DEMAND, _EVERY = ("ann", "bob", "cat", "dan"), 25, 2
+_LONGEST_TAKEOVER = 20
 
 
 def failovers(root, postgres, faults, restarts, seed=0):
@@ -66,7 +67,15 @@ def _suffer(cause, pair, postgres, http):
     else:
         leader.process.send_signal(signal.SIGKILL if cause == "kill" else signal.SIGSTOP)
     began = time.monotonic()
-    until(lambda: _leader(others, http), 0.1)
+    while not _leader(others, http):
+        is_hopeful = time.monotonic() - began < _LONGEST_TAKEOVER and others[0].process.poll() is None
+        if not is_hopeful:
+            others[0].process.send_signal(signal.SIGABRT)  # With PYTHONFAULTHANDLER=1 it logs its stacks.
+            time.sleep(1)
+        assert is_hopeful, f"no leader after a {cause}:\n" + "\n".join(
+            "".join(own.lines[-150:]) for own in pair
+        )
+        time.sleep(0.1)
     seconds = time.monotonic() - began
     if cause == "pause":
         leader.process.send_signal(signal.SIGCONT)

@@ -20,6 +20,7 @@ from daemon import (
 )
 from daemon.client import online
 from daemon.make_ledger import LEDGERS
+from daemon.process import until
 from daemon.rig import UNITS, price
 from daemon.test_ledger import cleared, replay  # noqa: F401
 
@@ -88,6 +89,18 @@ def test_a_leader_that_was_cut_off_records_nothing(hourly, standby):
         hourly.ledger.set_bookmark("any", 1)
     hourly.go_to("12:30")
     assert (standby.engine.leads, hourly.engine.leads, hourly.names()) == (True, False, [])
+
+
+def test_a_leader_that_is_paused_halfway_through_a_statement_loses_the_lead(hourly, standby):
+    with hourly.ledger.lease.session() as session:
+        wire = session.connection.driver_connection.pgconn
+        wire.enter_pipeline_mode()
+        wire.send_query_params(b"SELECT 1", None)
+        wire.send_flush_request()
+        wire.flush()
+        until(lambda: standby.work() or standby.engine.leads, pause=0.5)
+        hourly.ledger.lease.resign()
+    assert price(standby.gate()) == 20
 
 
 def test_while_the_database_is_down_nothing_is_acknowledged_and_the_gate_waits(hourly, postgres):

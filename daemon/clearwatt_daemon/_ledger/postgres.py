@@ -13,6 +13,12 @@ from clearwatt import InputError
 
 WRITERS_LOCK, _LEADERS_LOCK = 0x636C7701, 0x636C7702
 _SILENCE_MS, _BEAT_SECONDS = 5000, 1.0
+# The server's own timeouts do not run for a client that falls silent halfway through a statement.
+_END_SILENT_LEADER = (
+    "SELECT pg_terminate_backend(pid) FROM pg_locks JOIN pg_stat_activity USING (pid) "
+    f"WHERE locktype = 'advisory' AND objid = {_LEADERS_LOCK} AND granted AND datname = current_database() "
+    f"AND state_change < now() - interval '{_SILENCE_MS} ms'"
+)
 _CONNECTING = {
     "connect_timeout": 3,
     "keepalives_idle": 2,
@@ -74,6 +80,8 @@ class Lease:
                     if session.exec_driver_sql(f"SELECT pg_try_advisory_lock({_LEADERS_LOCK})").scalar():
                         session.exec_driver_sql(f"SET idle_session_timeout = {_SILENCE_MS}")
                         self._session = session
+                    else:
+                        session.exec_driver_sql(_END_SILENT_LEADER)
                 except DBAPIError:
                     session.invalidate()
                     raise
