@@ -15,6 +15,8 @@ from clearwatt_auction._ties.implied_bounds import implied_bounds
 _MANY_STEPS = 500
 """With so many, presolve, which drops all that is held, gains more than a warm start."""
 _FEW_STEPS, _A_LITTLE_MW = 20, 1e-3
+_PRIMAL_SIMPLEX = {"simplex_strategy": 4}
+"""Standing still is always feasible, and on a large grid this is over ten times as quick as the dual."""
 _HOLDS_BACK = 1e-6
 """The least dual that counts. Those of a group's rows average one."""
 
@@ -35,6 +37,7 @@ class Ties:
 def fill_evenly(moves: Solver, ties: Ties) -> Floats:
     """Takes the step that does so, and gives it. The tied columns are then held."""
     width = len(moves.program.cost)
+    moves.set_options(**_PRIMAL_SIMPLEX)
     total, full = _fill_to_ceilings(moves, ties)
     ties = replace(ties, base=ties.base + ties.sign * total[ties.column])
     rising, total = ~full & ~_shut_out(moves, ties, ~full), total[:width]
@@ -85,6 +88,7 @@ def _shut_out(moves: Solver, ties: Ties, among: NDArray[np.bool_]) -> NDArray[np
     if shut.sum() <= _FEW_STEPS:
         return np.zeros_like(shut)
     trial = moves.copy()
+    trial.set_options(**_PRIMAL_SIMPLEX)
     alone = replace(ties, group=np.arange(len(shut)))
     gains, _rows = _add_shares(trial, alone, np.where(shut, _A_LITTLE_MW, 0.0))
     while True:

@@ -80,6 +80,8 @@ def _in_two_stages(
     solver.gap = _GAP_BEFORE_ROUNDING * gap
     switches = _SWITCHES if problem.inputs.has("commitment") else ()
     first = _from_the_relaxation(problem, solver, switches) if solver.sources else Solution("no_solution")
+    if first.found and solver.program.elimination:
+        proceed = solver.solve  # Pricing units one by one gains nothing once dense rows join them all.
     if not first.found:
         first = proceed()
     elif first.status != "optimal" and solver.time_left:
