@@ -1,11 +1,12 @@
-"""Writes the ledger in `ledgers/`: `cd tests && python -m daemon.make_ledger`.
+"""Writes this version's ledger in `ledgers/`: `cd tests && python -m daemon.make_ledger`.
 
-Once a format has been released, its ledger stays as it is, to show that later releases still read it.
+Once a version has been released, its ledger stays as it is, to show that later releases still read it.
 """
 
 import tempfile
 from pathlib import Path
 
+from clearwatt import __version__
 from clearwatt.testing import run_command
 from clearwatt_daemon._ledger.schema import REVISION
 from daemon.rig import NO_SURPLUS, UNITS, Simulation
@@ -30,11 +31,14 @@ def make(root, target):
         run_command("correct", daemon.names()[-1], "--dir", daemon.dir, "--reason", "test", *options).code
         == 0
     )
+    assert run_command("participants", "add", "ann", "--dir", daemon.dir).code == 0
+    daemon.accept("operator", "unit,period,mw\nB,2027-03-01T13:00Z,47\n", "metered.csv")
+    daemon.accept("ann", "", "withdraw-all")
+    daemon.accept("ann", "unit,mw,price\nA,100,10\n")
     daemon.stop()
-    target.unlink(missing_ok=True)
     assert run_command("backup", target, "--dir", daemon.dir).code == 0
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        make(Path(scratch), LEDGERS / f"format-{REVISION}" / "ledger.sqlite")
+        make(Path(scratch), LEDGERS / f"format-{REVISION}-of-{__version__}" / "ledger.sqlite")

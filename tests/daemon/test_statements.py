@@ -118,6 +118,14 @@ def test_a_ledger_of_the_first_release_is_stated(tmp_path):
     assert sum(amount for *_, amount in amounts(stated(folder, "2027-03"), "ann")) > 0
 
 
+def test_a_stored_ledgers_readings_and_tokens_are_still_read(tmp_path):
+    folder = shutil.copytree(LEDGERS / "format-1-of-0.2.0", tmp_path / "dir")
+    assert ("2027-03-01", "delivery", "deviation", (47 - 50) * 20) in amounts(
+        stated(folder, "2027-03"), "bob"
+    )
+    assert "ann" in run_command("participants", "list", "--dir", folder).out
+
+
 @pytest.mark.parametrize("options", [("--month", "2027-13"), ("--month", "2020-01"), ("--participant", "an")])
 def test_a_month_or_participant_that_the_ledger_lacks_is_bad_input(tmp_path, options):
     folder = shutil.copytree(LEDGERS / "format-1", tmp_path / "dir")
