@@ -8,10 +8,10 @@ demo: .venv/installed
 	$(BIN)/clearwatt demo
 
 test: .venv/installed-dev
-	$(BIN)/pytest -q -n 2 -m "not services"
+	$(BIN)/pytest -q -n 2 -m "not (services or slow)"
 
 test-services: .venv/installed-dev
-	$(BIN)/pytest -q -n 2 -m services
+	$(BIN)/pytest -q -n 2 -m "services or slow"
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -8,6 +8,8 @@ from backtest.running import backtest, figures, refusal
 from clearwatt import Result
 from clearwatt.testing import run_command
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):

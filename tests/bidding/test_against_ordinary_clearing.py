@@ -9,6 +9,8 @@ import pytest
 from clearwatt import InputError
 from clearwatt.testing import column
 
+pytestmark = pytest.mark.slow
+
 COSTS = {"A": 10, "B": 20}
 CAP, STEP = 30, 10
 KINDS = {

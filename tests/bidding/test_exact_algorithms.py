@@ -15,6 +15,8 @@ from clearwatt_bidding._plain.path_operator import PathOperator
 from clearwatt_bidding._plain.sweeps import prove_by_sweeps
 from clearwatt_bidding._search import Search
 
+pytestmark = pytest.mark.slow
+
 
 def search_from_nothing(game):
     operator = operator_of(game, math.inf)

@@ -13,6 +13,8 @@ from clearwatt_bidding._plain.model import PlainModel, plain_model
 from clearwatt_bidding._plain.path_operator import PathOperator
 from clearwatt_bidding._search import Search
 
+pytestmark = pytest.mark.slow
+
 RAMPS = """
     unit,min_mw,max_mw,startup_cost,ramp_up_mw_per_h,ramp_down_mw_per_h
     A,1,6,3,2,2

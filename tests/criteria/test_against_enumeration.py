@@ -12,6 +12,8 @@ import pytest
 from clearwatt.testing import column
 from criteria.tables import CRITERIA, LINEAR, RATIOS, Choice, direction
 
+pytestmark = pytest.mark.slow
+
 SHAPES = [(6, 1), (3, 4)]
 AIMS = [["reliability"], ["saturation"], RATIOS[:2], RATIOS, ["cost", "saturation"], list(CRITERIA)]
 

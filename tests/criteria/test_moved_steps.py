@@ -8,6 +8,8 @@ import pytest
 
 from clearwatt.testing import column
 
+pytestmark = pytest.mark.slow
+
 
 def stepped_bids(seed):
     draw = random.Random(seed)

@@ -14,7 +14,7 @@ from clearwatt.api import Snapshot
 from reading import fuzzing
 from reading.samples import read
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error::RuntimeWarning")]
 
 
 def accepted_share(make, use, count):

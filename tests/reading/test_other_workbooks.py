@@ -27,7 +27,9 @@ def xls(rows, change=None):
 
 def ods(rows):
     content = io.BytesIO()
-    pd.DataFrame(rows).to_excel(content, engine="odf", header=False, index=False)
+    pd.DataFrame([dict(enumerate(row)) for row in rows]).to_excel(
+        content, engine="odf", header=False, index=False
+    )
     return content.getvalue()
 
 
