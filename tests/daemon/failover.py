@@ -92,7 +92,7 @@ def _uploading(pair, tokens, http):
 
     def send():
         for number in itertools.count():
-            name, asked = chance.choice(_SENDERS), chance.randrange(1, 999) + number % 1000 / 1000
+            name, asked = chance.choice(_SENDERS), round(chance.randrange(1, 999) + number / 100_000, 5)
             headers = {"Authorization": f"Bearer {tokens[name]}", "Idempotency-Key": str(number)}
             request = {"content": figures.offer(name, asked), "headers": headers}
             for daemon in itertools.cycle(pair):
