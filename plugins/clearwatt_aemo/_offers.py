@@ -82,6 +82,7 @@ def _units(offers: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(
         {name: offers[column] for name, column in own.items()}
         | {name: offers[column].where(offers["bids_energy"]) for name, column in limits.items()}
+        | {"max_mw": np.inf}  # The trapeziums say how energy and reserve share a unit.
     )
 
 
