@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from clearwatt.api import Table
-from clearwatt_aemo._folder import Interval, refuse, unique
+from clearwatt_aemo._folder import Interval, unique
 
 _VERSION = ["GENCONID", "EFFECTIVEDATE", "VERSIONNO"]
 _NAMES = {
@@ -47,9 +47,8 @@ def read_constraints(
     unique(in_regions, "GENCONID", "REGIONID", "BIDTYPE")
     unique(on_links, "GENCONID", "INTERCONNECTORID")
     for table, column, known in ((in_regions, "REGIONID", regions), (on_links, "INTERCONNECTORID", links)):
-        refuse(table, ~table.frame[column].isin(known), column, f"the interval has no such {_NAMES[column]}")
-    refuse(
-        in_regions,
+        table.refuse(~table.frame[column].isin(known), column, f"the interval has no such {_NAMES[column]}")
+    in_regions.refuse(
         in_regions.labels("BIDTYPE") == "ENERGY",
         "BIDTYPE",
         "a term for a region's energy is not supported",

@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from clearwatt import InputError
 from clearwatt.api import Position, ReadOptions, Table, read_file, read_table
@@ -83,14 +80,9 @@ class Interval:
         return table.with_frame(frame)
 
 
-def refuse(table: Table, wrong: ArrayLike, column: str, message: str | Callable[[Any], str]) -> None:
-    if mistakes := table.mistakes(wrong, column, message):
-        raise InputError(mistakes)
-
-
 def unique(table: Table, *keys: str) -> Table:
     repeated = table.frame.duplicated(list(keys))
-    refuse(table, repeated, keys[0], lambda row: f"`{row[keys[0]]}` has an earlier row for this interval")
+    table.refuse(repeated, keys[0], lambda row: f"`{row[keys[0]]}` has an earlier row for this interval")
     return table
 
 
@@ -100,8 +92,7 @@ def joined(table: Table, other: Table, *keys: str) -> Table:
     frame = table.frame.join(
         columns.drop(columns=table.frame.columns, errors="ignore").assign(found=True), on=list(keys)
     )
-    refuse(
-        table,
+    table.refuse(
         frame.pop("found").isna(),
         keys[0],
         lambda row: f"{other.name} has no row for `{' '.join(row[key] for key in keys)}` in this interval",
@@ -120,6 +111,6 @@ def _read(folder: Path, name: str) -> Table:
     for column in (column for column in frame if "DATE" in column):
         times = pd.to_datetime(frame[column].str.replace("/", "-"), format="ISO8601", errors="coerce")
         wrong = times.isna() & (frame[column] != "")
-        refuse(table, wrong, column, f"`{column}` must be a time such as 2019/01/10 12:05:00")
+        table.refuse(wrong, column, f"`{column}` must be a time such as 2019/01/10 12:05:00")
         frame = frame.assign(**{column: times})
     return table.with_frame(frame)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
-from clearwatt_aemo._folder import Interval, joined, refuse, unique
+from clearwatt_aemo._folder import Interval, joined, unique
 
 _ID = "INTERCONNECTORID"
 
@@ -20,16 +20,13 @@ def read_links(interval: Interval, regions: pd.DataFrame) -> dict[str, pd.DataFr
         table.frame.set_index(_ID).rename_axis("interconnector"),
         interval.in_force("LOSSMODEL", _ID).frame,
     )
-    refuse(
-        table, ~links.index.isin(points[_ID]), _ID, lambda row: f"LOSSMODEL has no points for `{row[_ID]}`"
-    )
+    table.refuse(~links.index.isin(points[_ID]), _ID, lambda row: f"LOSSMODEL has no points for `{row[_ID]}`")
     points = points[points[_ID].isin(links.index)].sort_values([_ID, "MWBREAKPOINT"])
     ends = pd.DataFrame({"from_zone": links["REGIONFROM"], "to_zone": links["REGIONTO"]})
     merchant = interval.in_force("MNSP_INTERCONNECTOR", "LINKID").frame.sort_values("EFFECTIVEDATE")
     forward = merchant[merchant["LHSFACTOR"] > 0].groupby(_ID).last().reindex(links.index)
     is_merchant = links["ICTYPE"] == "MNSP"
-    refuse(
-        table,
+    table.refuse(
         is_merchant & forward["LHSFACTOR"].isna(),
         _ID,
         lambda row: f"MNSP_INTERCONNECTOR has no forward link for `{row[_ID]}`",
@@ -61,7 +58,7 @@ def _from_demand(interval: Interval, regions: pd.DataFrame, links: pd.Index) -> 
     table = unique(table.with_frame(table.frame[table.frame[_ID].isin(links)]), _ID, "REGIONID")
     terms = table.frame
     demand = terms["REGIONID"].map(regions["INITIALSUPPLY"] + regions["DEMANDFORECAST"])
-    refuse(
-        table, demand.isna(), "REGIONID", lambda row: f"DISPATCHREGIONSUM has no region `{row['REGIONID']}`"
+    table.refuse(
+        demand.isna(), "REGIONID", lambda row: f"DISPATCHREGIONSUM has no region `{row['REGIONID']}`"
     )
     return (terms["DEMANDCOEFFICIENT"] * demand).groupby(terms[_ID]).sum().reindex(links, fill_value=0.0)

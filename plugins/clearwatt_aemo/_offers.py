@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from clearwatt.api import Table
-from clearwatt_aemo._folder import LENGTH, Interval, joined, refuse
+from clearwatt_aemo._folder import LENGTH, Interval, joined
 from clearwatt_aemo._schemas import BANDS
 
 _HOURS = LENGTH / pd.Timedelta(hours=1)
@@ -54,7 +54,7 @@ def read_offers(interval: Interval, regions: pd.Index) -> Offers:
 def _check(table: Table, regions: pd.Index) -> None:
     offers, is_energy = table.frame, table.frame["BIDTYPE"] == "ENERGY"
     is_reserve = offers["BIDTYPE"].str.fullmatch("(RAISE|LOWER)[A-Z0-9]+")
-    refuse(table, ~is_energy & ~is_reserve, "BIDTYPE", lambda row: f"unknown bid type `{row['BIDTYPE']}`")
+    table.refuse(~is_energy & ~is_reserve, "BIDTYPE", lambda row: f"unknown bid type `{row['BIDTYPE']}`")
     faults = {
         "is neither a GENERATOR nor a LOAD": ~offers["DISPATCHTYPE"].isin(["GENERATOR", "LOAD"]),
         "is in a region that DISPATCHREGIONSUM does not have": ~offers["REGIONID"].isin(regions),
@@ -64,7 +64,7 @@ def _check(table: Table, regions: pd.Index) -> None:
         & offers[_CORNERS].isna().any(axis=1),
     }
     for fault, wrong in faults.items():
-        refuse(table, wrong, "DUID", f"this unit {fault}")
+        table.refuse(wrong, "DUID", f"this unit {fault}")
 
 
 def _loss_factor(offers: pd.DataFrame) -> pd.Series:

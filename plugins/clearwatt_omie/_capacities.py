@@ -53,15 +53,11 @@ def read_capacities(path: Path, day: date, periods: int) -> dict[str, pd.DataFra
         )
     options = ReadOptions(decimal="comma", date_order="dmy")
     table = read_table(content.rstrip().removesuffix(b"\n*"), str(path), _CAPACITIES, options)
-    if mistakes := table.mistakes(
-        table.labels(_DATE) != str(day), _DATE, f"the orders are for {day:%d/%m/%Y}"
-    ):
-        raise InputError(mistakes[:1])
+    table.refuse(table.labels(_DATE) != str(day), _DATE, f"the orders are for {day:%d/%m/%Y}", most=1)
     least, imported, most, exported = map(table.numbers, _FIGURES.values())
     crossed = (least > most) & np.isin(table.labels(_BORDER), list(_NEIGHBOURS))
     message = "the limit on imports, which counts as negative, is above that on exports"
-    if mistakes := table.mistakes(crossed, _FIGURES["least"], message):
-        raise InputError(mistakes)
+    table.refuse(crossed, _FIGURES["least"], message)
     figures = pd.DataFrame({"least": least, "most": most, "used": (imported + exported).round(6)})
     borders = {}
     for code, name in _NEIGHBOURS.items():

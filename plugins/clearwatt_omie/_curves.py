@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from clearwatt import InputError
-from clearwatt.api import Column, Mistakes, Position, ReadOptions, Table, TableSchema, read_file, read_table
+from clearwatt.api import Column, Position, ReadOptions, Table, TableSchema, read_file, read_table
 from clearwatt_omie._day import SIDES, Day
 from clearwatt_omie._margin import with_marginal_bids
 
@@ -89,15 +89,13 @@ def _one_of(table: Table, *names: str) -> str:
 def _filled(table: Table, *names: str) -> np.typing.NDArray[np.float64]:
     name = _one_of(table, *names)
     numbers = table.numbers(name)
-    if mistakes := table.mistakes(~np.isfinite(numbers), name, f"`{name}` must be a number"):
-        raise InputError(mistakes)
+    table.refuse(~np.isfinite(numbers), name, f"`{name}` must be a number")
     return numbers
 
 
 def _delivery_day(table: Table) -> date:
     days = table.labels(_DATE)
-    if mistakes := table.mistakes(days != days[0], _DATE, "the file holds more than one day"):
-        raise InputError(mistakes[:1])
+    table.refuse(days != days[0], _DATE, "the file holds more than one day", most=1)
     try:
         return date.fromisoformat(days[0])
     except ValueError:
@@ -106,16 +104,13 @@ def _delivery_day(table: Table) -> date:
 
 def _periods(table: Table) -> tuple[list[int], bool]:
     """Each row's period, numbered through the day, and whether the periods are quarters of an hour."""
-    name, mistakes = _one_of(table, *_PERIODS), Mistakes()
+    name = _one_of(table, *_PERIODS)
     labels = table.labels(name)
     hours = range(1, _MOST_HOURS + 1)
     quarters = {f"H{hour}Q{quarter}": 4 * (hour - 1) + quarter for hour in hours for quarter in (1, 2, 3, 4)}
     numbers = quarters if labels[0] in quarters else {str(hour): hour for hour in hours}
     like = "a quarter such as H24Q4" if numbers is quarters else f"an hour from 1 to {_MOST_HOURS}"
-    mistakes.extend(
-        table.mistakes([label not in numbers for label in labels], name, f"`{name}` must be {like}")
-    )
-    mistakes.raise_if_any()
+    table.refuse([label not in numbers for label in labels], name, f"`{name}` must be {like}")
     return [numbers[label] for label in labels], numbers is quarters
 
 

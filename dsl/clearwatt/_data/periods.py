@@ -58,13 +58,8 @@ def _aligned(table: Table, renamed: dict[str, str], periods: list[str]) -> Table
             frame = frame[frame[column].isin([*periods, ""])]
     table = table.with_frame(frame)
     if table.schema.index and period_columns(table):
-        repeated = frame.duplicated(list(table.schema.index))
-        if repeated.any():
-            raise InputError(
-                table.mistakes(
-                    repeated, PERIOD, "this period has a row already, spelled otherwise or in a stretch"
-                )
-            )
+        message = "this period has a row already, spelled otherwise or in a stretch"
+        table.refuse(frame.duplicated(list(table.schema.index)), PERIOD, message)
     return table
 
 

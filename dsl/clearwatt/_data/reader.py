@@ -29,7 +29,7 @@ from clearwatt._data.time.reading import with_times_read
 from clearwatt._data.totals import summary_rows
 from clearwatt._data.wide import lengthened
 from clearwatt._document.mappings import frame_name
-from clearwatt._errors import InputError, Mistake, Mistakes, Position
+from clearwatt._errors import InputError, Mistake, Position
 
 
 def read_table(content: bytes, file: str, schema: TableSchema, options: ReadOptions | None = None) -> Table:
@@ -140,11 +140,10 @@ def _refuse_long_cells(written: Mapping[str, NDArray[Any]], lines: NDArray[np.in
 
 
 def _refuse_repeated_keys(table: Table) -> None:
-    keys, mistakes = list(table.schema.index), Mistakes()
+    keys = list(table.schema.index)
 
     def message(row: Any) -> str:
         return ", ".join(f"{key} `{row[key]}`" for key in keys) + " has a row already"
 
     if keys:
-        mistakes.extend(table.mistakes(table.frame.duplicated(keys), keys[0], message))
-    mistakes.raise_if_any()
+        table.refuse(table.frame.duplicated(keys), keys[0], message)

@@ -129,6 +129,19 @@ class Table:
             )
         return found
 
+    def refuse(
+        self,
+        wrong: ArrayLike,
+        column: str | None,
+        message: str | Callable[[Any], str],
+        hint: str = "",
+        *,
+        most: int | None = None,
+    ) -> None:
+        """Raises any such `mistakes` as an `InputError`: all of them, or the first `most`."""
+        if mistakes := self.mistakes(wrong, column, message, hint)[:most]:
+            raise InputError(mistakes)
+
     def with_frame(self, frame: pd.DataFrame, *columns: Column) -> Table:
         """With other rows, and with declarations for any new columns."""
         return replace(self, frame=frame, schema=self.schema.extended(*columns))

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from clearwatt._data.numbers import Readings
 from clearwatt._data.table import Table
-from clearwatt._errors import InputError, Mistake
+from clearwatt._errors import Mistake
 
 _TOTAL = (
     r"(?:(?:grand|sub|daily|zwischen|sous)[- ]?)?"
@@ -42,13 +42,11 @@ def refuse_summary_periods(table: Table) -> None:
         label for label in distinct if label[-1] > "9" and (is_summary(label) or _SUBTOTAL.fullmatch(label))
     ]
     if named and (others := set(distinct) - set(named)) and all(re.search(r"\d", label) for label in others):
-        raise InputError(
-            table.mistakes(
-                np.isin(labels, named),
-                "period",
-                lambda row: f"`{row['period']}` looks like a row of totals or averages, and not a period",
-                "remove the row",
-            )
+        table.refuse(
+            np.isin(labels, named),
+            "period",
+            lambda row: f"`{row['period']}` looks like a row of totals or averages, and not a period",
+            "remove the row",
         )
 
 

@@ -16,7 +16,6 @@ from clearwatt._data.spelling import each_distinct
 from clearwatt._data.table import Table
 from clearwatt._data.time.labels import kind_of, numbered_parts, spelled, time_of
 from clearwatt._data.time.series import series_of
-from clearwatt._errors import InputError
 
 _HOUR = timedelta(hours=1)
 _ONE_ZONE_FOR_EACH_RULE = (
@@ -47,9 +46,8 @@ def in_zone(table: Table, zone: str) -> Table:
     for rows in (rows for rows in repeated_hours(table) if _is_local(starts[rows[0]])):
         second[rows[len(rows) // 2 :]] = unclear[rows[0]]
         unclear[rows] = False
-    if unclear.any():
-        message = f"this time occurs twice or never in {zone}, as the clocks change then"
-        raise InputError(table.mistakes(unclear, "period", message, "write it with its offset"))
+    message = f"this time occurs twice or never in {zone}, as the clocks change then"
+    table.refuse(unclear, "period", message, "write it with its offset")
     placed = _with_offsets(starts, place, second)
     frame = table.frame.assign(period=placed)
     if until := table.timing.until:

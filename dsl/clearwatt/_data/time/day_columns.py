@@ -19,7 +19,6 @@ from clearwatt._data.time.labels import kind_of
 from clearwatt._data.time.names import TimeName
 from clearwatt._data.time.series import varies_within_series
 from clearwatt._data.times import iso_periods
-from clearwatt._errors import InputError
 
 
 def with_days(
@@ -59,6 +58,5 @@ def _days(table: Table, column: str, options: ReadOptions) -> NDArray[Any] | Non
     if len(set(written) - {""}) == 1:
         return None if no_day.any() or faults else days
     refuse_cells(table, column, faults or [Fault(no_day, "not a date")])
-    if (blank := (days == "") & (table.labels("period") != "")).any():
-        raise InputError(table.mistakes(blank, column, f"`{column}` is blank"))
+    table.refuse((days == "") & (table.labels("period") != ""), column, f"`{column}` is blank")
     return days

@@ -6,9 +6,9 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import tzinfo
 
-import numpy as np
 import pandas as pd
 
+from clearwatt._data.spelling import each_distinct
 from clearwatt._data.table import Table
 from clearwatt._data.time.axis import Axis, Periods
 from clearwatt._data.time.clock_changes import in_zone
@@ -17,9 +17,10 @@ from clearwatt._data.time.days import numbers_as_times, with_its_day
 from clearwatt._data.time.labels import DAY, Kind, kind_of, time_of
 from clearwatt._data.time.own_periods import own_periods
 from clearwatt._data.time.stretches import Stretches
-from clearwatt._errors import InputError, Mistake
+from clearwatt._errors import Mistake
 
 _FINEST_FIRST: tuple[Kind, ...] = ("time", "numbered", "date", "name", "clock", "number")
+_RANGE = re.compile(r"\d{1,3} ?[-\u2013] ?\d{1,3}")
 
 
 def spread_over(table: Table, periods: Sequence[str], zone: tzinfo | None = None) -> Table:
@@ -123,12 +124,10 @@ def _numbered(table: Table, periods: Periods) -> Table:
 
 def _refuse_ranges_of_numbers(tables: Iterable[Table]) -> None:
     for table in tables:
-        labels = table.labels("period")
-        ranges = [label for label in pd.unique(labels) if re.fullmatch(r"\d{1,3} ?[-\u2013] ?\d{1,3}", label)]
-        if ranges:
-            message = "this looks like a range of periods, but it may or may not include its last"
-            hint = "give the first in `period`, and the one after the last in `until`"
-            raise InputError(table.mistakes(np.isin(labels, ranges), "period", message, hint)[:3])
+        is_range = each_distinct(table.labels("period"), lambda label: bool(_RANGE.fullmatch(label)))
+        message = "this looks like a range of periods, but it may or may not include its last"
+        hint = "give the first in `period`, and the one after the last in `until`"
+        table.refuse(is_range, "period", message, hint, most=3)
 
 
 def _beyond(stretches: Stretches, periods: Periods) -> Iterator[Mistake]:
