@@ -1,5 +1,6 @@
 """What a plugin needs beyond `clearwatt.hooks`. Import it inside hooks, since it loads pandas."""
 
+from clearwatt._authoring.imported import ImportedMarket
 from clearwatt._authoring.json_schemas import json_schema
 from clearwatt._compiler.locality import criteria_by_period, period_link
 from clearwatt._compiler.parts import Constraint, Criterion, Variable
@@ -46,6 +47,7 @@ __all__ = [
     "Duration",
     "Elimination",
     "Floats",
+    "ImportedMarket",
     "Indices",
     "Inputs",
     "Interval",

@@ -18,10 +18,10 @@ def import_aemo(
     """Import a five-minute interval of Australia's dispatch of energy and reserve, from AEMO's tables."""
     from clearwatt.api import write_folder
     from clearwatt_aemo._folder import Interval
-    from clearwatt_aemo._market import market_files
+    from clearwatt_aemo._market import imported_market
 
-    files, notes = market_files(chosen := Interval.of(folder, interval))
-    write_folder(out, files)
+    market = imported_market(chosen := Interval.of(folder, interval))
+    write_folder(out, market.files())
     print(f"Wrote the interval that ends at {chosen.name} to {out}. Clear it with: clearwatt run {out}")
-    for note in notes:
+    for note in market.notes:
         print(f"note: {note}")

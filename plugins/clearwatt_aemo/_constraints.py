@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import pandas as pd
 
 from clearwatt.api import Table
@@ -19,20 +17,13 @@ _NAMES = {
     "REGIONID": "zone",
     "INTERCONNECTORID": "interconnector",
 }
-
-
-@dataclass(frozen=True)
-class Constraints:
-    tables: dict[str, pd.DataFrame]
-    left_out: list[str]
-    """Those that have no terms, or no row in GENCONDATA."""
-    idle_terms: int
-    """How many terms are for connection points at which no unit bids."""
+_NAMES_TOLD = 8
 
 
 def read_constraints(
-    interval: Interval, units: pd.DataFrame, regions: pd.Index, links: pd.Series
-) -> Constraints:
+    interval: Interval, units: pd.DataFrame, regions: pd.Index, links: pd.Series, notes: list[str]
+) -> dict[str, pd.DataFrame]:
+    """What the tables leave out goes into `notes`."""
     invoked = interval.rows("DISPATCHCONSTRAINT", "CONSTRAINTID").frame.rename(
         columns=dict(
             zip(("CONSTRAINTID", "GENCONID_EFFECTIVEDATE", "GENCONID_VERSIONNO"), _VERSION, strict=True)
@@ -66,11 +57,13 @@ def read_constraints(
         f"{name}s": rows.set_axis(range(1, len(rows) + 1)).reset_index(names=name)
         for name, rows in terms.items()
     }
-    return Constraints(
-        {"generics": limits.rename(columns=_NAMES)[["generic", "sense", "right_side", "weight"]], **tables},
-        sorted(set(invoked["GENCONID"]) - set(limits["GENCONID"])),
-        int((~at_points.frame["CONNECTIONPOINTID"].isin(units["connection_point"])).sum()),
-    )
+    if names := sorted(set(invoked["GENCONID"]) - set(limits["GENCONID"])):
+        more = f" and {len(names) - _NAMES_TOLD} more" * (len(names) > _NAMES_TOLD)
+        told = ", ".join(names[:_NAMES_TOLD]) + more
+        notes.append(f"Generic constraints with no terms, or no row in GENCONDATA, are left out: {told}.")
+    if count := (~at_points.frame["CONNECTIONPOINTID"].isin(units["connection_point"])).sum():
+        notes.append(f"Terms for connection points at which no unit bids are zero: {count:,}.")
+    return {"generics": limits.rename(columns=_NAMES)[["generic", "sense", "right_side", "weight"]], **tables}
 
 
 def _invoked(interval: Interval, name: str, versions: pd.DataFrame) -> Table:

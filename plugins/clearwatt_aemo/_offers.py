@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
@@ -15,16 +13,8 @@ _HOURS = LENGTH / pd.Timedelta(hours=1)
 _CORNERS = ["ENABLEMENTMIN", "ENABLEMENTMAX", "LOWBREAKPOINT", "HIGHBREAKPOINT"]
 
 
-@dataclass(frozen=True)
-class Offers:
-    units: pd.DataFrame
-    bids: pd.DataFrame
-    trapeziums: pd.DataFrame
-    left_out: int
-    """How many offers of reserve do not count in this interval."""
-
-
-def read_offers(interval: Interval, regions: pd.Index) -> Offers:
+def read_offers(interval: Interval, regions: pd.Index, notes: list[str]) -> dict[str, pd.DataFrame]:
+    """What the tables leave out goes into `notes`."""
     table = interval.rows("BIDPEROFFER_D", "DUID", "BIDTYPE")
     table = joined(table, interval.rows("BIDDAYOFFER_D", "DUID", "BIDTYPE"), "DUID", "BIDTYPE")
     for name in ("DUDETAILSUMMARY", "DISPATCHLOAD"):
@@ -43,12 +33,15 @@ def read_offers(interval: Interval, regions: pd.Index) -> Offers:
         "lower_slope": "lower_slope",
         "upper_slope": "upper_slope",
     }
-    return Offers(
-        _units(offers.drop_duplicates("DUID")),
-        bids.sort_values("unit", kind="stable"),
-        reserve[reserve["bids_energy"]][list(trapeziums)].rename(columns=trapeziums),
-        int((~is_energy).sum()) - len(reserve),
-    )
+    if count := int((~is_energy).sum()) - len(reserve):
+        notes.append(
+            f"Offers of reserve that have no size, or whose units are not enabled, are left out: {count:,}."
+        )
+    return {
+        "units": _units(offers.drop_duplicates("DUID")),
+        "bids": bids.sort_values("unit", kind="stable"),
+        "trapeziums": reserve[reserve["bids_energy"]][list(trapeziums)].rename(columns=trapeziums),
+    }
 
 
 def _check(table: Table, regions: pd.Index) -> None:

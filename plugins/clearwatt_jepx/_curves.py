@@ -3,13 +3,22 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
 from clearwatt import InputError
-from clearwatt.api import Column, Mistakes, Position, ReadOptions, Table, TableSchema, read_file, read_table
+from clearwatt.api import (
+    Column,
+    ImportedMarket,
+    Mistakes,
+    Position,
+    ReadOptions,
+    Table,
+    TableSchema,
+    read_file,
+    read_table,
+)
 
 _DAY, _SLOT, _PRICE = "電力受渡日", "商品コード", "入札価格(円/kWh)"
 _SOLD, _BOUGHT, _AREA = "売入札量累積(MW)", "買入札量累積(MW)", "分断エリア連番"
@@ -27,17 +36,10 @@ _CURVES = TableSchema(
 _KWH_PER_MWH = 1000
 PRICE_FLOOR = 10.0
 """In JPY/MWh. The exchange publishes no lower price, though its curves hold offers at 0.00."""
+_SETTINGS = "auction:\n  period_length: 30min\n  pricing: uniform"
 
 
-@dataclass(frozen=True)
-class Curves:
-    day: str
-    bids: pd.DataFrame
-    left_out: int
-    """How many rows belong to other curves."""
-
-
-def read_curves(path: Path, area: int | None) -> Curves:
+def read_curves(path: Path, area: int | None) -> ImportedMarket:
     table = read_table(read_file(path), str(path), _CURVES, ReadOptions(encoding="cp932", decimal="point"))
     areas = table.frame[_AREA]
     chosen = table.frame[areas.isna() if area is None else areas == area]
@@ -57,7 +59,16 @@ def read_curves(path: Path, area: int | None) -> Curves:
     _check(table.with_frame(points), sizes)
     steps = pd.concat(_steps(points, side, mw) for side, mw in sizes.items())
     day = re.sub(r"[^0-9/-]", "", points[_DAY].iloc[0])
-    return Curves(day, steps.sort_values("period", kind="stable"), len(table) - len(chosen))
+    notes = [
+        "Prices are converted from JPY/kWh to JPY/MWh.",
+        "Offers at 0.00 are priced at the exchange's floor of 0.01 JPY/kWh.",
+    ]
+    if left_out := len(table) - len(chosen):
+        others = "split areas' curves" if area is None else "the other curves"
+        notes.append(f"The {left_out:,} rows of {others} are left out; --area chooses a curve.")
+    notes.append("The curves are sums, so all offers belong to `sellers` and all bids to `buyers`.")
+    title = f"JEPX's curves for {day}, of {'the whole system' if area is None else f'split area {area}'}."
+    return ImportedMarket(title, {"bids": steps.sort_values("period", kind="stable")}, _SETTINGS, notes)
 
 
 def _steps(points: pd.DataFrame, side: str, mw: pd.Series) -> pd.DataFrame:

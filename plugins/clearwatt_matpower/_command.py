@@ -39,15 +39,11 @@ def matpower(
     """Make a market with a network from a MATPOWER case."""
     from clearwatt.api import read_file, write_folder
     from clearwatt_matpower._case import read_case
-    from clearwatt_matpower._market import market_files
+    from clearwatt_matpower._market import imported_market
 
     if sloped and steps != _STEPS:
         raise InputError("--steps and --sloped cannot be used together: a sloped step is exact as it is")
-    files, notes = market_files(
-        read_case(read_file(file), str(file)),
-        dc_model.value,
-        None if sloped else steps,
-        zero_rate_c == "unlimited",
-    )
-    write_folder(out, files)
-    print("\n".join([f"Wrote {', '.join(files)} to {out}", *notes]))
+    case = read_case(read_file(file), str(file))
+    market = imported_market(case, dc_model.value, None if sloped else steps, zero_rate_c == "unlimited")
+    write_folder(out, files := market.files())
+    print("\n".join([f"Wrote {', '.join(files)} to {out}", *market.notes]))

@@ -1,8 +1,7 @@
-"""Makes a market's files from a case, with notes on what is approximated and what is left out."""
+"""Makes a market from a case, with notes on what is approximated and what is left out."""
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -10,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from clearwatt import InputError
-from clearwatt.api import Position, table_to_csv
+from clearwatt.api import ImportedMarket, Position
 from clearwatt_matpower._case import Case
 from clearwatt_matpower._costs import cost_curve
 from clearwatt_matpower._lines import bus_names, dc_lines_table, lines_table
@@ -39,9 +38,7 @@ expressions:
 """
 
 
-def market_files(
-    case: Case, dc_model: str, steps: int | None, zero_is_unlimited: bool = False
-) -> tuple[dict[str, bytes | str], list[str]]:
+def imported_market(case: Case, dc_model: str, steps: int | None, zero_is_unlimited: bool) -> ImportedMarket:
     bus, live = case.matrices["bus"], _in_service(case)
     units, bids, error = _offers(case, live["gen"], steps)
     lines, lopsided = lines_table(case, live["branch"], dc_model, zero_is_unlimited)
@@ -76,18 +73,13 @@ def market_files(
         "angles": lopsided,
     }
     rules = "".join(text for name, text in _RULES.items() if needed[name])
-    data = {name: f"{name}.csv" for name in tables} | {"buses": "{file: buses.csv, index: bus}"}
-    market = [
-        *(f"# {line}\n" for note in notes for line in textwrap.wrap(note, 108)),
-        "data:\n",
-        *(f"  {name}: {entry}\n" for name, entry in data.items()),
+    settings = [
         "auction:\n" if steps else "auction:\n  sloped_steps: true\n",
         f"network:\n  base_mva: {case.base_mva!r}\n",
         f"constraints:\n{rules}" if rules else "",
         _FIXED_COSTS if units["fixed_cost"].any() else "",
     ]
-    files = {f"{name}.csv": table_to_csv(table) for name, table in tables.items()}
-    return {"market.yaml": "".join(market), **files}, notes
+    return ImportedMarket("", tables, "".join(settings), notes, indexes={"buses": "bus"})
 
 
 def _in_service(case: Case) -> dict[str, NDArray[np.bool_]]:

@@ -51,6 +51,6 @@ def import_omie(
     else:
         day = read_coupled_day(file, capacities, french_prices) if capacities else read_orders(file)
     write_folder(out, day.files())
-    print(f"Wrote {len(day.bids):,} steps to {out}. Clear them with: clearwatt run {out}")
+    print(f"Wrote {len(day.tables['bids']):,} steps to {out}. Clear them with: clearwatt run {out}")
     for note in day.notes:
         print(f"note: {note}")

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from clearwatt.api import Floats
+from clearwatt.api import Floats, ImportedMarket
 from clearwatt_omie._capacities import FRANCE, PORTUGAL, read_capacities, read_french_prices
-from clearwatt_omie._day import Day
+from clearwatt_omie._day import day_market
 from clearwatt_omie._orders import OrderBook, read_book
 
 _STEP = ["unit", "period", "side", "mw", "price"]
@@ -24,7 +24,7 @@ solver:
   gap: 1.0e-9  # A plan that is a few hundred euros dearer already has other prices."""
 
 
-def read_coupled_day(path: Path, capacities: Path, french_prices: Path | None) -> Day:
+def read_coupled_day(path: Path, capacities: Path, french_prices: Path | None) -> ImportedMarket:
     book = read_book(path, whole=True)
     book.refuse_orders(
         ~book.steps["zone"].isin(_ZONES), "the zone must be 1 (Spain), 2 (Portugal) or 5 (Morocco)", "zone"
@@ -35,6 +35,7 @@ def read_coupled_day(path: Path, capacities: Path, french_prices: Path | None) -
     french_bids, exports = _france(borders[FRANCE], prices)
     units = [steps[["unit", "zone"]], french_bids[["unit"]].assign(zone="ES")]
     limits = borders[PORTUGAL].rename(columns={"most": "max_mw", "least": "min_mw"})[["max_mw", "min_mw"]]
+    bids = pd.concat([steps.loc[steps["block"] == 0, _STEP], french_bids])
     tables = {
         "units": pd.concat(units).drop_duplicates(),
         "blocks": _blocks(book, steps[steps["block"] > 0]),
@@ -46,17 +47,10 @@ def read_coupled_day(path: Path, capacities: Path, french_prices: Path | None) -
         "Morocco's orders clear in Spain, with no limit between them.": (book.steps["zone"] == 5).any(),
         "The flow to France is fixed at what was published; --french-prices lets it follow the price.": prices
         is None,
-        f"France is the unit {_FRANCE} in Spain, which trades at its price within the limits.": prices
-        is not None,
+        f"France is the unit {_FRANCE} in Spain, which trades at its price within the limits.": french_prices,
     }
-    return Day(
-        book.title,
-        pd.concat([steps.loc[steps["block"] == 0, _STEP], french_bids]),
-        book.quarter_hourly,
-        (*book.notes, *(note for note, holds in notes.items() if holds)),
-        {name: table for name, table in tables.items() if len(table)},
-        _SETTINGS,
-    )
+    tables = {"bids": bids} | {name: table for name, table in tables.items() if len(table)}
+    return day_market(book.title, tables, book.quarter_hourly, book.notes | notes, _SETTINGS)
 
 
 def _with_own_units(steps: pd.DataFrame) -> pd.DataFrame:

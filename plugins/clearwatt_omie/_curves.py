@@ -9,8 +9,17 @@ import numpy as np
 import pandas as pd
 
 from clearwatt import InputError
-from clearwatt.api import Column, Position, ReadOptions, Table, TableSchema, read_file, read_table
-from clearwatt_omie._day import SIDES, Day
+from clearwatt.api import (
+    Column,
+    ImportedMarket,
+    Position,
+    ReadOptions,
+    Table,
+    TableSchema,
+    read_file,
+    read_table,
+)
+from clearwatt_omie._day import SIDES, day_market
 from clearwatt_omie._margin import with_marginal_bids
 
 _DATE, _SIDE, _STATUS = "Fecha", "Tipo Oferta", "Ofertada (O)/Casada (C)"
@@ -30,7 +39,7 @@ _FIRST_DAY_IN_EUR_PER_MWH = date(2010, 6, 1)
 _MOST_HOURS = 25
 
 
-def read_curves(path: Path, steps: str, price_unit: str | None) -> Day:
+def read_curves(path: Path, steps: str, price_unit: str | None) -> ImportedMarket:
     content = read_file(path)
     if b"ofertada" not in content[:5000].replace(b"\0", b"").lower():
         hint = "give a curve file, or a file whose name begins with CAB or DET"
@@ -61,13 +70,13 @@ def read_curves(path: Path, steps: str, price_unit: str | None) -> Day:
     notes = _notes(bids, steps, len(others), in_cents)
     if steps == "matched":
         bids, doubts = with_marginal_bids(bids, others)
-        notes += tuple(doubts)
-    return Day(f"OMIE's {steps} curves for {day}, in EUR/MWh.", bids, quarter_hourly, notes)
+        notes |= doubts
+    return day_market(f"OMIE's {steps} curves for {day}, in EUR/MWh.", {"bids": bids}, quarter_hourly, notes)
 
 
-def _notes(bids: pd.DataFrame, steps: str, left_out: int, in_cents: bool) -> tuple[str, ...]:
+def _notes(bids: pd.DataFrame, steps: str, left_out: int, in_cents: bool) -> dict[str, bool]:
     other = "matched" if steps == "offered" else "offered"
-    notes = {
+    return {
         "Prices are converted from cent/kWh to EUR/MWh.": in_cents,
         f"The {left_out:,} {other} steps are left out; --steps {other} takes them instead.": left_out > 0,
         "Complex conditions and trade with France are not in the offered curves, so they may cross away from "
@@ -75,7 +84,6 @@ def _notes(bids: pd.DataFrame, steps: str, left_out: int, in_cents: bool) -> tup
         "The file has separate curves for Spain and Portugal. They clear here as one zone, with no limit "
         "between them.": {"ES", "PT"} <= set(bids["zone"]),
     }
-    return tuple(note for note, holds in notes.items() if holds)
 
 
 def _one_of(table: Table, *names: str) -> str:

@@ -8,7 +8,7 @@ _SMALLEST_MW = 0.05
 _PERIODS_NAMED = 10
 
 
-def with_marginal_bids(matched: pd.DataFrame, offered: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+def with_marginal_bids(matched: pd.DataFrame, offered: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, bool]]:
     """Adds the unmatched part of a buyer's bid where it holds the price up, and tells of what stays open."""
     added, unsure = [], []
     for period, steps in matched.groupby("period"):
@@ -25,14 +25,14 @@ def with_marginal_bids(matched: pd.DataFrame, offered: pd.DataFrame) -> tuple[pd
         is_balanced = abs(sold["mw"].sum() - bought["mw"].sum()) < _SMALLEST_MW
         if low != high and not (is_pinned and is_balanced and low < high):
             unsure.append(f"{period} ({low:g} to {high:g})" if low < high else str(period))
-    notes = [
-        f"A buyer sets the price in {len(added)} of the periods, so the unmatched part of its bid is added."
-    ] * bool(added)
-    if unsure:
-        named = ", ".join(unsure[:_PERIODS_NAMED]) + ", ..." * (len(unsure) > _PERIODS_NAMED)
-        notes.append(
-            f"The curves do not fix the price of these periods, so it may differ from OMIE's: {named}."
-        )
+    named = ", ".join(unsure[:_PERIODS_NAMED]) + ", ..." * (len(unsure) > _PERIODS_NAMED)
+    notes = {
+        f"A buyer sets the price in {len(added)} of the periods, so the unmatched part of its bid is "
+        "added.": bool(added),
+        f"The curves do not fix the price of these periods, so it may differ from OMIE's: {named}.": bool(
+            unsure
+        ),
+    }
     return pd.concat([matched, *added]), notes
 
 

@@ -13,8 +13,8 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 
 from clearwatt import InputError
-from clearwatt.api import Mistake, Position, read_file
-from clearwatt_omie._day import SIDES, Day
+from clearwatt.api import ImportedMarket, Mistake, Position, read_file
+from clearwatt_omie._day import SIDES, day_market
 
 
 class _Field(NamedTuple):
@@ -62,7 +62,7 @@ class OrderBook:
     periods: int
     steps: pd.DataFrame
     """The lines of DET, by their numbers, each with the fields and the `line` of its order in CAB."""
-    notes: tuple[str, ...]
+    notes: dict[str, bool]
 
     @property
     def title(self) -> str:
@@ -93,12 +93,12 @@ def read_book(path: Path, *, whole: bool = False) -> OrderBook:
     steps = steps.astype({name: _FIELDS[name].kind for name in _FIELDS if name in steps})
     periods = _hours_of(day) * (4 if steps["period"].max() > _MOST_HOURS else 1)
     beyond = steps["period"] > periods
-    notes = (f"{beyond.sum():,} steps name a period after the day's {periods}, and are left out.",)
+    note = f"{beyond.sum():,} steps name a period after the day's {periods}, and are left out."
     kept = steps.assign(side=steps["side"].map(SIDES))[~beyond]
-    return OrderBook(path, day, periods, kept, notes if beyond.any() else ())
+    return OrderBook(path, day, periods, kept, {note: beyond.any()})
 
 
-def read_orders(path: Path) -> Day:
+def read_orders(path: Path) -> ImportedMarket:
     """The simple steps alone, in one zone."""
     book = read_book(path)
     in_block = book.steps["block"] > 0
@@ -110,8 +110,8 @@ def read_orders(path: Path) -> Day:
         "Spain and Portugal clear as one zone, with no trade with France, so prices differ from those "
         "published.": True,
     }
-    told = (*book.notes, *(note for note, holds in notes.items() if holds))
-    return Day(book.title, kept[["unit", "period", "side", "mw", "price"]], book.quarter_hourly, told)
+    tables = {"bids": kept[["unit", "period", "side", "mw", "price"]]}
+    return day_market(book.title, tables, book.quarter_hourly, book.notes | notes)
 
 
 def _sibling(path: Path, kind: str) -> Path:

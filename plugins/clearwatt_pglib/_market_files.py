@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from clearwatt.api import ImportedMarket
 from clearwatt_pglib._case import Case, Renewable, Thermal
 from clearwatt_pglib._csv_tables import Row, TableRow, csv_tables
 from clearwatt_pglib._offers import offers
@@ -15,11 +16,9 @@ solver: {gap: 0.01}  # a closer proof can take many minutes
 """
 
 
-def market_files(case: Case, source: str) -> dict[str, str]:
-    tables = csv_tables(_rows(case))
-    data = "".join(f"  {name}: {name}.csv\n" for name in tables)
-    market = f"# Imported from the pglib-uc case {source!r}.\ndata:\n{data}{_SETTINGS}"
-    return {"market.yaml": market, **{f"{name}.csv": text for name, text in tables.items()}}
+def market_files(case: Case, source: str) -> dict[str, bytes | str]:
+    title = f"Imported from the pglib-uc case {source!r}."
+    return ImportedMarket(title, csv_tables(_rows(case)), _SETTINGS).files()
 
 
 def _rows(case: Case) -> Iterator[TableRow]:

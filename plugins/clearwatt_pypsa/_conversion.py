@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+import pandas as pd
 
 from clearwatt import InputError
 from clearwatt.api import Position
@@ -34,8 +35,7 @@ def converted(saved: Saved) -> Draft:
             step(network, draft)
     network.mistakes.raise_if_any()
     if snapshots.is_renumbered:
-        draft.add("periods", period=draft.periods, snapshot=snapshots.names)
-        del draft.data["periods"]
+        draft.unlisted["periods"] = pd.DataFrame({"period": draft.periods, "snapshot": snapshots.names})
         draft.notes.append(
             "The snapshots are not one weighting apart, so the periods are numbered: see periods.csv."
         )

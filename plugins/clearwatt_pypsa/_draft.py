@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 from collections import defaultdict
 from collections.abc import Iterable
-from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,9 +13,9 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from ruamel.yaml import YAML
 
-from clearwatt.api import Floats
+from clearwatt.api import Floats, ImportedMarket
 
-_RULES = files("clearwatt_pypsa") / "rules"
+_RULES = Path(__file__).parent / "rules"
 
 
 class Draft:
@@ -24,7 +24,8 @@ class Draft:
     def __init__(self, periods: list[str], hours: float) -> None:
         self.periods, self.hours = np.array(periods, dtype=object), hours
         self.settings: dict[str, Any] = {"auction": {"period_length": _duration(hours)}}
-        self.data: dict[str, Any] = {}
+        self.unlisted: dict[str, pd.DataFrame] = {}
+        """Tables that are written for the reader, and are no part of the market."""
         self.rules: list[str] = []
         self.notes: list[str] = []
         self._parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
@@ -33,9 +34,7 @@ class Draft:
         """Adds rows, and with them the rules that read them."""
         if len(frame := pd.DataFrame(columns)):
             self._parts[table].append(frame)
-            if not _has_rules(table):
-                self.data.setdefault(table, f"{table}.csv")
-            elif table not in self.rules:
+            if _has_rules(table) and table not in self.rules:
                 self.rules.append(table)
 
     def add_by_period(self, table: str, labels: dict[str, Any], where: ArrayLike, **cells: Floats) -> None:
@@ -78,20 +77,23 @@ class Draft:
         counts["periods"] = len(self.periods)
         return ", ".join(f"{name} {count:,}" for name, count in counts.items() if count)
 
-    def files(self, source: str) -> dict[str, str]:
-        included = {"include": [f"{name}.yaml" for name in self.rules]} if self.rules else {}
-        writer, text = YAML(pure=True), io.StringIO()
+    def files(self, source: str) -> dict[str, bytes | str]:
+        writer, settings = YAML(pure=True), io.StringIO()
         writer.width = 110
-        writer.dump({**included, "data": self.data, **self.settings}, text)
-        comments = [f"Imported from the PyPSA network {source!r}.", *self.notes]
-        return {
-            "market.yaml": "".join(f"# {' '.join(line.split())}\n" for line in comments) + text.getvalue(),
-            **{f"{name}.yaml": (_RULES / f"{name}.yaml").read_text(encoding="utf-8") for name in self.rules},
-            **{
-                f"{name}.csv": self.table(name).to_csv(index=False, float_format="%.15g", lineterminator="\n")
-                for name in self._parts
-            },
-        }
+        writer.dump(self.settings, settings)
+        market = ImportedMarket(
+            f"Imported from the PyPSA network {source!r}.",
+            {name: _as_csv(self.table(name)) for name in self._parts},
+            settings.getvalue(),
+            self.notes,
+            [_RULES / f"{name}.yaml" for name in self.rules],
+            {"buses": "bus"},
+        )
+        return market.files() | {f"{name}.csv": _as_csv(table) for name, table in self.unlisted.items()}
+
+
+def _as_csv(table: pd.DataFrame) -> str:
+    return str(table.to_csv(index=False, float_format="%.15g", lineterminator="\n"))
 
 
 def _has_rules(table: str) -> bool:

@@ -40,10 +40,9 @@ def add_grid(network: Network, draft: Draft) -> None:
     _add_lines(network, draft, network.transformers, transformer_branches(network))
     _add_links(network, draft)
     if len(network.buses) > 1:
-        draft.data["buses"] = {"file": "buses.csv", "index": "bus"}
         draft.add("buses", bus=network.buses.names)
         draft.settings["network"] = {}
-        if not {"lines", "dc_lines"} & draft.data.keys():
+        if draft.table("lines").empty and draft.table("dc_lines").empty:
             one, other = network.buses.names[:2]
             draft.add("dc_lines", dc_line=["closed"], from_bus=one, to_bus=other, max_mw=0)
             draft.notes.append("Nothing joins the buses. A network needs a line, so it has one of 0 MW.")

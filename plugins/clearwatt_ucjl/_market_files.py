@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from importlib.resources import files
+from pathlib import Path
 
+from clearwatt.api import ImportedMarket
 from clearwatt_pglib.api import TableRow, csv_tables
 from clearwatt_ucjl._format.instance import Instance
 from clearwatt_ucjl._format.reading import some, unread_keys
@@ -14,7 +15,7 @@ from clearwatt_ucjl._other_units import other_unit_rows
 from clearwatt_ucjl._reserves import holds_reserve, needs_products, reserve_rows, reserve_settings
 from clearwatt_ucjl._thermal import repairs, thermal_rows
 
-_RULES = files("clearwatt_ucjl") / "rules"
+_RULES = Path(__file__).parent / "rules"
 
 
 def notes_on(instance: Instance) -> list[str]:
@@ -27,29 +28,22 @@ def notes_on(instance: Instance) -> list[str]:
     return [" ".join(note.split()) for note in notes]
 
 
-def market_files(instance: Instance, source: str, notes: list[str]) -> dict[str, str]:
+def market_files(instance: Instance, source: str, notes: list[str]) -> dict[str, bytes | str]:
     """A table that is not a standard one comes with a file of rules of the same name, which reads it."""
     tables, clock = csv_tables(_rows(instance)), instance.parameters
     rules = [name for name in tables if (_RULES / f"{name}.yaml").is_file()]
     rules += ["one_overflow"] * has_emergencies(instance) + ["reserve_ramps"] * needs_products(instance)
     shortage_price = clock.shortage_penalty[0] / clock.hours
-    lines = [
-        f"# Imported from the UnitCommitment.jl instance {source!r}.",
-        *(f"# {note}" for note in notes),
-        *([f"include: [{', '.join(f'{name}.yaml' for name in rules)}]"] if rules else []),
-        "data:",
-        *(f"  {name}: {name}.csv" for name in tables if name not in rules),
+    settings = [
         "solver: {gap: 0.01}  # a closer proof can take many minutes",
         f"auction: {{period_length: {clock.step_min}min, shortage_price: {shortage_price:.14g}}}",
         "commitment:",
         *reserve_settings(instance),
         *grid_settings(instance),
     ]
-    return {
-        "market.yaml": "\n".join(lines) + "\n",
-        **{f"{name}.csv": text for name, text in tables.items()},
-        **{f"{name}.yaml": (_RULES / f"{name}.yaml").read_text(encoding="utf-8") for name in rules},
-    }
+    title = f"Imported from the UnitCommitment.jl instance {source!r}."
+    paths = [_RULES / f"{name}.yaml" for name in rules]
+    return ImportedMarket(title, tables, "\n".join(settings), notes, paths).files()
 
 
 def _rows(instance: Instance) -> Iterator[TableRow]:

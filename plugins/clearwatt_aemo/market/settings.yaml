@@ -1,11 +1,3 @@
-include: [unit_limits.yaml, trapeziums.yaml, losses.yaml, generic_constraints.yaml]
-
-data:
-  units: units.csv
-  bids: bids.csv
-  demand: demand.csv
-  interconnectors: interconnectors.csv
-
 parameters:
   price_cap:
     value: 14500
