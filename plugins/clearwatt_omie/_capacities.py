@@ -9,17 +9,8 @@ import numpy as np
 import pandas as pd
 
 from clearwatt import InputError
-from clearwatt.api import (
-    Column,
-    Floats,
-    Mistakes,
-    Position,
-    ReadOptions,
-    Table,
-    TableSchema,
-    read_file,
-    read_table,
-)
+from clearwatt.api import Column, Floats, Mistakes, Position, Table, TableSchema, read_file, read_table
+from clearwatt_omie._day import MOST_HOURS, QUARTERS, read_report
 
 PORTUGAL, FRANCE = "2", "3"
 _NEIGHBOURS = {PORTUGAL: "Portugal", FRANCE: "France"}
@@ -45,14 +36,9 @@ _PRICES = TableSchema(
 
 def read_capacities(path: Path, day: date, periods: int) -> dict[str, pd.DataFrame]:
     """For Portugal and France, each period's `least` and `most` export from Spain, and what was `used`."""
-    content = read_file(path)
-    if b"frontera" not in content[:5000].replace(b"\0", b"").lower():
-        hint = "give the day's capacidad_inter_pbc file"
-        raise InputError(
-            f"`{path.name}` is not in the layout of OMIE's capacities", Position(str(path)), hint
-        )
-    options = ReadOptions(decimal="comma", date_order="dmy")
-    table = read_table(content.rstrip().removesuffix(b"\n*"), str(path), _CAPACITIES, options)
+    message = f"`{path.name}` is not in the layout of OMIE's capacities"
+    refusal = InputError(message, Position(str(path)), "give the day's capacidad_inter_pbc file")
+    table = read_report(path, _CAPACITIES, b"frontera", refusal)
     table.refuse(table.labels(_DATE) != str(day), _DATE, f"the orders are for {day:%d/%m/%Y}", most=1)
     least, imported, most, exported = map(table.numbers, _FIGURES.values())
     crossed = (least > most) & np.isin(table.labels(_BORDER), list(_NEIGHBOURS))
@@ -78,10 +64,8 @@ def _by_period(
 ) -> list[int]:
     """The one row for each of the day's periods. A quarter-hour may be numbered, or written as H24Q4."""
     numbers = {str(period): period for period in range(1, periods + 1)}
-    if periods > 25:
-        numbers |= {
-            f"H{(period + 3) // 4}Q{(period - 1) % 4 + 1}": period for period in range(1, periods + 1)
-        }
+    if periods > MOST_HOURS:
+        numbers |= {label: period for label, period in QUARTERS.items() if period <= periods}
     period = pd.Series([numbers.get(label, 0) for label in table.labels(column)]).where(among)
     mistakes = Mistakes()
     mistakes.extend(table.mistakes(period == 0, column, f"the day has periods 1 to {periods}"))

@@ -13,13 +13,10 @@ from clearwatt.api import (
     Column,
     ImportedMarket,
     Position,
-    ReadOptions,
     Table,
     TableSchema,
-    read_file,
-    read_table,
 )
-from clearwatt_omie._day import SIDES, day_market
+from clearwatt_omie._day import MOST_HOURS, QUARTERS, SIDES, day_market, read_report
 from clearwatt_omie._margin import with_marginal_bids
 
 _DATE, _SIDE, _STATUS = "Fecha", "Tipo Oferta", "Ofertada (O)/Casada (C)"
@@ -36,16 +33,12 @@ _CURVES = TableSchema(
     ),
 )
 _FIRST_DAY_IN_EUR_PER_MWH = date(2010, 6, 1)
-_MOST_HOURS = 25
 
 
 def read_curves(path: Path, steps: str, price_unit: str | None) -> ImportedMarket:
-    content = read_file(path)
-    if b"ofertada" not in content[:5000].replace(b"\0", b"").lower():
-        hint = "give a curve file, or a file whose name begins with CAB or DET"
-        raise InputError("this is not one of OMIE's files of bids", Position(str(path)), hint)
-    options = ReadOptions(decimal="comma", date_order="dmy", encoding="latin-1")
-    table = read_table(content.rstrip().removesuffix(b"\n*"), str(path), _CURVES, options)
+    hint = "give a curve file, or a file whose name begins with CAB or DET"
+    refusal = InputError("this is not one of OMIE's files of bids", Position(str(path)), hint)
+    table = read_report(path, _CURVES, b"ofertada", refusal)
     wanted = table.labels(_STATUS) == ("O" if steps == "offered" else "C")
     if not wanted.any():
         raise InputError(f"the file has no {steps} steps", Position(str(path)))
@@ -114,12 +107,10 @@ def _periods(table: Table) -> tuple[list[int], bool]:
     """Each row's period, numbered through the day, and whether the periods are quarters of an hour."""
     name = _one_of(table, *_PERIODS)
     labels = table.labels(name)
-    hours = range(1, _MOST_HOURS + 1)
-    quarters = {f"H{hour}Q{quarter}": 4 * (hour - 1) + quarter for hour in hours for quarter in (1, 2, 3, 4)}
-    numbers = quarters if labels[0] in quarters else {str(hour): hour for hour in hours}
-    like = "a quarter such as H24Q4" if numbers is quarters else f"an hour from 1 to {_MOST_HOURS}"
+    numbers = QUARTERS if labels[0] in QUARTERS else {str(hour): hour for hour in range(1, MOST_HOURS + 1)}
+    like = "a quarter such as H24Q4" if numbers is QUARTERS else f"an hour from 1 to {MOST_HOURS}"
     table.refuse([label not in numbers for label in labels], name, f"`{name}` must be {like}")
-    return [numbers[label] for label in labels], numbers is quarters
+    return [numbers[label] for label in labels], numbers is QUARTERS
 
 
 def _is_in_cents(table: Table, day: date) -> bool:

@@ -1,14 +1,27 @@
-"""A day of OMIE's bids, as a market."""
+"""What OMIE's files have in common, and a day of its bids as a market."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
+from pathlib import Path
 
 import pandas as pd
 
-from clearwatt.api import ImportedMarket
+from clearwatt import InputError
+from clearwatt.api import ImportedMarket, ReadOptions, Table, TableSchema, read_file, read_table
 
 SIDES = {"V": "sell", "C": "buy"}
+MOST_HOURS = 25
+QUARTERS = {f"H{number // 4 + 1}Q{number % 4 + 1}": number + 1 for number in range(4 * MOST_HOURS)}
+
+
+def read_report(path: Path, schema: TableSchema, word: bytes, refusal: InputError) -> Table:
+    """One of OMIE's files with semicolons, whose kind is known by a word in its header."""
+    content = read_file(path)
+    if word not in content[:5000].replace(b"\0", b"").lower():
+        raise refusal
+    options = ReadOptions(decimal="comma", date_order="dmy", encoding="latin-1")
+    return read_table(content.rstrip().removesuffix(b"\n*"), str(path), schema, options)
 
 
 def day_market(

@@ -14,7 +14,7 @@ import pandas as pd
 
 from clearwatt import InputError
 from clearwatt.api import ImportedMarket, Mistake, Position, read_file
-from clearwatt_omie._day import SIDES, day_market
+from clearwatt_omie._day import MOST_HOURS, SIDES, day_market
 
 
 class _Field(NamedTuple):
@@ -47,7 +47,6 @@ _BLOCK_TERMS = {
 _FIELDS = _HEADS | _DETAILS | _ZONE | _BLOCK_TERMS
 _WIDTHS = {"CAB": 94, "DET": 60}
 _NAME = re.compile(r"(CAB|DET)(?![a-z])", re.IGNORECASE)
-_MOST_HOURS = 25
 _LINES_REPORTED = 20
 
 
@@ -70,7 +69,7 @@ class OrderBook:
 
     @property
     def quarter_hourly(self) -> bool:
-        return self.periods > _MOST_HOURS
+        return self.periods > MOST_HOURS
 
     def refuse_steps(self, wrong: pd.Series, message: str, field: str) -> None:
         _refuse(wrong.index[wrong], _sibling(self.path, "DET"), message, _FIELDS[field].start + 1)
@@ -91,7 +90,7 @@ def read_book(path: Path, *, whole: bool = False) -> OrderBook:
     _refuse(details.index[~is_known], detail_path, f"this order is not in {head_path.name}")
     steps = details.join(heads.reset_index(names="line").set_index("order"), on="order")
     steps = steps.astype({name: _FIELDS[name].kind for name in _FIELDS if name in steps})
-    periods = _hours_of(day) * (4 if steps["period"].max() > _MOST_HOURS else 1)
+    periods = _hours_of(day) * (4 if steps["period"].max() > MOST_HOURS else 1)
     beyond = steps["period"] > periods
     note = f"{beyond.sum():,} steps name a period after the day's {periods}, and are left out."
     kept = steps.assign(side=steps["side"].map(SIDES))[~beyond]
