@@ -7,12 +7,34 @@ from collections.abc import Iterator, Mapping
 from math import inf
 from typing import Annotated, Any, Self
 
-from pydantic import AliasChoices, Discriminator, Field, Tag, field_validator, model_validator
+from pydantic import AliasChoices, Discriminator, Field, Tag, model_validator
 
-from clearwatt_ucjl._format.parts import Amount, Investment, Limit, Number, Part, Penalty, Series, key, varies
+from clearwatt_ucjl._format.parts import (
+    Amount,
+    Investment,
+    Limit,
+    Number,
+    Part,
+    Penalty,
+    Series,
+    key,
+    refused_if,
+    varies,
+)
 from clearwatt_ucjl._format.units import Load, Profiled, Store, Thermal, Unit
 
 _MOST_PERIODS = 105_408  # a leap year in steps of five minutes
+
+_KNOWN_VERSION = refused_if(
+    lambda version: str(version).split(".")[:2] not in [["0", minor] for minor in "12345"],
+    "version {} is not known: those from 0.1 to 0.5 are",
+)
+_CONSTANT = refused_if(varies, "a market has one shortage price, so this must not vary")
+_NOT_ZERO = refused_if(lambda number: number == 0, "it must not be zero")
+_ONE_LINE = refused_if(varies, "only the loss of one line at a time can be covered")
+_SPINNING = refused_if(
+    lambda kind: kind.lower() != "spinning", "only spinning reserve can be imported, and this is `{}`"
+)
 
 
 class Clock(Part):
@@ -42,24 +64,10 @@ class Clock(Part):
 
 
 class Parameters(Clock):
-    version: str | float = key("Version", "0.2")
-    shortage_penalty: Series[Penalty] = key("Power balance penalty ($/MW)", 1000)
+    version: Annotated[str | float, _KNOWN_VERSION] = key("Version", "0.2")
+    shortage_penalty: Annotated[Series[Penalty], _CONSTANT] = key("Power balance penalty ($/MW)", 1000)
     reserve_penalty: Series[Number] = key("Reserve shortfall penalty ($/MW)", -1)
     scenario: str = key("Scenario name", "")
-
-    @field_validator("version")
-    @classmethod
-    def _is_known(cls, version: str | float) -> str | float:
-        if str(version).split(".")[:2] not in [["0", minor] for minor in "12345"]:
-            raise ValueError(f"version {version} is not known: those from 0.1 to 0.5 are")
-        return version
-
-    @field_validator("shortage_penalty")
-    @classmethod
-    def _is_constant(cls, penalty: tuple[float, ...]) -> tuple[float, ...]:
-        if varies(penalty):
-            raise ValueError("a market has one shortage price, so this must not vary")
-        return penalty
 
 
 class Bus(Part):
@@ -69,44 +77,23 @@ class Bus(Part):
 class Line(Part):
     source: str = key("Source bus")
     target: str = key("Target bus")
-    susceptance: Number = key("Susceptance (S)")
+    susceptance: Annotated[Number, _NOT_ZERO] = key("Susceptance (S)")
     reactance: Any = key("Reactance (ohms)", None)
     normal_mw: Series[Limit] = key("Normal flow limit (MW)", inf)
     emergency_mw: Series[Limit] = key("Emergency flow limit (MW)", inf)
     penalty: Series[Penalty] = key("Flow limit penalty ($/MW)", 5000)
     investment: Investment = key("Investment cost ($)", 0)
 
-    @field_validator("susceptance")
-    @classmethod
-    def _conducts(cls, susceptance: float) -> float:
-        if not susceptance:
-            raise ValueError("it must not be zero")
-        return susceptance
-
 
 class Contingency(Part):
-    lines: tuple[str, ...] = key("Affected lines", [])
-
-    @field_validator("lines")
-    @classmethod
-    def _is_single(cls, lines: tuple[str, ...]) -> tuple[str, ...]:
-        if len(set(lines)) > 1:
-            raise ValueError("only the loss of one line at a time can be covered")
-        return lines
+    lines: Annotated[tuple[str, ...], _ONE_LINE] = key("Affected lines", [])
 
 
 class Reserve(Part):
-    kind: str = key("Type")
+    kind: Annotated[str, _SPINNING] = key("Type")
     mw: Series[Amount] = key("Amount (MW)")
     penalty: Series[Number] = key("Shortfall penalty ($/MW)", -1)
     parent: str | None = key("Parent", None)
-
-    @field_validator("kind")
-    @classmethod
-    def _is_spinning(cls, kind: str) -> str:
-        if kind.lower() != "spinning":
-            raise ValueError(f"only spinning reserve can be imported, and this is `{kind}`")
-        return kind
 
 
 def _kind(generator: Any) -> str:

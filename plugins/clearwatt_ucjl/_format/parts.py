@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Annotated, Any, TypeAlias, TypeVar
 
 from pydantic import (
@@ -26,10 +27,15 @@ def _for_each_period(value: Any, handler: ValidatorFunctionWrapHandler, info: Va
     return handler(value)
 
 
-def _not_a_candidate(cost: float) -> float:
-    if cost:
-        raise ValueError("a market does not choose investments: set this to 0, or remove the candidate")
-    return cost
+def refused_if(is_wrong: Callable[[Any], object], message: str) -> AfterValidator:
+    """A check of one key. `{}` in the message stands for its value."""
+
+    def checked(value: Any) -> Any:
+        if is_wrong(value):
+            raise ValueError(message.format(value))
+        return value
+
+    return AfterValidator(checked)
 
 
 Series: TypeAlias = Annotated[tuple[_Value, ...], WrapValidator(_for_each_period)]
@@ -37,7 +43,9 @@ Number: TypeAlias = Annotated[float, Field(strict=True, gt=-1e15, lt=1e15)]
 Amount: TypeAlias = Annotated[float, Field(strict=True, ge=0, lt=1e15)]
 Limit: TypeAlias = Annotated[float, Field(strict=True, ge=0)]
 Penalty: TypeAlias = Annotated[float, Field(strict=True, gt=0, lt=1e12)]
-Investment: TypeAlias = Annotated[float, AfterValidator(_not_a_candidate)]
+Investment: TypeAlias = Annotated[
+    float, refused_if(bool, "a market does not choose investments: set this to 0, or remove the candidate")
+]
 
 
 def key(name: str, default: Any = ...) -> Any:
