@@ -13,11 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from clearwatt._data.options import ReadOptions
 from clearwatt._data.source import Locator
 from clearwatt._errors import Mistake
-
-__all__ = ["Cells", "ReadOptions", "cell_of_value", "column_of", "text_of", "trimmed"]
 
 _PADDING = " \t\n\r\x00\x0b\x0c\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
 
@@ -30,8 +27,8 @@ class Cells:
     columns: Sequence[NDArray[Any]]
     """Floats, or else trimmed text, among which a format with numbers of its own may leave floats."""
     lines: NDArray[np.int64]
-    header_line: int = 0
-    locator: Locator | None = None
+    header_line: int
+    locator: Locator
     point_is_usual: bool = True
     """Whether the format makes `1.200` mean 1.2 when nothing in the file says otherwise."""
     warnings: tuple[Mistake, ...] = ()

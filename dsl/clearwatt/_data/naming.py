@@ -11,7 +11,7 @@ from clearwatt._data.headers import find_name, key_of, split_unit, standard_colu
 from clearwatt._data.schema import Column, TableSchema
 from clearwatt._data.source import Source
 from clearwatt._data.times import looks_like_time
-from clearwatt._errors import Mistake, Mistakes, Position
+from clearwatt._errors import Mistake, Mistakes
 
 
 def named_source(cells: Cells, schema: TableSchema, mapped: Mapping[str, str]) -> Source:
@@ -23,21 +23,25 @@ def named_source(cells: Cells, schema: TableSchema, mapped: Mapping[str, str]) -
         if not written:
             continue
         column = standard_column(targets.get(written, written), schema)
+        fault = ""
         if written in targets:
-            unit = unit_in(written)
-            if column and column.measured_in and unit and (hint := _unit_fault(unit, column)):
-                message = f"`{written}` cannot be read as `{column.name}`"
-                mistakes.add(message, _place(cells, cells.header_line, cell), hint)
+            if column and column.measured_in and (unit := unit_in(written)):
+                fault = _unit_fault(unit, column)
         elif column and key_of(written) != key_of(column.name):
             unit = split_unit(written)[1]
             if key_of(column.name) in keys and not unit_fits(unit, column):
                 column = None
-            elif hint := _unit_fault(unit, column):
-                message = f"`{written}` cannot be read as `{column.name}`"
-                mistakes.add(message, _place(cells, cells.header_line, cell), hint)
+            else:
+                fault = _unit_fault(unit, column)
         name = column.name if column else targets.get(written, written)
+        if fault:
+            mistakes.add(
+                f"`{written}` cannot be read as `{name}`",
+                cells.locator.locate(cells.header_line, cell),
+                fault,
+            )
         if cell_of.setdefault(name, cell) != cell:
-            mistakes.add(f"two columns are named `{name}`", _place(cells, cells.header_line, cell))
+            mistakes.add(f"two columns are named `{name}`", cells.locator.locate(cells.header_line, cell))
     mistakes.raise_if_any()
     return Source(cells.file, tuple(cell_of), cells.header_line, cell_of, cells.locator)
 
@@ -57,7 +61,7 @@ def unnamed_column_warnings(cells: Cells) -> Iterator[Mistake]:
         numbers_the_rows = cell == 0 and all(map(str.isdigit, texts))
         if any(texts) and not numbers_the_rows:
             line = int(cells.lines[next(row for row, text in enumerate(texts) if text)])
-            yield Mistake("this column has no name, so it is left out", _place(cells, line, cell))
+            yield Mistake("this column has no name, so it is left out", cells.locator.locate(line, cell))
 
 
 def unit_in(header: str) -> str:
@@ -75,7 +79,3 @@ def _unit_fault(unit: str, column: Column) -> str:
     if column.refers_to == "period" or "%" in unit:
         return f"put what `{unit}` says into each cell, and name the column `{column.name}`"
     return ""
-
-
-def _place(cells: Cells, line: int, cell: int) -> Position:
-    return cells.locator.locate(line, cell) if cells.locator else Position(cells.file, line, cell + 1)

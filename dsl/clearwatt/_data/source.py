@@ -28,9 +28,7 @@ class Source:
 
     def position(self, line: int, column: str | None = None) -> Position:
         cell = None if column is None else self.cell_of.get(column)
-        if self.locator:
-            return self.locator.locate(line, cell)
-        return Position(self.file, line, 0 if cell is None else cell + 1)
+        return self.locator.locate(line, cell) if self.locator else Position(self.file, line)
 
 
 @dataclass(frozen=True)

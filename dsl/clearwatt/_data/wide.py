@@ -27,7 +27,6 @@ from clearwatt._errors import InputError, Position
 def lengthened(cells: Cells, schema: TableSchema, options: ReadOptions) -> Cells:
     """A row for each cell that is not blank. Standard columns, times and `own_columns` go with each."""
     assert options.wide
-    assert cells.locator
     own = (*options.columns, *options.own_columns, *schema.own_columns, UNTIL)
     wide = [at for at, name in enumerate(cells.names) if _is_label(name, schema) and not find_name(name, own)]
     if not wide:

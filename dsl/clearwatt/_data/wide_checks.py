@@ -13,7 +13,7 @@ from clearwatt._data.naming import unit_in
 from clearwatt._data.numbers import Convention, Readings
 from clearwatt._data.schema import Column
 from clearwatt._data.totals import is_summary
-from clearwatt._errors import InputError, Mistake, Position
+from clearwatt._errors import InputError, Mistake
 
 _WHOLES = {"system", "systemload", "systemdemand", "all", "overall", "market", "national", "aggregate"}
 
@@ -31,7 +31,7 @@ def checked_unit(cells: Cells, wide: list[int], values: Column | None) -> str:
         if not unit_fits(unit, values):
             message = f"`{cells.names[at]}` cannot be read as `{values.name}`"
             hint = f"it must be in {values.measured_in}: convert the values, or list it in `own_columns`"
-            raise InputError(message, _place(cells, cells.header_line, at), hint)
+            raise InputError(message, cells.locator.locate(cells.header_line, at), hint)
     return f" ({units[min(units)]})"
 
 
@@ -40,7 +40,7 @@ def total_columns(cells: Cells, wide: list[int], are_periods: bool) -> Iterator[
     grid = np.nan_to_num([Readings(cells.columns[at]).numbers(Convention())[0] for at in wide])
     total, used = grid.sum(axis=0), grid.any(axis=1).sum()
     for row, at in enumerate(wide):
-        name, place = label_in(cells.names[at]), _place(cells, cells.header_line, at)
+        name, place = label_in(cells.names[at]), cells.locator.locate(cells.header_line, at)
         hint = "remove it, or list it in `own_columns`"
         is_sum = not are_periods and used > 1 and np.allclose(total - grid[row], grid[row], rtol=1e-2)
         is_named = is_summary(name) and (are_periods or _sums_up(grid[row], np.delete(grid, row, axis=0)))
@@ -62,14 +62,9 @@ def _sums_up(column: NDArray[np.float64], others: NDArray[np.float64]) -> bool:
 def blank_cells(cells: Cells, wide: list[int], blank: NDArray[np.bool_]) -> Iterator[Mistake]:
     """For a table such as `demand`, where no row means none of it."""
     if (empty := blank.all(axis=1)).any():
-        place = _place(cells, int(cells.lines[empty.argmax()]), wide[0])
+        place = cells.locator.locate(int(cells.lines[empty.argmax()]), wide[0])
         raise InputError("this row has no values", place, "write 0 for none, or remove the row")
     for row, at in np.argwhere(blank)[:1].tolist():
         more = f", like {blank.sum() - 1:,} more," * int(blank.sum() > 1)
-        place = _place(cells, int(cells.lines[row]), wide[at])
+        place = cells.locator.locate(int(cells.lines[row]), wide[at])
         yield Mistake(f"this blank cell{more} counts as 0", place, "write 0 if that is meant")
-
-
-def _place(cells: Cells, line: int, cell: int) -> Position:
-    assert cells.locator
-    return cells.locator.locate(line, cell)
