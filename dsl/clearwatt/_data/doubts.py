@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from clearwatt._data.cells import text_of
 from clearwatt._data.headers import unit_fits
+from clearwatt._data.periods import period_columns
 from clearwatt._data.schema import TableSchema
 from clearwatt._data.source import Source
 from clearwatt._data.table import Table
@@ -41,14 +42,12 @@ def has_units_row(
     return True
 
 
-def day_number_warnings(table: Table, columns: Mapping[str, NDArray[Any]]) -> Iterator[Mistake]:
-    for column in table.schema.columns:
-        if column.refers_to != "period":
-            continue
-        labels = columns[column.name]
+def day_number_warnings(table: Table) -> Iterator[Mistake]:
+    for name in period_columns(table):
+        labels = table.labels(name)
         if len(labels) and all(map(is_serial_date, labels)):
             yield Mistake(
                 f"`{labels[0]}` looks like a spreadsheet's serial number for a date, but is read as a number",
-                table.position(0, column.name),
+                table.position(0, name),
                 "if it is a date, format the column as dates before saving",
             )

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from datetime import UTC
 from typing import Any
 
 import pandas as pd
 
 from clearwatt._data.table import Table
-from clearwatt._data.time.labels import clock_seconds, kind_of, numbered_parts
+from clearwatt._data.time.labels import clock_seconds, kind_of, numbered_parts, seconds, time_of
 from clearwatt._data.time.spreading import spread_tables
 from clearwatt._data.times import is_number, is_serial_date, parse_time
 from clearwatt._errors import InputError
@@ -82,10 +81,10 @@ def _sort_key(labels: list[str], tables: Mapping[str, Table]) -> Callable[[str],
             if any(map(is_serial_date, labels))
             else "name all periods in one way, so that they have an order",
         )
-    if set(kinds.values()) == {"a number"}:
+    if present == {"a number"}:
         return float
-    if any("time" in kind for kind in kinds.values()):
-        return _instant
+    if any("time" in kind for kind in present):
+        return lambda label: seconds(time_of(label))
     if all(map(numbered_parts, labels)):
         return _numbers_in
     if present == {"an hour on the clock"}:
@@ -103,12 +102,6 @@ def _kind(label: str) -> str:
     if kind_of(label) == "clock":
         return "an hour on the clock"
     return "a number" if is_number(label) else "a name"
-
-
-def _instant(label: str) -> float:
-    time = parse_time(label)
-    assert time is not None
-    return (time if time.tzinfo else time.replace(tzinfo=UTC)).timestamp()
 
 
 def _numbers_in(label: str) -> tuple[tuple[int, str], ...]:

@@ -49,8 +49,7 @@ def table_of_frame(frame: pd.DataFrame, schema: TableSchema, options: ReadOption
 
 def empty_table(schema: TableSchema) -> Table:
     """A table with the schema's columns and no rows."""
-    columns = {column.name: blank_column(column, 0) for column in schema.columns}
-    return Table(schema, pd.DataFrame(columns), Source(f"<{schema.name}>"))
+    return Table.derived(schema, {column.name: blank_column(column, 0) for column in schema.columns})
 
 
 def _checked(
@@ -75,7 +74,6 @@ def _checked(
         with within_the_calendar(Position(cells.file)):
             table = with_times_read(table, written_name, options)
     _refuse_repeated_keys(table)
-    columns = {name: table.frame[name].to_numpy() for name in table.frame}
     doubts = [
         *near_misses(table, options.own_columns),
         *summary_rows(table),
@@ -86,7 +84,7 @@ def _checked(
         *table.warnings,
         *unnamed_column_warnings(cells),
         *(mistake for mistake, _ in doubts),
-        *day_number_warnings(table, columns),
+        *day_number_warnings(table),
     )
     return replace(table, warnings=warnings), doubts
 

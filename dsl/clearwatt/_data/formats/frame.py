@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from clearwatt._data.cells import Cells, cell_of_value, text_of
-from clearwatt._data.source import cell_position
+from clearwatt._data.source import Locator, cell_position
 from clearwatt._errors import InputError, Position
 
 
@@ -25,11 +25,13 @@ def cells_of_frame(frame: pd.DataFrame, file: str) -> Cells:
     return cells_of_columns(file, names, columns)
 
 
-def cells_of_columns(file: str, names: list[str], columns: list[NDArray[Any]]) -> Cells:
+def cells_of_columns(
+    file: str, names: list[str], columns: list[NDArray[Any]], locator: Locator | None = None
+) -> Cells:
     """The cells of a format that has columns but no lines. Empty rows are left out."""
     filled = np.any([c != "" if c.dtype == object else ~np.isnan(c) for c in columns] or [[]], axis=0)
     kept = columns if filled.all() else [column[filled] for column in columns]
-    return Cells(file, names, kept, np.flatnonzero(filled) + 1, 0, _Rows(file, names, columns))
+    return Cells(file, names, kept, np.flatnonzero(filled) + 1, 0, locator or _Rows(file, names, columns))
 
 
 def _column(series: pd.Series, file: str) -> NDArray[Any]:

@@ -7,9 +7,8 @@ from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any
 
-import numpy as np
-
 from clearwatt._data.cells import Cells, cell_of_value, column_of, text_of
+from clearwatt._data.formats.frame import cells_of_columns
 from clearwatt._data.formats.json_text import JsonText
 from clearwatt._data.headers import find_name
 from clearwatt._data.options import ReadOptions, refuse_oversize
@@ -61,10 +60,8 @@ def read_json(text: str, file: str, schema: TableSchema, options: ReadOptions) -
         names = [column.name for column in schema.columns if column.required]
         layout, columns = replace(layout, keys=names), [[] for _ in names]
     cells = [column_of(_cells(values, cell, layout)) for cell, values in enumerate(columns)]
-    filled = np.any([column != "" for column in cells] or [[]], axis=0)
     header = [text_of(cell_of_value(name)) for name in names]
-    kept = [column[filled] for column in cells]
-    return Cells(file, header, kept, np.flatnonzero(filled) + 1, 0, layout, warnings=tuple(warnings[:10]))
+    return cells_of_columns(file, header, cells, layout).warned(*warnings[:10])
 
 
 def _holder(value: Any, schema: TableSchema) -> str | None:
