@@ -68,10 +68,13 @@ def text_of(cell: str | float) -> str:
     return "" if math.isnan(cell) else repr(float(cell) + 0.0).removesuffix(".0")
 
 
-def column_of(cells: Sequence[str | float]) -> NDArray[Any]:
+def column_of(cells: Sequence[Any]) -> NDArray[Any]:
     """The cells as a column, with each distinct text trimmed once."""
-    whole = "".join([cell for cell in cells if isinstance(cell, str)])
-    if not (whole.isascii() and whole.isprintable()) or " " in whole:
+    try:
+        whole = "".join(cells)
+    except TypeError:
+        whole = "".join([cell for cell in cells if isinstance(cell, str)])
+    if not whole.isascii() or any(mark in whole for mark in _PADDING):
         clean = {cell: trimmed(cell) if isinstance(cell, str) else cell for cell in set(cells)}
         cells = [clean[cell] for cell in cells]
     return np.fromiter(cells, dtype=object, count=len(cells))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -47,11 +48,13 @@ class Numeral(NamedTuple):
 
 def read_both_ways(cells: list[Any]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """Each cell read with a decimal point, and with a decimal comma. NaN is for one that does not fit."""
-    typed = [at for at, cell in enumerate(cells) if not isinstance(cell, str)]
-    texts = [cell if isinstance(cell, str) else "" for cell in cells] if typed else cells
-    read = _read_each if len(texts) < _WORTH_ARROW else _read_all
-    point, comma = read(texts, _WITH_POINT, ",", "."), read(texts, _WITH_COMMA, ".", ",")
-    point[typed] = comma[typed] = [cells[at] for at in typed]
+    if all(map(isinstance, cells, repeat(str))):
+        read = _read_each if len(cells) < _WORTH_ARROW else _read_all
+        return read(cells, _WITH_POINT, ",", "."), read(cells, _WITH_COMMA, ".", ",")
+    texts = [at for at, cell in enumerate(cells) if isinstance(cell, str)]
+    point = np.array([0.0 if isinstance(cell, str) else cell for cell in cells], dtype=float)
+    comma = point.copy()
+    point[texts], comma[texts] = read_both_ways([cells[at] for at in texts])
     return point, comma
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from operator import length_hint
 from typing import Any
 
 import numpy as np
@@ -130,9 +131,10 @@ def _as_written(schema: TableSchema, options: ReadOptions) -> TableSchema:
 
 def _refuse_long_cells(written: Mapping[str, NDArray[Any]], lines: NDArray[np.int64], source: Source) -> None:
     for name, cells in written.items():
-        lengths = [len(cell) if type(cell) is str else 0 for cell in [name, *cells.tolist()]]
-        if max(lengths) > MAX_CELL_LENGTH:
-            line = int([source.header_line, *lines][lengths.index(max(lengths))])
+        texts = [name, *(cells.tolist() if cells.dtype == object else ())]
+        lengths = list(map(length_hint, texts))  # A number has none.
+        if (longest := max(lengths)) > MAX_CELL_LENGTH:
+            line = int([source.header_line, *lines][lengths.index(longest)])
             message = f"a cell is longer than the limit of {MAX_CELL_LENGTH:,} characters"
             raise InputError(message, source.position(line, name))
 

@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
+from operator import itemgetter
 
 import numpy as np
 
@@ -49,10 +50,13 @@ def read_delimited(text: str, file: str, schema: TableSchema, options: ReadOptio
         last = standard_column(names[-1], schema)
         shape = _Shape(len(names), header_width, bool(last and last.required), locator)
         warnings += shape.warnings(rows, lines)
-    columns = [column_of(_with_accounting_zeros([row[cell] for row in rows])) for cell in range(len(names))]
+    columns = [list(map(itemgetter(cell), rows)) for cell in range(len(names))]
+    columns = list(map(_with_accounting_zeros, columns)) if "- " in content else columns
     usual = delimiter in (",", _ONE_COLUMN)
     line_numbers = np.array(lines, dtype=np.int64)
-    return Cells(file, names, columns, line_numbers, header_line, locator, usual, tuple(warnings))
+    return Cells(
+        file, names, list(map(column_of, columns)), line_numbers, header_line, locator, usual, tuple(warnings)
+    )
 
 
 def _with_accounting_zeros(cells: list[str]) -> list[str]:

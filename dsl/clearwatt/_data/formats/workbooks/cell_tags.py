@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import re
+import string
 from functools import cache
 
 from clearwatt._errors import InputError, Position
 
 _LAST_ROW = 1_048_576
 _MOST_EMPTY_CELLS = 10_000_000
-_PLAIN_CELL = re.compile(rb'<c r="[A-Z]{1,3}[0-9]+"(?: [a-qs-z][a-z]*="\w*")* ?/?>')
-_FILLED_CELL = re.compile(rb'<c r="([A-Z]+)[^>/]*>')
-_FILLED_ROW = re.compile(rb'<c r="[A-Z]+([0-9]+)"[^>/]*>')
+_LETTERS, _DIGITS = string.ascii_uppercase.encode(), string.digits.encode()
+_ODD_CELL = re.compile(rb'<c(?![a-zA-Z]| r="[A-Z]{1,3}+[0-9]++"(?: [a-qs-z][a-z]*+="\w*+")*+ ?/?>)')
+_PREFIXED_CELL = re.compile(rb":c[\s>/]")
+_FILLED_CELL = re.compile(rb'<c r="([A-Z0-9]++)[^>/]*+>')
 _TAG = re.compile(rb"""<(row|c)((?:\s+[\w:]+\s*=\s*(?:"[^"]*"|'[^']*'))*)\s*(/?)>""")
 _ATTRIBUTE = re.compile(rb"""([\w:]+)\s*=\s*("[^"]*"|'[^']*')""")
 
@@ -34,7 +36,7 @@ def plain_tags(xml: bytes) -> bytes:
             row, column = int(given.get(b"r", row + 1)), 0
             return b'<row r="%d">' % row
         place = given.get(b"r") or b"%s%d" % (column_letters(column).encode(), row)
-        column = column_number(place.rstrip(b"0123456789")) + 1
+        column = column_number(place.rstrip(_DIGITS)) + 1
         rest = b"".join(b' %s="%s"' % (name, given[name]) for name in (b"s", b"t") if name in given)
         return b'<c r="%s"%s%s>' % (place, rest, tag[3])
 
@@ -45,16 +47,16 @@ def plain_tags(xml: bytes) -> bytes:
 
 
 def _is_plain(xml: bytes) -> bool:
-    return len(_PLAIN_CELL.findall(xml)) == xml.count(b"<c ") + len(
-        re.findall(rb"<c[^ a-zA-Z]|:c[\s>/]", xml)
-    )
+    return not (_ODD_CELL.search(xml) or _PREFIXED_CELL.search(xml))
 
 
 def refuse_vast(xml: bytes, sheet: str, file: str) -> None:
     """calamine makes room for every cell up to the furthest, and cannot be stopped if there is none."""
     cells = _FILLED_CELL.findall(xml)
-    rows = max(map(int, {*_FILLED_ROW.findall(xml), *re.findall(rb'<row r="([0-9]{7,})', xml)}), default=0)
-    columns = 1 + max(map(column_number, set(cells)), default=0)
+    places = b" ".join(cells)
+    letters, numbers = (set(places.translate(None, other).split()) for other in (_DIGITS, _LETTERS))
+    rows = max(map(int, [*numbers, *re.findall(rb'<row r="([0-9]{7,})', xml)]), default=0)
+    columns = 1 + max(map(column_number, letters), default=0)
     if rows > _LAST_ROW or rows * columns > len(cells) + _MOST_EMPTY_CELLS:
         message = (
             f"`{sheet}` spans more than the limit of {_LAST_ROW:,} rows or {_MOST_EMPTY_CELLS:,} empty cells"

@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, Protocol
 
-from clearwatt._data.cells import cell_of_value
+from clearwatt._data.cells import cell_of_value, trimmed
 from clearwatt._errors import InputError, Position
 
 Rows = dict[int, list[str | float]]
@@ -36,9 +36,11 @@ class Workbook(Protocol):
 
 def filled_rows(grid: list[list[Any]]) -> Rows:
     rows: Rows = {}
-    plain = lru_cache(maxsize=None, typed=True)(_plain)
+    text, plain = cache(trimmed), lru_cache(maxsize=None, typed=True)(_plain)
     for number, values in enumerate(grid, 1):
-        row = [v if type(v) is float and v % 1 > 0 else plain(v) for v in values]
+        row = [
+            text(v) if type(v) is str else v if type(v) is float and v % 1 > 0 else plain(v) for v in values
+        ]
         while row and row[-1] == "":
             row.pop()
         if row:
