@@ -1,4 +1,5 @@
 import io
+import re
 import zipfile
 from datetime import date, datetime
 
@@ -100,3 +101,20 @@ def test_an_unfit_workbook_is_refused(change, said):
 
 def test_a_workbook_that_is_cut_short_is_refused():
     assert "cut short" in refusal(workbook(Bids=TABLE)[:-100], FILE).hint
+
+
+@pytest.mark.parametrize("label", ["lot:c 1", "a:c/d"])
+def test_text_in_a_sheet_is_not_taken_for_a_cells_tag(label):
+    inline = f'<c r="A2" t="inlineStr"><is><t>{label}</t></is></c>'.encode()
+    content = rewritten(workbook(Bids=TABLE), lambda xml: re.sub(rb'<c r="A2".*?</c>', inline, xml))
+    assert values(read(content, FILE))["unit"] == [label, "007", "NA"]
+
+
+def test_tags_with_a_prefix_are_read_and_held_to_the_limit():
+    def prefixed(xml):
+        return re.sub(rb"<(/?)(?=[a-z])", rb"<\1x:", xml).replace(b"xmlns=", b"xmlns:x=")
+
+    content = workbook(Bids=TABLE)
+    assert values(read(rewritten(content, prefixed), FILE)) == EXPECTED
+    vast = rewritten(content, lambda xml: prefixed(xml).replace(b'r="D4"', b'r="XFD900000"'))
+    assert "limit" in refusal(vast, FILE).message

@@ -12,7 +12,7 @@ _LAST_ROW = 1_048_576
 _MOST_EMPTY_CELLS = 10_000_000
 _LETTERS, _DIGITS = string.ascii_uppercase.encode(), string.digits.encode()
 _ODD_CELL = re.compile(rb'<c(?![a-zA-Z]| r="[A-Z]{1,3}+[0-9]++"(?: [a-qs-z][a-z]*+="\w*+")*+ ?/?>)')
-_PREFIXED_CELL = re.compile(rb":c[\s>/]")
+_PREFIXED_CELL = re.compile(rb"<[^\s<>]*:c[\s>/]")
 _FILLED_CELL = re.compile(rb'<c r="([A-Z0-9]++)[^>/]*+>')
 _TAG = re.compile(rb"""<(row|c)((?:\s+[\w:]+\s*=\s*(?:"[^"]*"|'[^']*'))*)\s*(/?)>""")
 _ATTRIBUTE = re.compile(rb"""([\w:]+)\s*=\s*("[^"]*"|'[^']*')""")
@@ -47,7 +47,9 @@ def plain_tags(xml: bytes) -> bytes:
 
 
 def _is_plain(xml: bytes) -> bool:
-    return not (_ODD_CELL.search(xml) or _PREFIXED_CELL.search(xml))
+    # The first search is far quicker, but it finds a cell's text too.
+    has_prefixes = re.search(rb":c[\s>/]", xml) and _PREFIXED_CELL.search(xml)
+    return not (has_prefixes or _ODD_CELL.search(xml))
 
 
 def refuse_vast(xml: bytes, sheet: str, file: str) -> None:
