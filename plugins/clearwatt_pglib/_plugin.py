@@ -16,10 +16,10 @@ def import_case(
     """A unit commitment case of pglib-uc."""
     from clearwatt.api import write_folder
     from clearwatt_pglib._case import read_case
-    from clearwatt_pglib._market_files import market_files
+    from clearwatt_pglib._market import imported_market
 
     case = read_case(file)
-    write_folder(out, market_files(case, file.name))
+    write_folder(out, imported_market(case, file.name).files())
     typer.echo(
         f"Wrote {out / 'market.yaml'}: {len(case.thermal_generators)} thermal units, "
         f"{len(case.renewable_generators)} renewable units, {case.time_periods} periods."

@@ -16,17 +16,17 @@ def import_instance(
     """An instance of UnitCommitment.jl: commitment, reserve, a network and its outages."""
     from clearwatt.api import write_folder
     from clearwatt_ucjl._format.reading import read_instance
-    from clearwatt_ucjl._market_files import market_files, notes_on
+    from clearwatt_ucjl._market import imported_market
 
     instance = read_instance(file)
-    notes = notes_on(instance)
-    write_folder(out, market_files(instance, file.name, notes))
+    market = imported_market(instance, file.name)
+    write_folder(out, market.files())
     typer.echo(
         f"Wrote {out / 'market.yaml'}: {len(instance.generators):,} generators, "
         f"{len(instance.buses):,} buses, {len(instance.lines):,} lines, "
         f"{instance.parameters.periods:,} periods."
     )
-    for note in notes:
+    for note in market.notes:
         typer.echo(note)
 
 

@@ -1,4 +1,4 @@
-"""The files of the market that stands for a case."""
+"""The market that stands for a case."""
 
 from __future__ import annotations
 
@@ -16,9 +16,8 @@ solver: {gap: 0.01}  # a closer proof can take many minutes
 """
 
 
-def market_files(case: Case, source: str) -> dict[str, bytes | str]:
-    title = f"Imported from the pglib-uc case {source!r}."
-    return ImportedMarket(title, csv_tables(_rows(case)), _SETTINGS).files()
+def imported_market(case: Case, source: str) -> ImportedMarket:
+    return ImportedMarket(f"Imported from the pglib-uc case {source!r}.", csv_tables(_rows(case)), _SETTINGS)
 
 
 def _rows(case: Case) -> Iterator[TableRow]:

@@ -1,4 +1,4 @@
-"""The files of the market that stands for an instance."""
+"""The market that stands for an instance."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from clearwatt_ucjl._thermal import repairs, thermal_rows
 _RULES = Path(__file__).parent / "rules"
 
 
-def notes_on(instance: Instance) -> list[str]:
+def _notes(instance: Instance) -> list[str]:
     """Sentences on what is left out or changed."""
     repaired = defaultdict(list)
     for name, unit in instance.thermals.items():
@@ -28,7 +28,7 @@ def notes_on(instance: Instance) -> list[str]:
     return [" ".join(note.split()) for note in notes]
 
 
-def market_files(instance: Instance, source: str, notes: list[str]) -> dict[str, bytes | str]:
+def imported_market(instance: Instance, source: str) -> ImportedMarket:
     """A table that is not a standard one comes with a file of rules of the same name, which reads it."""
     tables, clock = csv_tables(_rows(instance)), instance.parameters
     rules = [name for name in tables if (_RULES / f"{name}.yaml").is_file()]
@@ -43,7 +43,7 @@ def market_files(instance: Instance, source: str, notes: list[str]) -> dict[str,
     ]
     title = f"Imported from the UnitCommitment.jl instance {source!r}."
     paths = [_RULES / f"{name}.yaml" for name in rules]
-    return ImportedMarket(title, tables, "\n".join(settings), notes, paths).files()
+    return ImportedMarket(title, tables, "\n".join(settings), _notes(instance), paths)
 
 
 def _rows(instance: Instance) -> Iterator[TableRow]:
