@@ -46,7 +46,7 @@ def ratings(inputs: Inputs) -> Floats:
     most = np.fmin(
         inputs.tables["units"].numbers("max_mw")[:, None], np.full(len(inputs.sets["period"]), np.inf)
     )
-    if (limits := inputs.tables.get("unit_limits")) is not None and len(limits):
+    if (limits := inputs.tables.get("unit_limits")) is not None and len(limits) and not limits.schema.index:
         cells = inputs.codes("unit_limits", "unit"), inputs.codes("unit_limits", "period")
         np.fmin.at(most, cells, limits.numbers("max_mw"))
     return np.asarray(most)

@@ -127,3 +127,13 @@ def test_only_marginal_prices_include_the_other_criteria(market, rule, price):
 def test_marginal_rules_are_refused_when_money_has_no_weight(market, rule):
     with pytest.raises(InputError, match=r"(?s)`bid_cost` has no weight.*`pay_as_bid`"):
         with_emissions(market, rule, 0).run()
+
+
+@pytest.mark.parametrize(
+    ("rows", "index"), [("unit,cap\nA,5", "unit"), ("unit,period,max_mw\nA,1,50", "[unit, period]")]
+)
+def test_a_users_own_table_called_unit_limits_limits_no_unit(market, rows, index):
+    data = f"bids: bids.csv, demand: demand.csv, unit_limits: {{file: unit_limits.csv, index: {index}}}"
+    text = f"auction: {{pricing: marginal_unit}}\ndata: {{{data}}}"
+    result = market(text, bids="unit,mw,price\nA,90,10\nB,90,20", demand="mw\n60", unit_limits=rows).run()
+    assert (prices(result), dispatch(result)) == ([10], {"A": 60, "B": 0})
