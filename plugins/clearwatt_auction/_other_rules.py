@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from clearwatt.api import Floats, Inputs, lacking
 from clearwatt_auction._settings import AuctionSettings
+from clearwatt_auction._standing import in_every_period
 from clearwatt_auction.hooks import KEEPS_MERIT_ORDER
 
 
@@ -41,15 +42,19 @@ def on_grid(inputs: Inputs, table: str, values: Floats) -> Floats:
     return np.bincount(cells, values, shape[0] * shape[1]).reshape(shape).astype(float)
 
 
+def limited_mw(inputs: Inputs) -> Floats:
+    """By unit and period, the `max_mw` of the standard table `unit_limits`, if a section brings that."""
+    most = np.full((len(inputs.sets["unit"]), len(inputs.sets["period"])), np.inf)
+    if (limits := inputs.tables.get("unit_limits")) is not None and len(limits) and not limits.schema.index:
+        limits = in_every_period(limits, ("unit",), inputs.sets["period"])
+        cells = tuple(inputs.sets[name].get_indexer(limits.labels(name)) for name in ("unit", "period"))
+        np.fmin.at(most, cells, limits.numbers("max_mw"))
+    return most
+
+
 def ratings(inputs: Inputs) -> Floats:
     """The most that each unit can sell in each period: its `max_mw`, or what an outage leaves of it."""
-    most = np.fmin(
-        inputs.tables["units"].numbers("max_mw")[:, None], np.full(len(inputs.sets["period"]), np.inf)
-    )
-    if (limits := inputs.tables.get("unit_limits")) is not None and len(limits) and not limits.schema.index:
-        cells = inputs.codes("unit_limits", "unit"), inputs.codes("unit_limits", "period")
-        np.fmin.at(most, cells, limits.numbers("max_mw"))
-    return np.asarray(most)
+    return np.fmin(inputs.tables["units"].numbers("max_mw")[:, None], limited_mw(inputs))
 
 
 def free_steps(inputs: Inputs) -> NDArray[np.bool_]:

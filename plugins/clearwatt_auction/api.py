@@ -3,6 +3,7 @@
 from clearwatt_auction._checks.money import awarded_costs
 from clearwatt_auction._checks.prices import price_faults
 from clearwatt_auction._clearing import Clearing, Steps
+from clearwatt_auction._other_rules import limited_mw
 from clearwatt_auction._places import PlaceMap, places_of
 from clearwatt_auction._prepare import period_hours
 from clearwatt_auction._pricing.choice import pricing_rule
@@ -32,6 +33,7 @@ __all__ = [
     "fallback_prices",
     "in_every_period",
     "least_prices",
+    "limited_mw",
     "marginal_rule",
     "money_weight",
     "needs_money",

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from clearwatt.api import Array, Floats, Inputs
-from clearwatt_auction.api import in_every_period
 from clearwatt_network.api import on_grid
 
 
@@ -36,13 +35,3 @@ def blocks_offered(inputs: Inputs) -> Floats:
 
 def has_tied_blocks(inputs: Inputs) -> bool:
     return any((inputs.tables["blocks"].labels(name) != "").any() for name in ("parent", "exclusive_group"))
-
-
-def limited_mw(inputs: Inputs) -> Floats:
-    """The `max_mw` of the standard table `unit_limits`, if any section of the market brings that table."""
-    most = np.full((len(inputs.sets["unit"]), len(inputs.sets["period"])), np.inf)
-    if (limits := inputs.tables.get("unit_limits")) is not None and len(limits) and not limits.schema.index:
-        limits = in_every_period(limits, ("unit",), inputs.sets["period"])
-        at: Any = tuple(inputs.sets[name].get_indexer(limits.labels(name)) for name in ("unit", "period"))
-        np.fmin.at(most, at, limits.numbers("max_mw"))
-    return most

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from clearwatt import InputError
 from clearwatt.api import Array, Inputs, Mistake, Mistakes, Table, suggest
 from clearwatt.hooks import RECEIVES_DATA
-from clearwatt_auction.api import places_of
+from clearwatt_auction.api import limited_mw, places_of
 from clearwatt_network.api import topologies_of
 from clearwatt_survivable._full import with_written_outages
 from clearwatt_survivable._line_outages.bridges import with_detour
-from clearwatt_survivable._offers import blocks_offered, energy_offered, has_tied_blocks, limited_mw, offered
+from clearwatt_survivable._offers import blocks_offered, energy_offered, has_tied_blocks, offered
 from clearwatt_survivable._settings import SurvivabilitySettings
 from clearwatt_survivable._settlement.metered import with_readings
 from clearwatt_survivable._tables import BUS_ISLANDS

@@ -9,9 +9,9 @@ import pandas as pd
 
 from clearwatt import Result
 from clearwatt.api import Floats, Inputs
-from clearwatt_auction.api import period_hours
+from clearwatt_auction.api import limited_mw, period_hours
 from clearwatt_network.api import on_grid
-from clearwatt_survivable._offers import blocks_offered, has_tied_blocks, limited_mw
+from clearwatt_survivable._offers import blocks_offered, has_tied_blocks
 from clearwatt_survivable._verification.faults import Rule, capacities
 
 _SHARE_RESIDUE = 1e-6
