@@ -5,14 +5,14 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from clearwatt.api import Floats, Inputs, lacking
+from clearwatt.api import Floats, Inputs, lacking, registry
 from clearwatt_auction._settings import AuctionSettings
 from clearwatt_auction._standing import in_every_period
-from clearwatt_auction.hooks import KEEPS_MERIT_ORDER
+from clearwatt_auction.hooks import KEEPS_MERIT_ORDER, KEEPS_PRICES
 
 
 def is_changed(inputs: Inputs, *rules: str, except_by: tuple[str, ...] = ()) -> bool:
-    """Whether the user or another section has changed any of these rules of the auction."""
+    """Whether the user, or a section other than a rule's own and `except_by`, has changed any of these."""
     return any(
         rule in inputs.altered_rules or not inputs.amended_by.get(rule, frozenset()) <= set(except_by)
         for rule in rules
@@ -20,7 +20,10 @@ def is_changed(inputs: Inputs, *rules: str, except_by: tuple[str, ...] = ()) -> 
 
 
 def has_only_standard_rules(inputs: Inputs, apart_from: str = "") -> bool:
-    """Whether the market is cleared on money alone, under rules that keep the merit order."""
+    """Whether the market is cleared on money alone, under rules that keep the merit order.
+
+    The section `apart_from` need not keep it.
+    """
     document = inputs.document
     return (
         document.method == "optimize"
@@ -33,6 +36,12 @@ def has_only_standard_rules(inputs: Inputs, apart_from: str = "") -> bool:
             for kind in ("constraints", "criteria")
         )
     )
+
+
+def keeps_prices(inputs: Inputs) -> bool:
+    """Whether every settlement step of the market leaves the prices as the pricing rule gave them."""
+    steps = registry().items("clearwatt_settlement_steps")
+    return all(KEEPS_PRICES in step.traits for step in steps if inputs.has(step.section))
 
 
 def on_grid(inputs: Inputs, table: str, values: Floats) -> Floats:

@@ -3,7 +3,7 @@
 from clearwatt_auction._checks.money import awarded_costs
 from clearwatt_auction._checks.prices import price_faults
 from clearwatt_auction._clearing import Clearing, Steps
-from clearwatt_auction._other_rules import limited_mw
+from clearwatt_auction._other_rules import has_only_standard_rules, is_changed, keeps_prices, limited_mw
 from clearwatt_auction._places import PlaceMap, places_of
 from clearwatt_auction._prepare import period_hours
 from clearwatt_auction._pricing.choice import pricing_rule
@@ -31,7 +31,10 @@ __all__ = [
     "awarded_costs",
     "decimal",
     "fallback_prices",
+    "has_only_standard_rules",
     "in_every_period",
+    "is_changed",
+    "keeps_prices",
     "least_prices",
     "limited_mw",
     "marginal_rule",

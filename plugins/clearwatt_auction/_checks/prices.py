@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clearwatt import Result
-from clearwatt.api import UNREFINED, Floats, Indices, Inputs, registry
+from clearwatt.api import UNREFINED, Floats, Indices, Inputs
 from clearwatt_auction._checks.published import MisshapenError, Published, each, slack
-from clearwatt_auction._other_rules import has_only_standard_rules, on_grid, ratings
+from clearwatt_auction._other_rules import has_only_standard_rules, keeps_prices, on_grid, ratings
 from clearwatt_auction._products import products
 from clearwatt_auction._slopes.table import last_prices, prices_at
-from clearwatt_auction.hooks import KEEPS_PRICES, MARGINAL
+from clearwatt_auction.hooks import MARGINAL
 
 _RAMPS = ("ramp_up_mw_per_h", "ramp_down_mw_per_h", "startup_mw", "shutdown_mw")
 _A_HAIR_MW = 1e-6
@@ -26,7 +26,7 @@ def faults(published: Published) -> Iterator[str]:
     yield from each((steps.taken > 0) & np.isnan(paid), lambda i: f"{_step(published, i)} is paid no price")
     if standard := has_only_standard_rules(inputs):
         yield from _out_of_order(published, _free_steps(published, True))
-    if not _keeps_prices(inputs):
+    if not keeps_prices(inputs):
         return
     yield from _paid_for_products(published)
     if (prices := published.unit_prices) is None:
@@ -49,18 +49,13 @@ def price_faults(
     By unit and period, `free` is where none of its rules gives a reason to sell more or less, and
     `free_to_buy` is where they treat a purchase as they do fixed demand.
     """
-    if has_only_standard_rules(inputs, apart_from=section) and _keeps_prices(inputs):
+    if has_only_standard_rules(inputs, apart_from=section) and keeps_prices(inputs):
         published = Published(inputs, result)
         with suppress(MisshapenError):  # The auction's own check tells of it.
             cells = published.steps.unit, published.steps.period
             yield from _not_marginal(
                 published, np.where(published.steps.sign > 0, free[cells], free_to_buy[cells])
             )
-
-
-def _keeps_prices(inputs: Inputs) -> bool:
-    steps = registry().items("clearwatt_settlement_steps")
-    return all(KEEPS_PRICES in step.traits for step in steps if inputs.has(step.section))
 
 
 def _not_marginal(published: Published, among: NDArray[np.bool_] | bool) -> Iterator[str]:

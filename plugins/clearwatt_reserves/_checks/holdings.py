@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from clearwatt import Result
 from clearwatt.api import Floats, Indices, Inputs
-from clearwatt_auction.api import places_of
+from clearwatt_auction.api import is_changed, places_of
 from clearwatt_reserves._products import products_of
 from clearwatt_reserves._settings import ReserveProduct
 
@@ -53,8 +53,7 @@ class Holdings:
 
     def keeps(self, *rules: str) -> bool:
         """Whether the market has these rules as the auction, commitment and this section write them."""
-        changed_by = {section for rule in rules for section in self.inputs.amended_by.get(rule, ())}
-        return self.inputs.altered_rules.isdisjoint(rules) and changed_by <= {"commitment", "reserves"}
+        return not is_changed(self.inputs, *rules, except_by=("commitment", "reserves"))
 
     def column(self, table: str, name: str) -> NDArray[Any]:
         frame = self.result.tables[table]

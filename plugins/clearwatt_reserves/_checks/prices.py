@@ -7,9 +7,16 @@ from itertools import product as combinations
 
 import numpy as np
 
-from clearwatt.api import Floats, lacking
-from clearwatt_auction.api import AuctionSettings, places_of, price_faults, prices_at, pricing_rule
-from clearwatt_auction.hooks import KEEPS_MERIT_ORDER, MARGINAL
+from clearwatt.api import Floats
+from clearwatt_auction.api import (
+    AuctionSettings,
+    has_only_standard_rules,
+    places_of,
+    price_faults,
+    prices_at,
+    pricing_rule,
+)
+from clearwatt_auction.hooks import MARGINAL
 from clearwatt_reserves._checks.holdings import Flags, Holdings, each, slack
 from clearwatt_reserves._checks.limits import Limits
 from clearwatt_reserves._checks.requirements import name_of, steps_of
@@ -30,25 +37,13 @@ def faults(holdings: Holdings) -> Iterator[str]:
     is_risk = (follows_loss > 0) & (holdings.of_units("units", "can_trip") > 0)
     only_energy = ~is_risk & (holdings.given("bids", holdings.step_product >= 0) == 0)
     yield from price_faults(inputs, holdings.result, "reserves", only_energy, only_energy)
-    if _has_only_standard_rules(holdings) and MARGINAL in pricing_rule(inputs).traits:
+    is_standard = has_only_standard_rules(inputs, apart_from="reserves") and holdings.keeps("unit_cost")
+    if is_standard and MARGINAL in pricing_rule(inputs).traits:
         yield from _against_requirements(holdings)
         better = (_gain_by_moving(holdings) > _margin(holdings)) & ~is_risk & ~only_energy
         yield from each(
             better, lambda u, t: f"at these prices {holdings.where(u, t)} would rather do otherwise"
         )
-
-
-def _has_only_standard_rules(holdings: Holdings) -> bool:
-    inputs = holdings.inputs
-    own = (
-        layer.entries.get(kind) for layer in inputs.document.layers for kind in ("constraints", "criteria")
-    )
-    return (
-        inputs.document.method == "optimize"
-        and lacking(inputs, KEEPS_MERIT_ORDER) == ["reserves"]
-        and holdings.keeps(*inputs.altered_rules, "unit_cost", "injection", "sold", "bought")
-        and not any(rules and rules.value for rules in own)
-    )
 
 
 def _margin(holdings: Holdings) -> float:

@@ -9,9 +9,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from clearwatt import Result
-from clearwatt.api import Floats, Inputs, registry
-from clearwatt_auction.api import period_hours, price_faults, pricing_rule
-from clearwatt_auction.hooks import KEEPS_PRICES, MARGINAL
+from clearwatt.api import Floats, Inputs
+from clearwatt_auction.api import is_changed, keeps_prices, period_hours, price_faults, pricing_rule
+from clearwatt_auction.hooks import MARGINAL
 from clearwatt_network.api import on_grid, ratings_of
 from clearwatt_survivable._settings import SurvivabilitySettings
 from clearwatt_survivable._settlement.metered import FIXED_DEMAND
@@ -36,15 +36,9 @@ def check_money(inputs: Inputs, result: Result) -> Iterator[str]:
             ranges = [inputs.tables["units"].numbers(name) for name in ("range_mw", "range_share")]
             free &= (output < availability - TOLERANCE_MW) & np.isnan(np.fmin(*ranges))[:, None]
         yield from price_faults(inputs, result, "survivability", free, free_to_buy)
-    if buys_capacity and _is_settled_as_published(inputs):
+    if buys_capacity and keeps_prices(inputs) and not is_changed(inputs, "served"):
         has_one_price = pricing_rule(inputs).name in ("highest_accepted", "pay_as_bid")
         yield from _wrong_charges(inputs, result, is_ample | has_one_price)
-
-
-def _is_settled_as_published(inputs: Inputs) -> bool:
-    steps = (step for step in registry().items("clearwatt_settlement_steps") if inputs.has(step.section))
-    is_served_plainly = "served" not in {*inputs.altered_rules, *inputs.amended_by}
-    return is_served_plainly and all(KEEPS_PRICES in step.traits for step in steps)
 
 
 def _has_room_to_spare(inputs: Inputs, result: Result) -> NDArray[np.bool_]:

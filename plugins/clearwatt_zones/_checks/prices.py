@@ -7,31 +7,19 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from clearwatt.api import Floats, Inputs, lacking, registry
-from clearwatt_auction.api import pricing_rule
-from clearwatt_auction.hooks import KEEPS_MERIT_ORDER, KEEPS_PRICES, MARGINAL
+from clearwatt.api import Floats
+from clearwatt_auction.api import has_only_standard_rules, keeps_prices, pricing_rule
+from clearwatt_auction.hooks import MARGINAL
 from clearwatt_zones._checks.flows import opposed
 from clearwatt_zones._checks.published import TOLERANCE_MW, Published
 
 
 def faults(published: Published) -> Iterator[str]:
-    if published.prices is not None and _flows_answer_only_to_prices(published.inputs):
+    inputs = published.inputs
+    is_marginal = MARGINAL in pricing_rule(inputs).traits and keeps_prices(inputs)
+    if published.prices is not None and is_marginal and has_only_standard_rules(inputs):
         yield from _across_links(published, published.prices)
         yield from _across_the_grid(published, published.prices)
-
-
-def _flows_answer_only_to_prices(inputs: Inputs) -> bool:
-    own_rules = (
-        layer.entries.get(key) for layer in inputs.document.layers for key in ("constraints", "criteria")
-    )
-    steps = (step for step in registry().items("clearwatt_settlement_steps") if inputs.has(step.section))
-    return (
-        inputs.document.method == "optimize"
-        and MARGINAL in pricing_rule(inputs).traits
-        and not (inputs.altered_rules or lacking(inputs, KEEPS_MERIT_ORDER))
-        and all(KEEPS_PRICES in step.traits for step in steps)
-        and not any(rules and rules.value for rules in own_rules)
-    )
 
 
 def _across_links(published: Published, prices: Floats) -> Iterator[str]:

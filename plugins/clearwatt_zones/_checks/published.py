@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from clearwatt import Result
 from clearwatt.api import Floats, Inputs
-from clearwatt_auction.api import period_hours
+from clearwatt_auction.api import is_changed, period_hours
 from clearwatt_zones._coupling import FlowBased, Links
 from clearwatt_zones._grids import summed, zonal_prices
 
@@ -34,9 +34,7 @@ class Published:
 
     def keeps(self, *rules: str) -> bool:
         """Whether neither the user nor a further section has changed any of these rules."""
-        inputs = self.inputs
-        others = {section for rule in rules for section in inputs.amended_by.get(rule, ())} - {"zones"}
-        return not others and inputs.altered_rules.isdisjoint(rules)
+        return not is_changed(self.inputs, *rules, except_by=("zones",))
 
     def each(self, wrong: NDArray[np.bool_], describe: Callable[[int, int], str]) -> Iterator[str]:
         for i, t in np.argwhere(wrong)[:_FAULTS_TOLD].tolist():
