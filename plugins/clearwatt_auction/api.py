@@ -2,6 +2,7 @@
 
 from clearwatt_auction._checks.money import awarded_costs
 from clearwatt_auction._checks.prices import price_faults
+from clearwatt_auction._checks.view import ResultView, each, slack, summed_by
 from clearwatt_auction._clearing import Clearing, Steps
 from clearwatt_auction._other_rules import has_only_standard_rules, is_changed, keeps_prices, limited_mw
 from clearwatt_auction._places import PlaceMap, places_of
@@ -27,9 +28,11 @@ __all__ = [
     "Payment",
     "PlaceMap",
     "Prices",
+    "ResultView",
     "Steps",
     "awarded_costs",
     "decimal",
+    "each",
     "fallback_prices",
     "has_only_standard_rules",
     "in_every_period",
@@ -47,6 +50,8 @@ __all__ = [
     "prices_at",
     "pricing_rule",
     "shadow_prices",
+    "slack",
+    "summed_by",
     "to_cents",
     "worth",
 ]

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 
 from clearwatt import Result
 from clearwatt.api import Floats, Indices, Inputs
+from clearwatt_auction.api import ResultView
 from clearwatt_network._ratings import ratings_of
 from clearwatt_network._settings import NetworkSettings
 from clearwatt_network._topologies import alike_periods
@@ -55,16 +55,10 @@ class Replay:
 
     def injections(self, result: Result) -> Floats:
         """What the result's dispatch, demand and DC lines put in at each bus, by bus and period."""
-        inputs = self.inputs
-        net = np.zeros((len(inputs.sets["bus"]), len(inputs.sets["period"])))
-        np.add.at(net, inputs.codes("units", "bus"), on_grid(inputs, result.tables["dispatch"], "unit"))
-        net -= on_grid(inputs, inputs.tables["demand"].frame, "bus")
-        if "unserved" in result.tables:
-            net += on_grid(inputs, result.tables["unserved"], "bus")
-        if "dc_flows" in result.tables:
-            carried = on_grid(inputs, result.tables["dc_flows"], "dc_line")
-            np.add.at(net, inputs.codes("dc_lines", "to_bus"), carried)
-            np.subtract.at(net, inputs.codes("dc_lines", "from_bus"), carried)
+        view = ResultView(self.inputs, result)
+        net, carried = view.net_exports(), view.summed("dc_flows", "dc_line")
+        np.add.at(net, self.inputs.codes("dc_lines", "to_bus"), carried)
+        np.subtract.at(net, self.inputs.codes("dc_lines", "from_bus"), carried)
         return net
 
     def imbalance(self, injections: Floats) -> Floats:
@@ -90,12 +84,3 @@ class Replay:
     def _carried(self, injections: Floats) -> Floats:
         angles = np.ascontiguousarray(self._factors.solve(injections))
         return np.asarray(self._admittance * (angles[self._from] - angles[self._to]))
-
-
-def on_grid(inputs: Inputs, table: pd.DataFrame, name: str, column: str = "mw") -> Floats:
-    """A column of a table, summed into an array over the set `name` and the periods."""
-    totals = np.zeros((len(inputs.sets[name]), len(inputs.sets["period"])))
-    if len(table):
-        at = tuple(inputs.sets[key].get_indexer(table[key].astype(object)) for key in (name, "period"))
-        np.add.at(totals, at, table[column].to_numpy(dtype=float))
-    return totals

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from clearwatt.api import Array, Floats, Inputs
-from clearwatt_network.api import on_grid
+from clearwatt_auction.api import summed_by
 
 
 def offered(inputs: Inputs, product: str) -> Floats:
@@ -30,7 +30,7 @@ def energy_offered(inputs: Inputs) -> Floats:
 
 def blocks_offered(inputs: Inputs) -> Floats:
     blocks = inputs.tables["blocks"]
-    return on_grid(inputs, blocks.frame[blocks.labels("side") == "sell"], "unit")
+    return summed_by(inputs, blocks.frame[blocks.labels("side") == "sell"], "unit")
 
 
 def has_tied_blocks(inputs: Inputs) -> bool:

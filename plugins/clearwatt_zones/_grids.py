@@ -1,4 +1,4 @@
-"""A result's tables as arrays over a set and the periods."""
+"""The prices and the operator's balance that the auction has put in a result."""
 
 from __future__ import annotations
 
@@ -7,14 +7,7 @@ import pandas as pd
 
 from clearwatt import Result
 from clearwatt.api import Floats, Inputs
-
-
-def summed(inputs: Inputs, rows: pd.DataFrame | None, name: str, column: str = "mw") -> Floats:
-    totals = np.zeros((len(inputs.sets[name]), len(inputs.sets["period"])))
-    if rows is not None and len(rows):
-        at = [inputs.sets[key].get_indexer(pd.Index(rows[key], dtype=object)) for key in (name, "period")]
-        np.add.at(totals, tuple(at), rows[column].to_numpy(dtype=float))
-    return totals
+from clearwatt_auction.api import summed_by
 
 
 def zonal_prices(inputs: Inputs, result: Result) -> Floats | None:
@@ -22,7 +15,7 @@ def zonal_prices(inputs: Inputs, result: Result) -> Floats | None:
     energy = result.tables["prices"][result.tables["prices"]["product"] == "energy"]
     if "zone" not in energy or not energy["zone"].isin(inputs.sets["zone"]).all():
         return None
-    return summed(inputs, energy, "zone", "price")
+    return summed_by(inputs, energy, "zone", "price")
 
 
 def operators_balance(inputs: Inputs, result: Result) -> tuple[Floats, Floats]:

@@ -6,8 +6,9 @@ import numpy as np
 
 from clearwatt import Result
 from clearwatt.api import RESIDUE, Floats, Inputs, Outcome, State, grid_table, tidy
+from clearwatt_auction.api import summed_by
 from clearwatt_zones._coupling import FlowBased, Links, groups
-from clearwatt_zones._grids import summed, zonal_prices
+from clearwatt_zones._grids import zonal_prices
 from clearwatt_zones._inputs.periods import listed
 from clearwatt_zones._rent import line_prices, rent_table
 
@@ -42,7 +43,7 @@ def final_flows(inputs: Inputs, result: Result) -> State:
     links, table = Links(inputs), inputs.uncut.get("interconnectors", inputs.tables["interconnectors"])
     if not (len(links.names) and np.isfinite(table.numbers("ramp_mw_per_h")).any()):
         return {}
-    last = summed(inputs, result.tables["zone_flows"], "interconnector")[:, -1]
+    last = summed_by(inputs, result.tables["zone_flows"], "interconnector")[:, -1]
     return {"interconnectors": {"initial_mw": dict(zip(links.names, last.tolist(), strict=True))}}
 
 

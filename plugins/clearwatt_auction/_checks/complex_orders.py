@@ -7,7 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from clearwatt_auction._blocks.conditional import ConditionalOrders
-from clearwatt_auction._checks.published import Published, each, slack
+from clearwatt_auction._checks.published import Published
+from clearwatt_auction._checks.view import each, slack
 from clearwatt_auction._other_rules import is_changed
 
 

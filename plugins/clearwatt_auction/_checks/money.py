@@ -5,16 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from clearwatt import Result
 from clearwatt.api import Floats, Inputs
-from clearwatt_auction._checks.dues import Lines, commitment_costs, dues
-from clearwatt_auction._checks.published import MisshapenError, Published, each
+from clearwatt_auction._checks.dues import commitment_costs, dues
+from clearwatt_auction._checks.published import Published
+from clearwatt_auction._checks.view import ROUNDING, MisshapenError, each
 from clearwatt_auction._other_rules import is_changed
 from clearwatt_auction._settlement.parties import OPERATOR
-
-_ROUNDING = 0.005 + 1e-5
 
 
 def faults(published: Published) -> Iterator[str]:
@@ -35,25 +33,9 @@ def faults(published: Published) -> Iterator[str]:
         lambda t: f"period {periods[t]} does not have one line for the operator's balance",
     )
     for name, due in dues(published):
-        if (mine := item == name).any() or due.amount.size:
-            yield from _differences(published, name, Lines(party[mine], period[mine], amount[mine]), due)
+        yield from published.misstated(name, due.party, due.period, due.amount, 1e-11 * due.size)
     if not is_changed(published.inputs, "bid_cost", "unit_cost", "system_cost", except_by=("commitment",)):
         yield from _wrong_cost(published)
-
-
-def _differences(published: Published, item: str, stated: Lines, due: Lines) -> Iterator[str]:
-    count, mine = len(published.periods), slice(len(stated.amount))
-    party, parties = pd.factorize(np.concatenate([stated.party, due.party]))
-    line, lines = pd.factorize(party * count + np.concatenate([stated.period, due.period]))
-    paid = np.bincount(line[mine], stated.amount, len(lines))
-    owed, gross = (np.bincount(line[mine.stop :], part, len(lines)) for part in (due.amount, due.size))
-    return each(
-        ~(np.abs(paid - owed) <= _ROUNDING + 1e-11 * gross),
-        lambda i: (
-            f"`{parties[lines[i] // count]}` is paid {paid[i]:.2f} for `{item}` "
-            f"in period {published.periods[lines[i] % count]}, not {owed[i]:.2f}"
-        ),
-    )
 
 
 def awarded_costs(inputs: Inputs, result: Result) -> Floats:
@@ -78,5 +60,5 @@ def _wrong_cost(published: Published) -> Iterator[str]:
         return
     terms = _costs(published)
     dearest = max(np.abs(published.steps.price).max(initial=0), published.settings.shortage_price or 0)
-    if not abs(terms.sum() - stated) <= _ROUNDING + 1e-7 * (np.abs(terms).sum() + dearest * published.hours):
+    if not abs(terms.sum() - stated) <= ROUNDING + 1e-7 * (np.abs(terms).sum() + dearest * published.hours):
         yield f"`bid_cost` is {stated:.2f}, but the awards cost {terms.sum():.2f}"

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from clearwatt import Result
 from clearwatt.api import UNREFINED, Floats, Indices, Inputs
-from clearwatt_auction._checks.published import MisshapenError, Published, each, slack
+from clearwatt_auction._checks.published import Published
+from clearwatt_auction._checks.view import MisshapenError, each, slack
 from clearwatt_auction._other_rules import has_only_standard_rules, keeps_prices, on_grid, ratings
 from clearwatt_auction._products import products
 from clearwatt_auction._slopes.table import last_prices, prices_at

@@ -1,9 +1,8 @@
-"""A result's tables, lined up with the inputs as arrays."""
+"""A result's orders, awards and prices, as the auction's own checks see them."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -11,81 +10,25 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from clearwatt import Result
-from clearwatt.api import Floats, Indices, Inputs
+from clearwatt.api import Floats, Indices
 from clearwatt_auction._checks.orders import NO_ORDERS, Orders
+from clearwatt_auction._checks.view import MisshapenError, ResultView, each, slack
 from clearwatt_auction._complex.table import ComplexOrders, complex_orders
-from clearwatt_auction._places import PlaceMap, places_of
-from clearwatt_auction._prepare import period_hours
 from clearwatt_auction._pricing.choice import pricing_rule
 from clearwatt_auction._settings import AuctionSettings
 from clearwatt_auction._slopes.table import prices_at
 from clearwatt_auction.hooks import PAYS_PUBLISHED_PRICES, PricingRule
 
-_FAULTS_SHOWN = 3
+__all__ = ["MisshapenError", "Published", "each", "slack"]
+
 _SETTLED_HERE = ("pay_as_bid", "commitment_duals")
 """The rules whose own ways of settling the checks know."""
 
 
-class MisshapenError(Exception):
-    """A table is missing, or its rows are not those of the inputs."""
-
-
-def slack(*sizes: NDArray[Any] | float) -> Floats:
-    """How far a quantity may be off, through the solver's tolerance, beside quantities of these sizes."""
-    return np.asarray(1e-5 + 1e-8 * sum(np.abs(size) for size in sizes))
-
-
-def each(wrong: NDArray[np.bool_], describe: Callable[..., str]) -> Iterator[str]:
-    """A fault for each of the first few cells that are wrong. `describe` takes a cell's indices."""
-    if wrong.any():
-        cells = np.argwhere(wrong)
-        yield from (describe(*cell) for cell in cells[:_FAULTS_SHOWN].tolist())
-        if len(cells) > _FAULTS_SHOWN:
-            yield f"and {len(cells) - _FAULTS_SHOWN} more like it"
-
-
-@dataclass(frozen=True, eq=False)
-class Published:
-    inputs: Inputs
-    result: Result
-
+class Published(ResultView):
     @cached_property
     def settings(self) -> AuctionSettings:
         return self.inputs.settings(AuctionSettings)
-
-    @cached_property
-    def hours(self) -> float:
-        return period_hours(self.inputs)
-
-    @cached_property
-    def units(self) -> pd.Index:
-        return self.inputs.sets["unit"]
-
-    @cached_property
-    def periods(self) -> pd.Index:
-        return self.inputs.sets["period"]
-
-    def where(self, unit: int | Indices, period: int | Indices) -> str:
-        return f"`{self.units[unit]}` in period {self.periods[period]}"
-
-    def cells(self, table: str, column: str) -> NDArray[Any]:
-        frame = self.result.tables.get(table)
-        if frame is None or (len(frame) and column not in frame):
-            raise MisshapenError(f"the result has no `{table}.{column}`")
-        return np.asarray(frame[column].to_numpy()) if len(frame) else np.zeros(0, dtype=object)
-
-    def numbers(self, table: str, column: str, *, blanks: bool = False) -> Floats:
-        numbers = self.cells(table, column).astype(float)
-        if (np.isinf(numbers) if blanks else ~np.isfinite(numbers)).any():
-            raise MisshapenError(f"`{table}.{column}` has a missing or infinite number")
-        return numbers
-
-    def positions(self, table: str, column: str, known: pd.Index) -> Indices:
-        found = np.asarray(known.get_indexer(pd.Index(self.cells(table, column), dtype=object)))
-        if (found < 0).any():
-            raise MisshapenError(f"`{table}` names a {column} that the market does not have")
-        return found
 
     def grid(self, table: str, column: str, units: Indices | None = None) -> Floats:
         """A column by unit and period, of a table that has one row for each period of all or some units."""
@@ -186,27 +129,6 @@ class Published:
     @cached_property
     def rule(self) -> PricingRule:
         return pricing_rule(self.inputs)
-
-    @cached_property
-    def places(self) -> PlaceMap:
-        return places_of(self.inputs)
-
-    def quoted(self, product: str) -> Floats | None:
-        """A product's published prices by place and period, or None if there are none."""
-        own, places = self.cells("prices", "product") == product, self.places
-        if not own.any():
-            return None
-        rows, period = (
-            self.result.tables["prices"][own],
-            self.positions("prices", "period", self.periods)[own],
-        )
-        is_local = any(name in rows and rows[name].notna().any() for name in places.dims)
-        place = places.of_rows(rows) if is_local else np.zeros(len(rows), dtype=np.intp)
-        prices = np.full((len(places.labels) if is_local else 1, len(self.periods)), np.nan)
-        if (place < 0).any() or (np.bincount(place * prices.shape[1] + period, None, prices.size) != 1).any():
-            raise MisshapenError(f"`prices` does not have one price of {product} for each period and place")
-        prices[place, period] = self.numbers("prices", "price", blanks=True)[own]
-        return np.broadcast_to(prices, (len(places.labels), len(self.periods)))
 
     @cached_property
     def quotes(self) -> Floats | None:

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from clearwatt_auction._checks.orders import Orders
-from clearwatt_auction._checks.published import Published, each, slack
+from clearwatt_auction._checks.published import Published
+from clearwatt_auction._checks.view import each, slack
 from clearwatt_auction._other_rules import is_changed
 
 DISPATCH_RULES = ("injection", "sold", "bought", "output_is_sold", "purchase_is_bought")

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from clearwatt import Result
 from clearwatt.api import Inputs
 from clearwatt_auction._checks import blocks, complex_orders, money, prices, quantities, storage
-from clearwatt_auction._checks.published import MisshapenError, Published
+from clearwatt_auction._checks.published import Published
+from clearwatt_auction._checks.view import MisshapenError
 
 
 def verify_auction(inputs: Inputs, result: Result) -> Iterator[str]:

@@ -10,8 +10,9 @@ from functools import cached_property
 import numpy as np
 
 from clearwatt.api import Floats
-from clearwatt_auction.api import period_hours
-from clearwatt_reserves._checks.holdings import Flags, Holdings, each, slack
+from clearwatt_auction.api import each, slack
+from clearwatt_reserves._checks.holdings import Flags, Holdings
+from clearwatt_reserves._products import PRODUCT
 
 _EVERYWHERE = ("reserve_held", "offers_product", "upward_reserve", "downward_reserve", "reserve_rating")
 _WRITTEN_IN = ("capacity", "most_given", "most_taken", "runs_elsewhere", "called_injection", "least_output")
@@ -38,9 +39,10 @@ class Limit:
 def faults(holdings: Holdings) -> Iterator[str]:
     if not holdings.keeps(*_EVERYWHERE):
         return
-    cells = tuple(holdings.positions("reserves", name) for name in ("product", "unit", "period"))
+    axes = {"product": holdings.inputs.sets[PRODUCT], "unit": holdings.units, "period": holdings.periods}
+    cells = tuple(holdings.positions("reserves", name, known) for name, known in axes.items())
     stated = np.zeros(holdings.held.shape)
-    np.add.at(stated, cells, holdings.column("reserves", "mw").astype(float))
+    np.add.at(stated, cells, holdings.numbers("reserves", "mw"))
     yield from each(
         np.abs(stated - holdings.held) > slack(stated),
         lambda _, u, t: f"the table `reserves` differs from the awards of {holdings.where(u, t)}",
@@ -51,7 +53,7 @@ def faults(holdings: Holdings) -> Iterator[str]:
             wrong = (used > slack(0.0)) & (
                 limit.room(holdings.held) < -slack(used + np.abs(holdings.dispatch))
             )
-            yield from (f"{where} {limit.fault}" for where in each(wrong, holdings.where))
+            yield from each(wrong, lambda u, t, fault=limit.fault: f"{holdings.where(u, t)} {fault}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +93,7 @@ class Limits:
         """Its energy and its spinning reserve."""
         holdings = self.holdings
         spins = holdings.inputs.has("commitment") and len(holdings.inputs.tables["spinning_reserve"])
-        return holdings.dispatch + (holdings.published("commitment", "spinning_mw") if spins else 0.0)
+        return holdings.dispatch + (holdings.summed("commitment", "unit", "spinning_mw") if spins else 0.0)
 
     def _trades(self, side: str) -> Flags:
         holdings, tables = self.holdings, self.holdings.inputs.tables
@@ -154,7 +156,7 @@ class Limits:
                 "discharge_efficiency",
             )
         )
-        after = holdings.published("storage", "level_mwh")
+        after = holdings.summed("storage", "unit", "level_mwh")
         for level, when in ((np.hstack([initial, after[:, :-1]]), "start"), (after, "end")):
             rules = (f"reserve_lasts_at_{when}", "energy_held", "space_held")
             energy, space = np.fmin((level - least) * out_of, np.inf), np.fmin((most - level) / into, np.inf)
@@ -166,9 +168,9 @@ class Limits:
             )
 
     def _states(self) -> Iterator[Limit]:
-        holdings, hours = self.holdings, period_hours(self.holdings.inputs)
+        holdings, hours = self.holdings, self.holdings.hours
         online, starts, stops = (
-            holdings.published("commitment", n) > 0 for n in ("online", "startup", "shutdown")
+            holdings.summed("commitment", "unit", n) > 0 for n in ("online", "startup", "shutdown")
         )
         up, spins = (
             holdings.is_up.astype(float),
@@ -207,7 +209,7 @@ class Limits:
 
     def _is_resting(self, online: Flags) -> Flags:
         """Whether a unit has been off for less than its minimum down time as a period starts."""
-        hours, resting = period_hours(self.holdings.inputs), np.zeros(online.shape, dtype=bool)
+        hours, resting = self.holdings.hours, np.zeros(online.shape, dtype=bool)
         off_for = np.where(
             self._units("initially_on") > 0, 0.0, np.fmin(self._units("initial_hours"), np.inf)
         )[:, 0]

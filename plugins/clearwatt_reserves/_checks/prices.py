@@ -10,14 +10,15 @@ import numpy as np
 from clearwatt.api import Floats
 from clearwatt_auction.api import (
     AuctionSettings,
+    each,
     has_only_standard_rules,
-    places_of,
     price_faults,
     prices_at,
     pricing_rule,
+    slack,
 )
 from clearwatt_auction.hooks import MARGINAL
-from clearwatt_reserves._checks.holdings import Flags, Holdings, each, slack
+from clearwatt_reserves._checks.holdings import Flags, Holdings
 from clearwatt_reserves._checks.limits import Limits
 from clearwatt_reserves._checks.requirements import name_of, steps_of
 from clearwatt_reserves._products import counts_for
@@ -48,7 +49,7 @@ def faults(holdings: Holdings) -> Iterator[str]:
 
 def _margin(holdings: Holdings) -> float:
     return 1e-4 + 1e-7 * float(
-        np.nanmax(np.abs(holdings.column("prices", "price").astype(float)), initial=0.0)
+        np.nanmax(np.abs(holdings.numbers("prices", "price", blanks=True)), initial=0.0)
     )
 
 
@@ -65,7 +66,7 @@ def _against_requirements(holdings: Holdings) -> Iterator[str]:
         lambda step: f"{name_of(holdings, step)} is needlessly unmet",
     )
     has_zone, names = zones.of_place >= 0, list(holdings.products)
-    prices, margin, periods = holdings.prices[:, has_zone], _margin(holdings), holdings.inputs.sets["period"]
+    prices, margin, periods = holdings.prices[:-1, has_zone], _margin(holdings), holdings.periods
     low, high = (
         np.array(
             [
@@ -110,16 +111,9 @@ def _gain_by_moving(holdings: Holdings) -> Floats:
 def _gains(holdings: Holdings) -> tuple[Floats, Floats]:
     """By product and then energy, the best gain from selling one more MW, and from selling one less."""
     inputs, bids, count = holdings.inputs, holdings.inputs.tables["bids"], len(holdings.products)
-    unit, period, places = inputs.codes("bids", "unit"), inputs.codes("bids", "period"), places_of(inputs)
-    table = holdings.result.tables["prices"]
-    is_energy, energy = (
-        holdings.column("prices", "product") == "energy",
-        np.full(holdings.prices.shape[1:], np.nan),
-    )
-    cells = places.of_rows(table[is_energy]), holdings.positions("prices", "period")[is_energy]
-    energy[cells] = holdings.column("prices", "price")[is_energy].astype(float)
+    unit, period = inputs.codes("bids", "unit"), inputs.codes("bids", "period")
     what = np.where(holdings.step_product < 0, count, holdings.step_product)
-    price = np.concatenate([holdings.prices, energy[None]])[what, places.of("units")[unit], period]
+    price = holdings.prices[what, holdings.places.of("units")[unit], period]
     mw, sells, margin = (
         bids.numbers("mw"),
         bids.labels("side") == "sell",
@@ -154,7 +148,7 @@ def _can_move(holdings: Holdings) -> tuple[Flags, Flags]:
         operating = inputs.tables["operating"]
         most, least = (holdings.given("operating", operating.numbers(end)) for end in ("rating", "floor"))
         free &= np.isnan([holdings.of_units("units", name) for name in _RAMPS]).all(axis=0)
-        free &= (holdings.published("commitment", "online") > 0) & (
+        free &= (holdings.summed("commitment", "unit", "online") > 0) & (
             not len(inputs.tables["spinning_reserve"])
         )
     residue = 10 * slack(dispatch)

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from clearwatt.api import Floats, Indices
-from clearwatt_reserves._checks.holdings import Flags, Holdings, each, slack
+from clearwatt_auction.api import each, slack
+from clearwatt_reserves._checks.holdings import Flags, Holdings
 from clearwatt_reserves._products import PRODUCT, counts_for
 from clearwatt_reserves._zones import ZONE, zones_of
 
@@ -49,7 +50,7 @@ def steps_of(holdings: Holdings) -> Steps:
         held[own] = counted[:, inside].sum(axis=1)[product[own], period[own]]
         largest[own] = lost[:, inside].max(axis=1, initial=0.0)[product[own], period[own]]
     mw = table.numbers("mw") + table.numbers("largest_loss_share") * largest
-    unmet = holdings.column(table.name, "unmet_mw").astype(float)
+    unmet = holdings.numbers(table.name, "unmet_mw")
     needed = pd.Series(mw - unmet).groupby([product, zone, period]).transform("sum").to_numpy()
     return Steps(product, zone, period, table.numbers("price"), mw, unmet, held - needed)
 
@@ -64,7 +65,7 @@ def faults(holdings: Holdings) -> Iterator[str]:
     if not holdings.keeps(*_RULES):
         return
     steps = steps_of(holdings)
-    stated, residue = holdings.column("reserve_requirements", "mw").astype(float), 10 * slack(steps.mw)
+    stated, residue = holdings.numbers("reserve_requirements", "mw"), 10 * slack(steps.mw)
     most = np.where(np.isnan(steps.price), 0.0, steps.mw)
     found: dict[str, Flags] = {
         "is not met": ~(steps.spare >= -residue),

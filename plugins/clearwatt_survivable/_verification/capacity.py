@@ -9,7 +9,7 @@ import pandas as pd
 
 from clearwatt import Result
 from clearwatt.api import Floats, Inputs
-from clearwatt_network.api import on_grid
+from clearwatt_auction.api import summed_by
 from clearwatt_survivable._offers import has_tied_blocks
 from clearwatt_survivable._settings import SurvivabilitySettings
 from clearwatt_survivable._verification.deliverable import undeliverable
@@ -31,7 +31,7 @@ def check_capacity(inputs: Inputs, result: Result) -> Iterator[str]:
     settings = inputs.settings(SurvivabilitySettings)
     rules = [*_whole_quantities(inputs, result)]
     if "capacity" in result.tables and not inputs.altered_rules & _DEFINITIONS:
-        unreported = on_grid(inputs, result.tables["dispatch"], "unit") - capacities(inputs, result)[0]
+        unreported = summed_by(inputs, result.tables["dispatch"], "unit") - capacities(inputs, result)[0]
         rules += [("", unreported, "the dispatch exceeds the output that is reported with the capacity")]
         rules += requirements(inputs, result)
         if settings.buys_capacity:
@@ -46,11 +46,11 @@ def _whole_quantities(inputs: Inputs, result: Result) -> Iterator[Rule]:
     if not np.isnan(least).all():
         used = awards.assign(lack=np.maximum(least - awards["accepted_mw"], 0.0))
         used = used[~np.isnan(least) & (awards["accepted_mw"] > 0)]
-        yield "whole_quantity_range", on_grid(inputs, used, "unit", "lack"), "a quantity is below its step"
+        yield "whole_quantity_range", summed_by(inputs, used, "unit", "lack"), "a quantity is below its step"
         second = used[used.duplicated(["unit", "period", "side", "product"])]
         yield (
             "one_step_chosen",
-            on_grid(inputs, second, "unit", "accepted_mw"),
+            summed_by(inputs, second, "unit", "accepted_mw"),
             "a curve has two steps in use",
         )
 
@@ -91,13 +91,13 @@ def _units_limits(inputs: Inputs, result: Result) -> Iterator[Rule]:
         follows_schedule |= inputs.sets["unit"].isin(inputs.tables["blocks"].labels("unit"))
     for name, held in (("availability", availability), ("reserve", reserve)):
         offers = awards[(awards["product"] == name) & (awards["side"] == "sell")]
-        needs_bid = (on_grid(inputs, offers.assign(mw=1), "unit") > 0) | (name == "reserve")
-        differs = np.where(needs_bid, np.abs(held - on_grid(inputs, offers, "unit", "accepted_mw")), 0.0)
+        needs_bid = (summed_by(inputs, offers.assign(mw=1), "unit") > 0) | (name == "reserve")
+        differs = np.where(needs_bid, np.abs(held - summed_by(inputs, offers, "unit", "accepted_mw")), 0.0)
         is_whole = needs_bid | ~follows_schedule[:, None]
         yield "", is_whole * np.abs(held - np.round(held)), f"{name} is not in whole MW"
         yield f"{name}_is_bought", differs, f"{name} differs from what was accepted"
         if inputs.has("commitment"):
-            least = on_grid(inputs, inputs.tables["operating"].frame, "unit", "floor")
+            least = summed_by(inputs, inputs.tables["operating"].frame, "unit", "floor")
             yield f"minimum_{name}", (held > 0) * (least - held), f"{name} is below the minimum load"
     yield "output_is_available", output - availability, "output exceeds availability"
     yield (

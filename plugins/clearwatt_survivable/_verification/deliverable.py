@@ -9,8 +9,7 @@ import pandas as pd
 
 from clearwatt import Result
 from clearwatt.api import Floats, Inputs
-from clearwatt_auction.api import limited_mw, period_hours
-from clearwatt_network.api import on_grid
+from clearwatt_auction.api import limited_mw, period_hours, summed_by
 from clearwatt_survivable._offers import blocks_offered, has_tied_blocks
 from clearwatt_survivable._verification.faults import Rule, capacities
 
@@ -24,7 +23,7 @@ def undeliverable(inputs: Inputs, result: Result) -> Iterator[Rule]:
     sales = awards.assign(whole=inputs.tables["bids"].numbers("from_mw") >= 0).query("side == 'sell'")
     steps = sales[sales["product"] == "energy"].sort_values("mw")
     steps = steps[~(steps["whole"] & steps.duplicated(["unit", "period", "whole"], keep="last"))]
-    offers = on_grid(inputs, steps, "unit") + on_grid(inputs, inputs.tables["contracts"].frame, "unit")
+    offers = summed_by(inputs, steps, "unit") + summed_by(inputs, inputs.tables["contracts"].frame, "unit")
     if (on_call := result.tables.get("blocks_on_call")) is not None:
         offers += _sold(inputs, on_call["share"].to_numpy(float))
         yield from _wrongly_on_call(inputs, result, on_call["share"].to_numpy(float))
@@ -37,7 +36,7 @@ def undeliverable(inputs: Inputs, result: Result) -> Iterator[Rule]:
         at = inputs.codes("storage", "unit")
         offers[at[stores.labels("scheduled_by") == "operator"]] = np.inf
         yield from _beyond_stores(inputs, result, held)
-    has_bid = on_grid(inputs, sales[sales["product"] == "availability"].assign(mw=1), "unit") > 0
+    has_bid = summed_by(inputs, sales[sales["product"] == "availability"].assign(mw=1), "unit") > 0
     beyond = np.where(has_bid, 0.0, availability - np.ceil(offers))
     if not inputs.altered_rules & {"availability", "fractional_availability", "most_available"}:
         yield "available_is_on_call", beyond, "a unit is available for more than it could be called for"
@@ -45,7 +44,7 @@ def undeliverable(inputs: Inputs, result: Result) -> Iterator[Rule]:
 
 def _beyond_stores(inputs: Inputs, result: Result, held: Floats) -> Iterator[Rule]:
     stores, at = inputs.tables["storage"], inputs.codes("storage", "unit")
-    ends = on_grid(inputs, result.tables["storage"], "unit", "level_mwh")[at]
+    ends = summed_by(inputs, result.tables["storage"], "unit", "level_mwh")[at]
     usable = (
         np.column_stack([stores.numbers("initial_mwh"), ends[:, :-1]]) - stores.numbers("min_mwh")[:, None]
     )
@@ -72,4 +71,4 @@ def _sold(inputs: Inputs, share: Floats) -> Floats:
     """By unit and period, the MW of a share of each block that is offered."""
     rows = inputs.tables["blocks"].frame
     mw = rows["mw"] * (rows["side"] == "sell") * share[inputs.codes("blocks", "block")]
-    return on_grid(inputs, rows.assign(mw=mw), "unit")
+    return summed_by(inputs, rows.assign(mw=mw), "unit")

@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from clearwatt import Result
 from clearwatt.api import Floats, Inputs
-from clearwatt_network.api import on_grid
+from clearwatt_auction.api import summed_by
 
 TOLERANCE_MW = 1e-3
 TOLD = 5
@@ -22,7 +21,7 @@ def capacities(inputs: Inputs, result: Result) -> tuple[Floats, ...]:
     """The output, availability and reserve of each unit in each period."""
     table = result.tables["capacity"]
     return tuple(
-        on_grid(inputs, table if f"{name}_mw" in table else pd.DataFrame(), "unit", f"{name}_mw")
+        summed_by(inputs, table if f"{name}_mw" in table else None, "unit", f"{name}_mw")
         for name in ("output", "availability", "reserve")
     )
 

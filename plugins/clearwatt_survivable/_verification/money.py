@@ -10,9 +10,16 @@ from numpy.typing import NDArray
 
 from clearwatt import Result
 from clearwatt.api import Floats, Inputs
-from clearwatt_auction.api import is_changed, keeps_prices, period_hours, price_faults, pricing_rule
+from clearwatt_auction.api import (
+    is_changed,
+    keeps_prices,
+    period_hours,
+    price_faults,
+    pricing_rule,
+    summed_by,
+)
 from clearwatt_auction.hooks import MARGINAL
-from clearwatt_network.api import on_grid, ratings_of
+from clearwatt_network.api import ratings_of
 from clearwatt_survivable._settings import SurvivabilitySettings
 from clearwatt_survivable._settlement.metered import FIXED_DEMAND
 from clearwatt_survivable._verification.capacity import requirements
@@ -29,7 +36,7 @@ def check_money(inputs: Inputs, result: Result) -> Iterator[str]:
     if is_marginal and not inputs.altered_rules:
         is_ample = _has_room_to_spare(inputs, result)
         curves = inputs.tables["bids"].frame.dropna(subset="from_mw").assign(mw=1)
-        free_to_buy = on_grid(inputs, curves, "unit") == 0
+        free_to_buy = summed_by(inputs, curves, "unit") == 0
         free = free_to_buy & is_ample
         if buys_capacity:
             output, availability, _ = capacities(inputs, result)

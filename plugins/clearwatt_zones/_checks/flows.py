@@ -28,7 +28,7 @@ def faults(published: Published) -> Iterator[str]:
 
 def _out_of_balance(published: Published) -> Iterator[str]:
     zones, region, left = published.inputs.sets["zone"], published.grid.region, published.grid_exports
-    stated, exports = published.table("net_exports", "zone"), published.exports
+    stated, exports = published.summed("net_exports", "zone"), published.exports
     yield from published.each(
         ~(np.abs(stated - exports) <= TOLERANCE_MW),
         lambda z, t: f"`{zones[z]}` exports {exports[z, t]:g} MW, not the {stated[z, t]:g} MW reported",
@@ -44,7 +44,7 @@ def _out_of_balance(published: Published) -> Iterator[str]:
 
 
 def _critical_lines(published: Published) -> Iterator[str]:
-    grid, loads, stated = published.grid, published.loads, published.table("critical_flows", "critical_line")
+    grid, loads, stated = published.grid, published.loads, published.summed("critical_flows", "critical_line")
     yield from published.each(
         ~(np.abs(stated - loads) <= TOLERANCE_MW),
         lambda i, t: f"`{grid.names[i]}` carries {loads[i, t]:g} MW, not the {stated[i, t]:g} MW reported",

@@ -57,13 +57,13 @@ def _is_set_by_trade(published: Published) -> NDArray[np.bool_]:
     np.logical_or.at(found, cells, (bids.numbers("mw") > 0) & (bids.labels("product") == "energy"))
     if inputs.has("commitment"):
         running = np.zeros_like(found)
-        np.logical_or.at(running, inputs.codes("units", "zone"), published.table("dispatch", "unit") != 0)
+        np.logical_or.at(running, inputs.codes("units", "zone"), published.summed("dispatch", "unit") != 0)
         return found & running
     return found
 
 
 def _across_the_grid(published: Published, prices: Floats) -> Iterator[str]:
-    grid, shadows = published.grid, published.table("critical_flows", "critical_line", "shadow_price")
+    grid, shadows = published.grid, published.summed("critical_flows", "critical_line", "shadow_price")
     if not grid.region.any():
         return
     yield from published.each(

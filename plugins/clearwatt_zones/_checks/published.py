@@ -9,36 +9,29 @@ from numpy.typing import NDArray
 
 from clearwatt import Result
 from clearwatt.api import Floats, Inputs
-from clearwatt_auction.api import is_changed, period_hours
+from clearwatt_auction.api import ResultView, each, is_changed
 from clearwatt_zones._coupling import FlowBased, Links
-from clearwatt_zones._grids import summed, zonal_prices
+from clearwatt_zones._grids import zonal_prices
 
 TOLERANCE_MW = 1e-3
-_FAULTS_TOLD = 3
 
 
-class Published:
+class Published(ResultView):
     """Each array is by zone, interconnector or critical line, and then by period."""
 
     def __init__(self, inputs: Inputs, result: Result) -> None:
-        self.inputs, self.result, self.hours = inputs, result, period_hours(inputs)
+        super().__init__(inputs, result)
         self.links, self.grid, self.prices = Links(inputs), FlowBased(inputs), zonal_prices(inputs, result)
-        self.flows = self.table("zone_flows", "interconnector")
-        self.exports = self.table("unserved", "zone") - summed(inputs, inputs.tables["demand"].frame, "zone")
-        np.add.at(self.exports, inputs.codes("units", "zone"), self.table("dispatch", "unit"))
+        self.flows, self.exports = self.summed("zone_flows", "interconnector"), self.net_exports()
         self.grid_exports = self.exports - self.links.exports(self.flows)
         self.loads = np.einsum("lzt,zt->lt", self.grid.factors, self.grid_exports)
-
-    def table(self, name: str, over: str, column: str = "mw") -> Floats:
-        return summed(self.inputs, self.result.tables.get(name), over, column)
 
     def keeps(self, *rules: str) -> bool:
         """Whether neither the user nor a further section has changed any of these rules."""
         return not is_changed(self.inputs, *rules, except_by=("zones",))
 
     def each(self, wrong: NDArray[np.bool_], describe: Callable[[int, int], str]) -> Iterator[str]:
-        for i, t in np.argwhere(wrong)[:_FAULTS_TOLD].tolist():
-            yield f"in period {self.inputs.sets['period'][t]}, {describe(i, t)}"
+        return each(wrong, lambda i, t: f"in period {self.periods[t]}, {describe(i, t)}")
 
     @property
     def flow_changes(self) -> Floats:

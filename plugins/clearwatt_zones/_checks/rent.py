@@ -35,7 +35,7 @@ def _dues(published: Published, prices: Floats) -> dict[tuple[str, str], Floats]
     sending, receiving = np.where(flows > 0, ends, ends[::-1])
     earned = np.abs(flows) * (receiving * (1 - links.column("loss_share")) - sending) * published.hours
     dues = {("border", name): earned[links.borders == name].sum(axis=0) for name in links.borders}
-    loads, shadows = (published.table("critical_flows", "critical_line", c) for c in ("mw", "shadow_price"))
+    loads, shadows = (published.summed("critical_flows", "critical_line", c) for c in ("mw", "shadow_price"))
     for name, due in zip(published.grid.names, loads * shadows * published.hours, strict=True):
         dues["critical_line", name] = due
     return dues
