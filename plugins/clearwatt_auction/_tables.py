@@ -6,6 +6,7 @@ UNIT = Column("unit", "text", required=True, refers_to="unit", summary="The unit
 PERIOD = Column(
     "period", "text", refers_to="period", summary="Blank for every period with no row of its own."
 )
+"""The column `period` of a table whose standing rows `in_every_period` repeats."""
 BUS = Column("bus", "text", summary="Where it is connected.")
 SIDE = Column("side", "text", default="sell", choices=("sell", "buy"), summary="Whether it sells or buys.")
 PRODUCT = Column("product", "text", default="energy", summary="What is traded.")

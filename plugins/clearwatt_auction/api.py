@@ -17,10 +17,15 @@ from clearwatt_auction._pricing.shadows import shadow_prices
 from clearwatt_auction._report import priced
 from clearwatt_auction._settings import AuctionSettings
 from clearwatt_auction._settlement.money import Payment, decimal, to_cents, worth
+from clearwatt_auction._settlement.parties import FIXED_DEMAND, OPERATOR
 from clearwatt_auction._slopes.table import prices_at
 from clearwatt_auction._standing import in_every_period
+from clearwatt_auction._tables import PERIOD as PERIOD_COLUMN
 
 __all__ = [
+    "FIXED_DEMAND",
+    "OPERATOR",
+    "PERIOD_COLUMN",
     "PRICE_DECIMALS",
     "AuctionSettings",
     "Clearing",

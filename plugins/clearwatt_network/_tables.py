@@ -1,6 +1,7 @@
 """The network's standard tables."""
 
 from clearwatt.api import Column, TableSchema
+from clearwatt_auction.api import PERIOD_COLUMN
 
 ENDS = (
     Column("from_bus", "text", required=True, summary="The bus that a positive flow leaves."),
@@ -54,16 +55,13 @@ DC_LINES = TableSchema(
     summary="Lossless links whose flow the operator chooses.",
 )
 
-_PERIOD = Column(
-    "period", "text", refers_to="period", summary="Blank for every period with no row of its own."
-)
 _IN_SERVICE = Column("in_service", "flag", default=True, summary="`no` is an outage.")
 
 LINE_LIMITS = TableSchema(
     "line_limits",
     (
         Column("line", "text", required=True, refers_to="line", summary="The line's name."),
-        _PERIOD,
+        PERIOD_COLUMN,
         Column(
             "limit_mw", minimum=0, unlimited=True, measured_in="MW", summary="Takes the place of the line's."
         ),
@@ -86,7 +84,7 @@ DC_LINE_LIMITS = TableSchema(
     "dc_line_limits",
     (
         Column("dc_line", "text", required=True, refers_to="dc_line", summary="The DC line's name."),
-        _PERIOD,
+        PERIOD_COLUMN,
         Column("max_mw", measured_in="MW", summary="Takes the place of the DC line's."),
         Column("min_mw", measured_in="MW", summary="Takes the place of the DC line's."),
         _IN_SERVICE,

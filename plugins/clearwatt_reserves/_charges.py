@@ -6,11 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from clearwatt_auction.api import Clearing, Payment, Prices, decimal
+from clearwatt_auction.api import FIXED_DEMAND, Clearing, Payment, Prices, decimal
 from clearwatt_reserves._settings import ReservesSettings
 
 CHARGE = "reserve_charge"
-FIXED_DEMAND = "demand"
 
 
 def charge(clearing: Clearing, prices: Prices) -> Prices:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from clearwatt.api import Column, Settings, TableSchema
+from clearwatt_auction.api import PERIOD_COLUMN
 from clearwatt_reserves._settings import ReservesSettings, product_names
 
 RAMPS = ("ramp_up_mw_per_h", "ramp_down_mw_per_h")
@@ -16,9 +17,7 @@ REQUIREMENTS = TableSchema(
     "reserve_requirements",
     (
         _PRODUCT,
-        Column(
-            "period", "text", refers_to="period", summary="Blank for every period with no row of its own."
-        ),
+        PERIOD_COLUMN,
         Column("zone", "text", summary="Where it must be held. Blank is anywhere."),
         Column("mw", required=True, minimum=0, measured_in="MW", summary="The step's own size."),
         Column(

@@ -1,6 +1,7 @@
 """The columns and tables of the `survivability` section."""
 
 from clearwatt.api import Column, TableSchema
+from clearwatt_auction.api import PERIOD_COLUMN
 
 UNITS = TableSchema(
     "units",
@@ -34,9 +35,7 @@ METERED = TableSchema(
     (
         Column("unit", "text", summary="The unit that was metered. Blank for fixed demand."),
         Column("bus", "text", summary="For fixed demand, its bus."),
-        Column(
-            "period", "text", refers_to="period", summary="Blank for every period with no row of its own."
-        ),
+        PERIOD_COLUMN,
         Column("mw", required=True, measured_in="MW", summary="What a unit put in, or what demand took."),
     ),
     rows="meter_reading",

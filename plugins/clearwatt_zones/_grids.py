@@ -7,7 +7,7 @@ import pandas as pd
 
 from clearwatt import Result
 from clearwatt.api import Floats, Inputs
-from clearwatt_auction.api import summed_by
+from clearwatt_auction.api import OPERATOR, summed_by
 
 
 def zonal_prices(inputs: Inputs, result: Result) -> Floats | None:
@@ -22,7 +22,7 @@ def operators_balance(inputs: Inputs, result: Result) -> tuple[Floats, Floats]:
     """By period, what the operator's line holds, and by how much rounding the statement may have moved it."""
     lines, periods = result.tables["settlement"], inputs.sets["period"]
     at = periods.get_indexer(pd.Index(lines["period"], dtype=object))
-    own = lines["amount"].where((lines["party"] == "operator") & (lines["item"] == "balance"), 0.0)
+    own = lines["amount"].where((lines["party"] == OPERATOR) & (lines["item"] == "balance"), 0.0)
     rounding = 0.005 + 1e-9 * lines["amount"].abs()
     balance, leeway = (np.bincount(at, cells, len(periods)).astype(float) for cells in (own, rounding))
     return balance, leeway

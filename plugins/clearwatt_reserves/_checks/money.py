@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from clearwatt_auction.api import AuctionSettings, awarded_costs
-from clearwatt_reserves._charges import CHARGE, FIXED_DEMAND
+from clearwatt_auction.api import FIXED_DEMAND, AuctionSettings, awarded_costs
+from clearwatt_reserves._charges import CHARGE
 from clearwatt_reserves._checks.holdings import Holdings
 from clearwatt_reserves._settings import ReservesSettings
 

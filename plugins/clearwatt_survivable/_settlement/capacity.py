@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from clearwatt.api import Floats, Inputs, tidy
-from clearwatt_auction.api import Clearing, Payment, Prices, worth
+from clearwatt_auction.api import FIXED_DEMAND, Clearing, Payment, Prices, worth
 from clearwatt_auction.hooks import Product
 from clearwatt_survivable._search.rounded_up import whole_mw
 from clearwatt_survivable._settings import SurvivabilitySettings
-from clearwatt_survivable._settlement.metered import FIXED_DEMAND, Delivered
+from clearwatt_survivable._settlement.metered import Delivered
 from clearwatt_survivable._settlement.netting import in_energy_price
 
 _NETTED = "The price of energy already pays for some capacity, so `capacity_charge` is that much lower."

@@ -9,9 +9,7 @@ import numpy as np
 import pandas as pd
 
 from clearwatt.api import Floats, Indices, Inputs, Mistakes, suggest, tidy
-from clearwatt_auction.api import Clearing, Payment, Prices, in_every_period, worth
-
-FIXED_DEMAND = "demand"
+from clearwatt_auction.api import FIXED_DEMAND, Clearing, Payment, Prices, in_every_period, worth
 
 
 @dataclass(frozen=True, eq=False)

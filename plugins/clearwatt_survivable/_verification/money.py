@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from clearwatt import Result
 from clearwatt.api import Floats, Inputs
 from clearwatt_auction.api import (
+    FIXED_DEMAND,
     is_changed,
     keeps_prices,
     period_hours,
@@ -21,7 +22,6 @@ from clearwatt_auction.api import (
 from clearwatt_auction.hooks import MARGINAL
 from clearwatt_network.api import ratings_of
 from clearwatt_survivable._settings import SurvivabilitySettings
-from clearwatt_survivable._settlement.metered import FIXED_DEMAND
 from clearwatt_survivable._verification.capacity import requirements
 from clearwatt_survivable._verification.faults import TOLD, TOLERANCE_MW, capacities
 from clearwatt_survivable._verification.redispatches import redispatches

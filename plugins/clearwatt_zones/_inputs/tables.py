@@ -1,11 +1,9 @@
 """The standard tables of a zonal market."""
 
 from clearwatt.api import Column, TableSchema
+from clearwatt_auction.api import PERIOD_COLUMN
 
 _ZONE = Column("zone", "text", refers_to="zone", summary="The bidding zone.")
-_PERIOD = Column(
-    "period", "text", refers_to="period", summary="Blank for every period with no row of its own."
-)
 _LINE = Column("critical_line", "text", required=True, refers_to="critical_line", summary="The line's name.")
 
 PLACED = tuple(TableSchema(name, (_ZONE,)) for name in ("units", "demand", "contracts"))
@@ -14,7 +12,7 @@ INTERCONNECTORS = TableSchema(
     "interconnectors",
     (
         Column("interconnector", "text", required=True, refers_to="interconnector", summary="Its name."),
-        _PERIOD,
+        PERIOD_COLUMN,
         Column("from_zone", "text", required=True, summary="The zone that a positive flow leaves."),
         Column("to_zone", "text", required=True, summary="The zone that a positive flow reaches."),
         Column("max_mw", required=True, unlimited=True, measured_in="MW", summary="Its greatest flow."),
@@ -39,7 +37,7 @@ CRITICAL_LINES = TableSchema(
     "critical_lines",
     (
         _LINE,
-        _PERIOD,
+        PERIOD_COLUMN,
         Column(
             "margin_mw",
             required=True,
@@ -58,7 +56,7 @@ ZONE_FACTORS = TableSchema(
     (
         _LINE,
         Column("zone", "text", required=True, refers_to="zone", summary="The exporting zone."),
-        _PERIOD,
+        PERIOD_COLUMN,
         Column("factor", required=True, summary="The MW on the line for each MW of the zone's net export."),
     ),
     index=("critical_line", "zone", "period"),
