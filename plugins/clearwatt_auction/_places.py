@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from clearwatt import InputError
-from clearwatt.api import Indices, Inputs, registry
+from clearwatt.api import Indices, Inputs, Mistake, registry
 from clearwatt_auction.hooks import Places
 
 
@@ -50,6 +51,15 @@ class PlaceMap:
         if self.kind is None or not len(rows):
             return np.zeros(len(rows), dtype=np.intp)
         return np.asarray(self.labels.get_indexer(pd.Index(rows[self.kind.name], dtype=object)))
+
+    def unplaced(self, under: str) -> Iterator[Mistake]:
+        """The units, demand and contracts that name no place. `under` says what needs one: "a network"."""
+        for place, name in product(self.dims, ("units", "demand", "contracts")):
+            if len(table := self.inputs.tables[name]) and not table.given(place):
+                yield Mistake(f"with {under}, the table `{name}` needs a column `{place}`", table.position())
+            else:
+                message = f"`{place}` is blank, but with {under} every row of `{name}` needs one"
+                yield from table.mistakes(table.labels(place) == "", place, message)
 
 
 def places_of(inputs: Inputs) -> PlaceMap:

@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from clearwatt import InputError
-from clearwatt.api import Array, Inputs, Mistake, Mistakes, Table
-from clearwatt_auction.api import AuctionSettings
+from clearwatt.api import Array, Inputs, Mistake, Table
+from clearwatt_auction.api import AuctionSettings, places_of
 from clearwatt_network._grid import Grid, grid_of
 from clearwatt_network._ratings import no_flow_between, with_ratings
 from clearwatt_network._stranded import stranded_load
@@ -26,15 +26,9 @@ def prepare(inputs: Inputs) -> Inputs:
         if inputs.given.isdisjoint(names):
             hint = f"add `{names[0]}: {names[0]}.csv` under `data`"
             raise InputError(f"the network has no {why}", inputs.position("network"), hint)
-    mistakes = Mistakes()
-    mistakes.extend(_faulty_lines(inputs.tables["lines"], inputs.tables["dc_lines"]))
-    for table in (inputs.tables[name] for name in _PLACED):
-        message = f"`bus` is blank, but with a network every row of `{table.name}` needs one"
-        if len(table) and not table.given("bus"):
-            mistakes.add(f"with a network, the table `{table.name}` needs a column `bus`", table.position())
-        else:
-            mistakes.extend(dict.fromkeys(table.mistakes(table.labels("bus") == "", "bus", message)))
-    mistakes.raise_if_any()
+    faulty = _faulty_lines(inputs.tables["lines"], inputs.tables["dc_lines"])
+    if mistakes := [*faulty, *places_of(inputs).unplaced("a network")]:
+        raise InputError(mistakes)
     inputs = with_ratings(_with_buses(inputs))
     topologies = topologies_of(inputs)
     for grid in topologies.grids:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from clearwatt import Result
 from clearwatt.api import Floats, Indices, Inputs
+from clearwatt_auction.api import places_of
 from clearwatt_network.api import Replay
 from clearwatt_survivable._settings import SurvivabilitySettings
 from clearwatt_survivable._verification.faults import capacities, may_fail
@@ -32,7 +33,7 @@ def redispatches(inputs: Inputs, result: Result) -> Iterator[Redispatches]:
     outages = inputs.settings(SurvivabilitySettings).unit_outages
     fails = may_fail(inputs, "unit", outages)[:, None] & ((availability > 0) | (outages != "all"))
     moves, shed = (_by_period(result.tables.get(name)) for name in ("redispatch", "shed_demand"))
-    at = inputs.codes("units", "bus") if inputs.has("network") else np.zeros(len(units), dtype=np.intp)
+    at = places_of(inputs).of("units")
     for replay, period, scheduled in _schedules(inputs, result):
         label, lost = inputs.sets["period"][period], np.flatnonzero(fails[:, period])
         after, injections = (

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from clearwatt import InputError
 from clearwatt.api import Inputs, Mistake, Mistakes
+from clearwatt_auction.api import places_of
 from clearwatt_zones._inputs.critical_lines import with_critical_lines
 from clearwatt_zones._inputs.interconnectors import contradictions, with_interconnectors
 from clearwatt_zones._inputs.names import with_zones
 from clearwatt_zones._inputs.periods import limited_only_elsewhere
-from clearwatt_zones._inputs.tables import PLACED
 
 
 def prepare(inputs: Inputs) -> Inputs:
@@ -19,12 +19,7 @@ def prepare(inputs: Inputs) -> Inputs:
             "add `units: units.csv` under `data`",
         )
     mistakes = Mistakes()
-    for table in (inputs.tables[schema.name] for schema in PLACED):
-        if len(table) and not table.given("zone"):
-            mistakes.add(f"with `zones`, the table `{table.name}` needs a column `zone`", table.position())
-        else:
-            message = f"`zone` is blank, but with `zones` every row of `{table.name}` needs one"
-            mistakes.extend(dict.fromkeys(table.mistakes(table.labels("zone") == "", "zone", message)))
+    mistakes.extend(places_of(inputs).unplaced("`zones`"))
     mistakes.extend(contradictions(inputs.tables["interconnectors"]))
     mistakes.extend(limited_only_elsewhere(inputs, "interconnectors", "capacity"))
     mistakes.extend(limited_only_elsewhere(inputs, "critical_lines", "margin"))
