@@ -75,10 +75,7 @@ def _with_buses(inputs: Inputs) -> Inputs:
         names = {name for table in links for end in ("from_bus", "to_bus") for name in table.labels(end)}
     placed = [_naming_buses(inputs.tables[name], "bus") for name in _PLACED]
     inputs = inputs.with_tables(*links, *placed).with_set("bus", sorted(names, key=_short_first))
-    try:
-        inputs.sets  # noqa: B018 - refuses unknown buses
-    except InputError as error:
-        raise InputError(dict.fromkeys(error.mistakes)) from None
+    inputs.sets  # noqa: B018 - refuses unknown buses
     return inputs
 
 

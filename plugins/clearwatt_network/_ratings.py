@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from clearwatt.api import Array, Floats, Inputs, Mistake, Mistakes, Table, TableSchema, empty_table
+from clearwatt import InputError
+from clearwatt.api import Array, Floats, Inputs, Mistake, Table, TableSchema, empty_table
 from clearwatt_auction.api import in_every_period
 from clearwatt_network._tables import DC_LINE_LIMITS, LINE_LIMITS
 
@@ -48,10 +49,9 @@ def with_ratings(inputs: Inputs) -> Inputs:
     emergency = _first_given(ac.of("emergency_mw"), ac.of("limit_mw"), lines.numbers("emergency_mw")[:, None])
     highest = _first_given(dc.of("max_mw"), dc_lines.numbers("max_mw")[:, None])
     lowest = _first_given(dc.of("min_mw"), dc_lines.numbers("min_mw")[:, None], -highest)
-    mistakes = Mistakes()
-    mistakes.extend([*ac.faults(), *dc.faults()])
-    mistakes.extend(dict.fromkeys(no_flow_between(dc.rows, (dc.in_service & (lowest > highest))[dc.cells])))
-    mistakes.raise_if_any()
+    crossed = (dc.in_service & (lowest > highest))[dc.cells]
+    if mistakes := [*ac.faults(), *dc.faults(), *no_flow_between(dc.rows, crossed)]:
+        raise InputError(mistakes)
     is_held_at_zero = (limit == 0) & ac.in_service
     warnings = [
         *_zero_limits(lines, (is_held_at_zero & np.isnan(ac.of("limit_mw"))).any(axis=1)),

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clearwatt import InputError
-from clearwatt.api import Array, Inputs, Mistake, Mistakes, Table, suggest
+from clearwatt.api import Array, Inputs, Mistake, Table, suggest
 from clearwatt.hooks import RECEIVES_DATA
 from clearwatt_auction.api import limited_mw, places_of
 from clearwatt_network.api import topologies_of
@@ -25,9 +25,8 @@ _ALMOST_ONE_MW = 0.999
 
 def prepare(inputs: Inputs) -> Inputs:
     settings, has_network = inputs.settings(SurvivabilitySettings), inputs.has("network")
-    mistakes = Mistakes()
-    mistakes.extend(_unworkable(inputs, settings))
-    mistakes.raise_if_any()
+    if mistakes := list(_unworkable(inputs, settings)):
+        raise InputError(mistakes)
     energy = energy_offered(inputs)
     is_supplier = (energy > 0) | (offered(inputs, "availability") > 0) & settings.buys_capacity
     holds_any = is_supplier | (offered(inputs, "reserve") > 0) & (settings.unit_outages != "all")
@@ -88,13 +87,11 @@ def _unworkable(inputs: Inputs, settings: SurvivabilitySettings) -> Iterator[Mis
         place, hint = inputs.position("survivability.shielded_mw"), "set `unit_outages` or `reserve_margin`"
         yield Mistake("`from_reserves` needs reserves, and this market buys none", place, hint)
     bids = inputs.tables["bids"]
-    yield from dict.fromkeys(
-        bids.mistakes(
-            bids.numbers("from_mw") > bids.numbers("mw"),
-            "from_mw",
-            lambda row: f"`from_mw` is {row['from_mw']:g}, which is above the step's `mw`",
-            "in a whole-quantity step, `mw` is the greatest quantity that its price holds for",
-        )
+    yield from bids.mistakes(
+        bids.numbers("from_mw") > bids.numbers("mw"),
+        "from_mw",
+        lambda row: f"`from_mw` is {row['from_mw']:g}, which is above the step's `mw`",
+        "in a whole-quantity step, `mw` is the greatest quantity that its price holds for",
     )
 
 

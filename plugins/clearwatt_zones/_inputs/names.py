@@ -38,7 +38,7 @@ def with_zones(inputs: Inputs) -> Inputs:
         hints = suggest(zone, sorted(zones - causes.keys())), _LIST_THEM * (listing is None)
         mistakes += _at_each_use(inputs, zone, cause, " Or, ".join(filter(None, hints)))
     if mistakes:
-        raise InputError(dict.fromkeys(mistakes))
+        raise InputError(mistakes)
     doubts = [
         _at_each_use(inputs, zone, doubt, _LIST_THEM)[0]
         for zone in sorted(zones)
