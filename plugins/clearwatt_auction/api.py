@@ -8,7 +8,7 @@ from clearwatt_auction._other_rules import has_only_standard_rules, is_changed, 
 from clearwatt_auction._places import PlaceMap, places_of
 from clearwatt_auction._prepare import period_hours
 from clearwatt_auction._pricing.choice import pricing_rule
-from clearwatt_auction._pricing.demand_terms import DemandTerm
+from clearwatt_auction._pricing.demand_terms import DemandTerm, rows_by_cell
 from clearwatt_auction._pricing.fallback import fallback_prices
 from clearwatt_auction._pricing.marginal import least_prices, marginal_rule, needs_money
 from clearwatt_auction._pricing.price_choice import money_weight
@@ -54,6 +54,7 @@ __all__ = [
     "priced",
     "prices_at",
     "pricing_rule",
+    "rows_by_cell",
     "shadow_prices",
     "slack",
     "summed_by",

@@ -13,7 +13,7 @@ import pandas as pd
 from scipy import sparse
 
 from clearwatt.api import Floats, Inputs, Problem, Solver, registry
-from clearwatt_auction.api import Clearing, Prices, pricing_rule, shadow_prices
+from clearwatt_auction.api import Clearing, Prices, pricing_rule, rows_by_cell, shadow_prices
 from clearwatt_reserves._products import PRODUCT
 from clearwatt_reserves._zones import ZONE, zones_of
 
@@ -49,14 +49,9 @@ def price(clearing: Clearing, prices: Prices, name: str) -> Floats | None:
 
 def _worth_of_one_mw(clearing: Clearing, solver: Solver) -> sparse.csr_array:
     """For each cell, what one more MW held adds to each of the solver's rows."""
-    totals, (rows, cells) = clearing.outcome.problem.constraints[_TOTALS], solver.rows(_TOTALS)
-    order = [totals.dims.index(name) for name in (PRODUCT, ZONE, "period") if name in totals.dims]
-    cells = np.arange(np.prod(totals.shape)).reshape(totals.shape).transpose(order).ravel().argsort()[cells]
+    totals = rows_by_cell(clearing.outcome.problem, solver, _TOTALS, (PRODUCT, ZONE, "period"))
     alike = _counted_alike(clearing, solver)
-    entries = np.append(np.ones(len(rows)), alike["factor"]), (
-        np.append(cells, alike["cell"]), np.append(rows, alike["row"])
-    )  # fmt: skip
-    return sparse.csr_array(entries, shape=(np.prod(totals.shape), len(solver.program.row_lower)))
+    return totals + sparse.csr_array((alike["factor"], (alike["cell"], alike["row"])), totals.shape)
 
 
 def _counted_alike(clearing: Clearing, solver: Solver) -> pd.DataFrame:

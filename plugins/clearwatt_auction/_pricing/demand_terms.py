@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from clearwatt.api import Floats, Indices, Slopes, Solver, Table, rules_using, slopes
+from clearwatt.api import Floats, Indices, Problem, Slopes, Solver, Table, rules_using, slopes
 from clearwatt_auction._clearing import Clearing
 from clearwatt_auction._other_rules import is_changed
 
@@ -53,7 +53,7 @@ def demand_terms(clearing: Clearing, solver: Solver, values: Floats) -> DemandTe
         if (entries := limits[cells].tocoo()).nnz:
             by_rule[name] = sparse.csr_array((entries.data, (entries.col, numbers[entries.row])), shape)
     if "balance" not in by_rule:
-        by_rule["balance"] = _in_balance(clearing, solver, shape)
+        by_rule["balance"] = _in_balance(problem, solver)
     for name in dict.fromkeys(block.name for block in solver.blocks if block.keys.dtype == object):
         numbers, keys = solver.rows(name)
         if terms := [
@@ -67,15 +67,26 @@ def demand_terms(clearing: Clearing, solver: Solver, values: Floats) -> DemandTe
     return DemandTerms(by_rule, found.cost, found.unknown)
 
 
-def _in_balance(clearing: Clearing, solver: Solver, shape: tuple[int, int]) -> sparse.csr_array:
-    problem, (rows, cells) = clearing.outcome.problem, solver.rows("balance")
-    balance = problem.constraints["balance"]
-    numbered = np.arange(np.prod(balance.shape)).reshape(balance.shape)
-    cells = np.moveaxis(numbered, balance.dims.index("period"), -1).ravel().argsort()[cells]
+def rows_by_cell(
+    problem: Problem, solver: Solver, name: str, last: tuple[str, ...] = ("period",)
+) -> sparse.csr_array:
+    """A row for each cell of a constraint, with a one at the solver's row for it, as `shadow_prices` takes.
+
+    The cells are numbered with those of the sets `last` that it has as the last axes.
+    """
+    rule, (rows, cells) = problem.constraints[name], solver.rows(name)
+    numbered = np.arange(np.prod(rule.shape)).reshape(rule.shape)
+    axes = [rule.dims.index(dim) for dim in last if dim in rule.dims]
+    cells = np.moveaxis(numbered, axes, range(-len(axes), 0)).ravel().argsort()[cells]
+    shape = numbered.size, len(solver.program.row_lower)
+    return sparse.csr_array((np.ones(len(rows)), (cells, rows)), shape)
+
+
+def _in_balance(problem: Problem, solver: Solver) -> sparse.csr_array:
     # A user's own `balance` may have supply on either side.
     supply = problem.variables["output"].terms.coefficients(solver.program.matrix.shape[1])
-    side = -1.0 if (solver.program.matrix[rows] @ supply).sum() < 0 else 1.0
-    return sparse.csr_array((np.full(len(rows), side), (cells, rows)), shape)
+    side = -1.0 if (solver.program.matrix[solver.rows("balance")[0]] @ supply).sum() < 0 else 1.0
+    return side * rows_by_cell(problem, solver, "balance")
 
 
 def _a_row_in_each_cell(clearing: Clearing) -> tuple[Table, Indices]:

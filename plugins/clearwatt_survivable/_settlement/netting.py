@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import sparse
 
-from clearwatt.api import Floats, Solver, tidy
-from clearwatt_auction.api import Clearing, Prices, shadow_prices
+from clearwatt.api import Floats, tidy
+from clearwatt_auction.api import Clearing, Prices, rows_by_cell, shadow_prices
 
 _CAPACITY_RULES = (
     "spare_capacity",
@@ -31,13 +30,4 @@ def in_energy_price(clearing: Clearing, prices: Prices) -> Floats:
 
 def _least_balance(clearing: Clearing, prices: Prices) -> Floats:
     """The least of each price that `balance` must account for, or NaN if nothing decides that."""
-    balance = clearing.outcome.problem.constraints["balance"]
-    numbered = np.arange(np.prod(balance.shape)).reshape(balance.shape)
-    by_place = np.moveaxis(numbered, balance.dims.index("period"), -1).ravel().argsort()
-
-    def rises(solver: Solver) -> sparse.csr_array:
-        rows, cells = solver.rows("balance")
-        shape = numbered.size, len(solver.program.row_lower)
-        return sparse.csr_array((np.ones(len(rows)), (by_place[cells], rows)), shape)
-
-    return shadow_prices(clearing, prices, rises)
+    return shadow_prices(clearing, prices, lambda lp: rows_by_cell(clearing.outcome.problem, lp, "balance"))
