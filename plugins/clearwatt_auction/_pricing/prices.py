@@ -45,20 +45,15 @@ class Prices:
     @classmethod
     def by_period(cls, clearing: Clearing, prices: Floats) -> Prices:
         """One price of energy in each period, for everyone."""
-        prices = tidy(prices, PRICE_DECIMALS)
-        at_unit = np.broadcast_to(prices, (len(clearing.units), len(prices)))
-        return cls.by_place(
-            clearing, _rows(clearing, "energy", prices), at_unit, prices[clearing.demand_period]
-        )
+        return cls.at_places(clearing, prices)
 
     @classmethod
     def at_places(cls, clearing: Clearing, prices: Floats) -> Prices:
-        """Prices of energy by place and period."""
+        """Prices of energy by place and period, or by period alone if all places have the same."""
         prices, places = tidy(prices, PRICE_DECIMALS), clearing.places
-        at_demand = prices[places.of("demand"), clearing.demand_period]
-        return cls.by_place(
-            clearing, _rows(clearing, "energy", prices), prices[places.of("units")], at_demand
-        )
+        local = np.broadcast_to(prices, (len(places.labels), len(clearing.periods)))
+        at_unit, at_demand = local[places.of("units")], local[places.of("demand"), clearing.demand_period]
+        return cls.by_place(clearing, _rows(clearing, "energy", prices), at_unit, at_demand)
 
     @classmethod
     def by_place(cls, clearing: Clearing, table: pd.DataFrame, at_unit: Floats, at_demand: Floats) -> Prices:
