@@ -12,16 +12,19 @@ from clearwatt import InputError
 from clearwatt.api import Array, Floats, Indices, Inputs, Mistake, Table, table_of_frame
 from clearwatt.hooks import RECEIVES_DATA
 from clearwatt_auction._blocks.table import prepare_blocks
+from clearwatt_auction._complex.table import prepare_complex_orders
 from clearwatt_auction._contracts.table import prepare_contracts
 from clearwatt_auction._other_rules import on_grid
 from clearwatt_auction._periods import stray_periods, with_period_hours
 from clearwatt_auction._places import place_columns
 from clearwatt_auction._products import product_order, refuse_shared_names
+from clearwatt_auction._slopes.table import prepare_slopes, refuse_wrong_slopes
 from clearwatt_auction._standing import in_every_period
 from clearwatt_auction._storage.table import prepare_storage
 
 
 def prepare(inputs: Inputs) -> Inputs:
+    refuse_wrong_slopes(inputs)
     if inputs.given.isdisjoint({"bids", "blocks", "contracts"}) and not inputs.declares(RECEIVES_DATA):
         raise InputError(
             "the auction has no bids", inputs.position("auction"), "add `bids: bids.csv` under `data`"
@@ -44,7 +47,7 @@ def prepare(inputs: Inputs) -> Inputs:
         inputs = inputs.with_parameters(
             other_offers=Array.of(_other_offers(inputs), "unit", "period", measured_in="MW")
         )
-    return inputs.with_warnings(*warnings, *_no_bids(inputs))
+    return prepare_complex_orders(prepare_slopes(inputs.with_warnings(*warnings, *_no_bids(inputs))))
 
 
 def period_hours(inputs: Inputs) -> float:
