@@ -9,7 +9,7 @@ import pandas as pd
 
 from clearwatt import InputError
 from clearwatt.api import Array, Column, Inputs, Mistake, Table
-from clearwatt_auction.api import in_every_period
+from clearwatt_auction.api import in_every_period, limited_mw
 from clearwatt_reserves._products import PRODUCT, product_mistakes, product_tables, products_of
 from clearwatt_reserves._tables import RAMPS
 from clearwatt_reserves._zones import ZONE, is_divided, with_zones
@@ -32,6 +32,7 @@ def prepare(inputs: Inputs) -> Inputs:
         .with_parameters(
             is_in_area=Array.of(is_in_area, AREA, "unit"),
             has_reserve_zones=Array.of(is_divided(inputs)),
+            unit_limit_mw=Array.of(limited_mw(inputs), "unit", "period", measured_in="MW"),
             has_commitment=Array.of(inputs.has("commitment")),
         )
         .with_warnings(*_idle_input(inputs), *_unlimited_providers(inputs))

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from clearwatt.api import Floats
-from clearwatt_auction.api import each, slack
+from clearwatt_auction.api import each, limited_mw, slack
 from clearwatt_reserves._checks.holdings import Flags, Holdings
 from clearwatt_reserves._products import PRODUCT
 
@@ -106,8 +106,9 @@ class Limits:
     def _room(self) -> Iterator[Limit]:
         holdings, rating, sells, buys = self.holdings, self._rating, self._trades("sell"), self._trades("buy")
         up, down, inputs = holdings.is_up.astype(float), (~holdings.is_up).astype(float), holdings.inputs
+        left = np.fmin(rating, limited_mw(inputs))
         top = np.where(
-            buys & ~sells, 0.0, np.fmin(rating, inputs.parameters["rated_discharge_mw"].values[:, None])
+            buys & ~sells, 0.0, np.fmin(left, inputs.parameters["rated_discharge_mw"].values[:, None])
         )
         bottom = np.where(
             buys | holdings.is_store, np.fmin(rating, inputs.parameters["rated_charge_mw"].values[:, None]), 0
@@ -122,9 +123,7 @@ class Limits:
         yield Limit(
             down, below, "has no room for its downward reserve", ("downward_room", "reserve_above_minimum"), 1
         )
-        yield Limit(
-            up + down, np.where(alone, rating, np.inf), "holds more than its range", ("reserve_range",)
-        )
+        yield Limit(up + down, np.where(alone, left, np.inf), "holds more than its range", ("reserve_range",))
 
     def _response(self) -> Iterator[Limit]:
         products = self.holdings.products

@@ -12,6 +12,7 @@ from clearwatt_auction.api import (
     AuctionSettings,
     each,
     has_only_standard_rules,
+    limited_mw,
     price_faults,
     prices_at,
     pricing_rule,
@@ -152,4 +153,5 @@ def _can_move(holdings: Holdings) -> tuple[Flags, Flags]:
             not len(inputs.tables["spinning_reserve"])
         )
     residue = 10 * slack(dispatch)
-    return free & (dispatch < most - residue), free & (dispatch > np.where(buys, -most, least) + residue)
+    can_rise = dispatch < np.fmin(most, limited_mw(inputs)) - residue
+    return free & can_rise, free & (dispatch > np.where(buys, -most, least) + residue)

@@ -1,5 +1,6 @@
 # Reserve, bought together with energy. `reserve_products` holds the section's products, and `reserve_pairs`
 # each two of one direction. A `reserve_area` is where a requirement holds: the whole market, or one zone.
+# `unit_limit_mw` is what an outage leaves of a unit in each period.
 
 parameters:
   offers_product:
@@ -17,8 +18,9 @@ parameters:
     description: The limit that a unit's energy and reserve share.
   most_given:
     value: >-
-      if(defined(storage.capacity_mwh), min(rated_discharge_mw, reserve_rating),
-         if(defined(bought) and not defined(sold), 0, reserve_rating))
+      min(unit_limit_mw,
+          if(defined(storage.capacity_mwh), min(rated_discharge_mw, reserve_rating),
+             if(defined(bought) and not defined(sold), 0, reserve_rating)))
     measured_in: MW
     description: The most that a unit can put into the grid. A load can only stop taking.
   most_taken:
@@ -106,7 +108,7 @@ constraints:
     measured_in: MW
     description: A unit can come down by all its downward reserve.
   reserve_range:
-    expression: upward_reserve + downward_reserve <= reserve_rating
+    expression: upward_reserve + downward_reserve <= min(reserve_rating, unit_limit_mw)
     where: defined(downward_reserve) and runs_elsewhere
     measured_in: MW
     description: In a market for reserve alone, some output leaves room for both directions.
