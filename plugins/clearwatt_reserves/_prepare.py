@@ -19,7 +19,7 @@ _WHOLE_MARKET = "(all)"
 
 
 def prepare(inputs: Inputs) -> Inputs:
-    if mistakes := [*product_mistakes(inputs), *_unworkable(inputs)]:
+    if mistakes := [*product_mistakes(inputs), *_bids_to_buy(inputs)]:
         raise InputError(mistakes)
     inputs = with_zones(inputs)
     zones = sorted(set(inputs.tables["reserve_requirements"].labels(ZONE)) - {""})
@@ -58,14 +58,7 @@ def _requirements(inputs: Inputs) -> Table:
     )
 
 
-def _unworkable(inputs: Inputs) -> Iterator[Mistake]:
-    if getattr(inputs.document.settings.get("survivability"), "buys_capacity", False):
-        yield Mistake(
-            "`reserves` cannot be used with the capacity that `survivability` buys for `unit_outages` or "
-            "`reserve_margin`: both would pay for the same spare MW",
-            inputs.position("reserves"),
-            "keep `line_outages`, and cover a unit's loss with `reserve_requirements.largest_loss_share`",
-        )
+def _bids_to_buy(inputs: Inputs) -> Iterator[Mistake]:
     bids = inputs.tables["bids"]
     buys = np.isin(bids.labels("product"), list(products_of(inputs))) & (bids.labels("side") == "buy")
     yield from bids.mistakes(

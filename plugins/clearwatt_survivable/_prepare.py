@@ -83,6 +83,13 @@ def _unworkable(inputs: Inputs, settings: SurvivabilitySettings) -> Iterator[Mis
             inputs.position("survivability"),
             hint,
         )
+    if settings.buys_capacity and inputs.has("reserves"):
+        yield Mistake(
+            "`reserves` cannot be used with the capacity that `survivability` buys for `unit_outages` or "
+            "`reserve_margin`: both would pay for the same spare MW",
+            inputs.position("reserves"),
+            "keep `line_outages`, and cover a unit's loss with `reserve_requirements.largest_loss_share`",
+        )
     if settings.shielded_mw == "from_reserves" and not settings.buys_capacity:
         place, hint = inputs.position("survivability.shielded_mw"), "set `unit_outages` or `reserve_margin`"
         yield Mistake("`from_reserves` needs reserves, and this market buys none", place, hint)
