@@ -57,16 +57,18 @@ class ResultView:
         self.hours, self.places = period_hours(inputs), places_of(inputs)
 
     def where(self, unit: int | Indices, period: int | Indices) -> str:
+        """Names a unit and a period, from their positions."""
         return f"`{self.units[unit]}` in period {self.periods[period]}"
 
     def cells(self, table: str, column: str) -> NDArray[Any]:
-        """A column of the result. If it is missing, this and the methods below raise a `ValueError`."""
+        """A column of the result. A missing one is a `ValueError`."""
         frame = self.result.tables.get(table)
         if frame is None or (len(frame) and column not in frame):
             raise MisshapenError(f"the result has no `{table}.{column}`")
         return np.asarray(frame[column].to_numpy()) if len(frame) else np.zeros(0, dtype=object)
 
     def numbers(self, table: str, column: str, *, blanks: bool = False) -> Floats:
+        """The same as numbers, which must be finite, or else NaN where `blanks` allows that."""
         numbers = self.cells(table, column).astype(float)
         if (np.isinf(numbers) if blanks else ~np.isfinite(numbers)).any():
             raise MisshapenError(f"`{table}.{column}` has a missing or infinite number")
