@@ -7,13 +7,12 @@ import re
 from collections.abc import Iterator
 
 from clearwatt._authoring.printing import Printer
+from clearwatt._language.composition import KEYS, MAIN_KEY
 from clearwatt._language.declarations import (
-    ConstraintDeclaration,
     CriterionDeclaration,
     Declaration,
     Definition,
     Interval,
-    NamedExpression,
     VariableDeclaration,
 )
 from clearwatt._language.syntax import Addition, Expression
@@ -57,36 +56,12 @@ def origin(rule: Declaration) -> str:
     return ", changed by ".join(places)
 
 
-def keys_of(rule: Declaration) -> dict[str, str]:
+def keys_of(kind: str, rule: Declaration) -> dict[str, str]:
     """The keys of a rule that differ from their defaults, as they would be written."""
-    keys: dict[str, object] = {}
-    if isinstance(rule, NamedExpression):
-        keys = {"value" if rule.is_parameter else "expression": rule.expression, "report": rule.report}
-    elif isinstance(rule, VariableDeclaration):
-        keys = {
-            "over": [node.name for node in rule.over],
-            "type": rule.type,
-            "min": rule.min,
-            "max": rule.max,
-            "where": rule.where,
-        }
-    elif isinstance(rule, ConstraintDeclaration):
-        keys = {
-            "expression": rule.expression,
-            "where": rule.where,
-            "lazy": rule.lazy,
-            "requirement": rule.requirement,
-            "report": rule.report,
-        }
-    elif isinstance(rule, CriterionDeclaration):
-        keys = {
-            rule.sense: rule.expression,
-            "weight": rule.weight,
-            "at_least": rule.at_least,
-            "at_most": rule.at_most,
-        }
-    keys |= {"measured_in": rule.measured_in, "description": rule.description}
-    return {key: _written(value) for key, value in keys.items() if value}
+    main = rule.sense if isinstance(rule, CriterionDeclaration) else MAIN_KEY.get(kind)
+    keys = sorted(KEYS[kind], key=lambda key: key == "description")
+    values = {key: getattr(rule, "expression" if key == main else key, None) for key in keys}
+    return {key: _written(value) for key, value in values.items() if value}
 
 
 def model_as_yaml(definition: Definition) -> str:
@@ -102,7 +77,7 @@ def _lines(definition: Definition) -> Iterator[str]:
         yield f"{kind}:"
         for name, rule in rules.items():
             yield f"  {_quoted(name)}:  # {origin(rule)}"
-            for key, text in keys_of(rule).items():
+            for key, text in keys_of(kind, rule).items():
                 is_list = key in ("over", "weight", "at_least", "at_most") or re.fullmatch(r"-[0-9.]+", text)
                 yield f"    {key}: {text if is_list else _quoted(text)}"
         yield ""
@@ -114,8 +89,8 @@ def _written(value: object) -> str:
     if isinstance(value, Interval):
         low, high = (repr(end).removesuffix(".0") for end in value)
         return low if low == high else f"[{low}, {high}]"
-    if isinstance(value, list):
-        return f"[{', '.join(value)}]"
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_written, value))}]"
     return "true" if value is True else " ".join(str(value).split())
 
 

@@ -51,19 +51,19 @@ class NamedExpression(Declaration):
 
 @dataclass(frozen=True, kw_only=True)
 class VariableDeclaration(Declaration):
-    over: tuple[SetName, ...]
-    type: VariableType
-    min: Expression | None
-    max: Expression | None
-    where: Expression | None
+    over: tuple[SetName, ...] = ()
+    type: VariableType = "continuous"
+    min: Expression | None = None
+    max: Expression | None = None
+    where: Expression | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class ConstraintDeclaration(Declaration):
     expression: Expression
-    where: Expression | None
-    lazy: bool
-    requirement: bool
+    where: Expression | None = None
+    lazy: bool = False
+    requirement: bool = False
     """Whether an infeasible model is explained by how far this constraint falls short."""
     report: bool = False
 

@@ -41,7 +41,9 @@ def read_definition(layers: Iterable[Layer]) -> Definition:
             criteria[key] = _criterion(entry, alone=len(composition.criteria) == 1)
     # A symbol that was refused keeps its name, so that its uses are not reported as well.
     stand_ins = {
-        key: _stand_in(key) for key in (*composition.symbols, *composition.refused) if key not in symbols
+        key: VariableDeclaration(name=key, position=Position(""), builtin=True)
+        for key in (*composition.symbols, *composition.refused)
+        if key not in symbols
     }
     return Definition(
         symbols | stand_ins,
@@ -60,19 +62,6 @@ def read_definition(layers: Iterable[Layer]) -> Definition:
     )
 
 
-def _stand_in(name: str) -> VariableDeclaration:
-    return VariableDeclaration(
-        name=name,
-        position=Position(""),
-        builtin=True,
-        over=(),
-        type="continuous",
-        min=None,
-        max=None,
-        where=None,
-    )
-
-
 def _node(entry: Entry, key: str) -> Node | None:
     written = entry.keys.get(key)
     return written.node if written and written.node.value is not None else None
@@ -82,19 +71,15 @@ def _expression(entry: Entry, key: str) -> Expression:
     return parse(entry.keys[key].node, entry.keys[key].builtin)
 
 
-def _optional(entry: Entry, key: str) -> Expression | None:
-    return _expression(entry, key) if _node(entry, key) else None
-
-
-def _flag(entry: Entry, key: str) -> bool:
-    return bool((node := _node(entry, key)) and node.flag(f"`{key}`"))
-
-
 def _common(entry: Entry) -> dict[str, Any]:
-    notes = {
-        key: node.text(f"`{key}`") for key in ("description", "measured_in") if (node := _node(entry, key))
-    }
-    return {"name": entry.name, "position": entry.position, "builtin": entry.builtin, **notes}
+    """The keys that any kind of rule reads in the same way. Those not given keep their defaults."""
+    given = {key: node for key in entry.keys if (node := _node(entry, key))}
+    return (
+        {"name": entry.name, "position": entry.position, "builtin": entry.builtin}
+        | {key: given[key].text(f"`{key}`") for key in ("description", "measured_in") if key in given}
+        | {key: _expression(entry, key) for key in ("min", "max", "where") if key in given}
+        | {key: given[key].flag(f"`{key}`") for key in ("lazy", "requirement", "report") if key in given}
+    )
 
 
 def _named_expression(entry: Entry) -> NamedExpression:
@@ -102,12 +87,7 @@ def _named_expression(entry: Entry) -> NamedExpression:
     for addition in entry.additions:
         term = parse(addition.node, addition.builtin)
         expression = Addition(Span(addition.node, 0, addition.builtin), expression, term)
-    return NamedExpression(
-        **_common(entry),
-        expression=expression,
-        is_parameter=entry.kind == "parameters",
-        report=_flag(entry, "report"),
-    )
+    return NamedExpression(**_common(entry), expression=expression, is_parameter=entry.kind == "parameters")
 
 
 def _variable(entry: Entry) -> VariableDeclaration:
@@ -124,9 +104,6 @@ def _variable(entry: Entry) -> VariableDeclaration:
             SetName(Span(item, 0, entry.builtin), name) for item, name in zip(sets, names, strict=True)
         ),
         type=cast(VariableType, kind),
-        min=_optional(entry, "min"),
-        max=_optional(entry, "max"),
-        where=_optional(entry, "where"),
     )
 
 
@@ -139,14 +116,7 @@ def _constraint(entry: Entry) -> ConstraintDeclaration:
         if operator not in ("<=", ">=", "=="):
             hint = "limits are inclusive: use `<=`, `>=` or `==`"
             raise InputError(f"a constraint cannot use `{operator}`", expression.position, hint)
-    return ConstraintDeclaration(
-        **_common(entry),
-        expression=expression,
-        where=_optional(entry, "where"),
-        lazy=_flag(entry, "lazy"),
-        requirement=_flag(entry, "requirement"),
-        report=_flag(entry, "report"),
-    )
+    return ConstraintDeclaration(**_common(entry), expression=expression)
 
 
 def _criterion(entry: Entry, alone: bool) -> CriterionDeclaration:
