@@ -40,7 +40,7 @@ def compile_problem(definition: Definition, inputs: Inputs, extend: bool = True)
 
     def attempt(rule: Declaration, add: Callable[..., None], *arguments: object) -> None:
         with mistakes.gathering(), _blaming(problem, rule):
-            check_names(rule, definition, inputs)
+            check_names(rule.expressions(), definition, inputs)
             # A rule that uses a symbol which failed is passed over: that symbol's mistake says enough.
             is_ready = all(key in problem.evaluator.symbols for key in symbols_used(rule, definition))
             if is_ready and id(rule) not in definition.unusable:

@@ -6,7 +6,7 @@ import inspect
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cache, reduce
+from functools import cache, partial, reduce
 
 import numpy as np
 
@@ -28,7 +28,8 @@ from clearwatt._compiler.values import (
 from clearwatt._data.inputs import Inputs
 from clearwatt._errors import InputError, Mistake, Position, suggest
 from clearwatt._language import syntax
-from clearwatt._language.declarations import Definition, NamedExpression
+from clearwatt._language.declarations import Definition
+from clearwatt._language.names import finder
 from clearwatt._registry import registry
 
 _signature = cache(inspect.signature)
@@ -51,13 +52,13 @@ class Evaluator:
         self.definition, self.inputs = definition, inputs
         self.symbols: dict[str, Value] = {}
         self.warnings: list[Mistake] = []
-        self._members: dict[tuple[str, str], Value] = {}
+        self._member, self._set = cache(partial(member_value, inputs)), cache(partial(set_value, inputs))
         self.linearise: Callable[[syntax.Call, Nonlinear], Linear] | None = None
         """While the rules are compiled, what gives linear terms for a function of variables."""
         self._linearised: dict[syntax.Call, Linear] = {}
         self._sees_blanks = False
         """Within `default` and `defined`, a shift that is given no edge leaves a blank there, and not 0."""
-        self._edgeless: dict[str, bool] = {}
+        self._has_edgeless_shift = finder(definition, _is_edgeless_shift)
 
     def value(self, node: syntax.Expression) -> Value:
         with located(node), np.errstate(all="ignore"):
@@ -82,9 +83,7 @@ class Evaluator:
             case syntax.Text():
                 return Labels((), np.array(node.value, dtype=object))
             case syntax.Member():
-                if (node.owner, node.name) not in self._members:
-                    self._members[node.owner, node.name] = member_value(self.inputs, node.owner, node.name)
-                return self._members[node.owner, node.name]
+                return self._member(node.owner, node.name)
             case syntax.Name() if key := self.definition.resolve(node):
                 if self._sees_blanks and self._has_edgeless_shift(node):
                     return self.value(next(self.definition.symbols[key].expressions()))
@@ -92,9 +91,7 @@ class Evaluator:
             case syntax.Name() if node.name in self.inputs.parameters:
                 return self.inputs.parameters[node.name]
         assert isinstance(node, syntax.Name | syntax.SetName)
-        if ("", node.name) not in self._members:
-            self._members["", node.name] = set_value(self.inputs, node.name)
-        return self._members["", node.name]
+        return self._set(node.name)
 
     def _branch(self, node: syntax.Expression) -> Value:
         match node:
@@ -189,16 +186,6 @@ class Evaluator:
             return self.value(node)
         finally:
             self._sees_blanks = before
-
-    def _has_edgeless_shift(self, node: syntax.Expression) -> bool:
-        if not (isinstance(node, syntax.Name) and (key := self.definition.resolve(node))):
-            return _is_edgeless_shift(node) or any(map(self._has_edgeless_shift, node.children()))
-        if key not in self._edgeless:
-            symbol = self.definition.symbols[key]
-            self._edgeless[key] = isinstance(symbol, NamedExpression) and self._has_edgeless_shift(
-                symbol.expression
-            )
-        return self._edgeless[key]
 
     def _factors(self, node: syntax.Binary) -> tuple[Array | Linear, Array]:
         """The sides of a product that is about to be summed, which is far cheaper than forming it."""

@@ -15,7 +15,7 @@ from clearwatt._document.yaml import read_yaml
 from clearwatt._errors import InputError
 from clearwatt._language.declarations import Definition
 from clearwatt._language.definition import read_definition
-from clearwatt._language.names import check_expression
+from clearwatt._language.names import check_names
 from clearwatt._language.parser import parse
 
 
@@ -43,7 +43,7 @@ def read_mathematics(path: Path) -> Layer:
 
 def _applies(layer: Layer, inputs: Inputs) -> bool:
     condition, nothing = parse(layer.entries["when"], builtin=True), Definition({}, {}, {})
-    check_expression(condition, nothing, inputs)
+    check_names([condition], nothing, inputs)
     value = Evaluator(nothing, inputs).data(condition, "`when`")
     if value.dims or value.values not in (0, 1):
         raise InputError("`when` must be one condition that is true or false", condition.position)

@@ -18,7 +18,7 @@ from clearwatt._data.inputs import Inputs
 from clearwatt._document.nodes import Node
 from clearwatt._errors import InputError, Position
 from clearwatt._language.declarations import Definition, Sense, VariableType
-from clearwatt._language.names import check_expression
+from clearwatt._language.names import check_names
 from clearwatt._language.parser import parse
 
 if TYPE_CHECKING:
@@ -71,7 +71,7 @@ class Problem:
         tree = parse(
             Node(expression, Position("<plugin>", 1, 1, expression), lines=(expression,)), not as_user
         )
-        check_expression(tree, self.definition, self.inputs)
+        check_names([tree], self.definition, self.inputs)
         return self.evaluator.value(tree)
 
     def add_variable(

@@ -6,9 +6,8 @@ the cells are the unknowns.
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 from scipy import sparse
@@ -21,6 +20,7 @@ from clearwatt._data.table import Table
 from clearwatt._errors import InputError
 from clearwatt._language import syntax
 from clearwatt._language.declarations import NamedExpression
+from clearwatt._language.names import finder
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +37,7 @@ class Slopes:
 
 def rules_using(problem: Problem, table: str, column: str) -> list[str]:
     """The constraints and criteria whose terms or limits depend on a column."""
-    uses, definition = _Uses(problem, table, column), problem.definition
+    uses, definition = _uses(problem, table, column), problem.definition
     constraints = [name for name, rule in definition.constraints.items() if uses(rule.expression)]
     return constraints + [name for name, rule in definition.criteria.items() if uses(rule.expression)]
 
@@ -78,21 +78,12 @@ def slopes(
     return Slopes(limits, cost, tuple(unknown))
 
 
-class _Uses:
-    def __init__(self, problem: Problem, table: str, column: str) -> None:
-        self._definition, self._table, self._column = problem.definition, problem.inputs.tables[table], column
-        self._in_symbol = cache(self._symbol)
-
-    def __call__(self, node: syntax.Expression) -> bool:
-        if isinstance(node, syntax.Member):
-            return node.owner == self._table.name and self._table.find(node.name) == self._column
-        if isinstance(node, syntax.Name):
-            return self._in_symbol(self._definition.resolve(node))
-        return any(map(self, node.children()))
-
-    def _symbol(self, key: str | None) -> bool:
-        symbol = self._definition.symbols.get(key or "")
-        return isinstance(symbol, NamedExpression) and self(symbol.expression)
+def _uses(problem: Problem, table: str, column: str) -> Callable[..., bool]:
+    find = problem.inputs.tables[table].find
+    return finder(
+        problem.definition,
+        lambda node: isinstance(node, syntax.Member) and node.owner == table and find(node.name) == column,
+    )
 
 
 class _AtSolution(Evaluator):
@@ -121,7 +112,7 @@ class _Differentiator(Evaluator):
     """Gives terms whose constant is the value, and whose coefficients are the slopes."""
 
     def __init__(self, problem: Problem, values: Floats, table: Table, column: str, rows: Indices) -> None:
-        self._plain, self._uses = _AtSolution(problem, values, table), _Uses(problem, table.name, column)
+        self._plain, self._uses = _AtSolution(problem, values, table), _uses(problem, table.name, column)
         super().__init__(problem.definition, self._plain.inputs)
         ones = sparse.csr_array((np.ones(len(rows)), (rows, np.arange(len(rows)))), (len(table), len(rows)))
         self._cells = Linear(table.schema.dims, ones, table.numbers(column))

@@ -2,28 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 from graphlib import CycleError, TopologicalSorter
 
 from clearwatt._data.headers import find_name
 from clearwatt._data.inputs import Inputs
 from clearwatt._errors import InputError, Mistakes, suggest
 from clearwatt._language import syntax
-from clearwatt._language.declarations import Declaration, Definition
+from clearwatt._language.declarations import Declaration, Definition, NamedExpression
 from clearwatt._registry import registry
 
 
-def check_names(declaration: Declaration, definition: Definition, inputs: Inputs) -> None:
+def check_names(expressions: Iterable[syntax.Expression], definition: Definition, inputs: Inputs) -> None:
     mistakes = Mistakes()
-    for expression in declaration.expressions():
-        with mistakes.gathering():
-            check_expression(expression, definition, inputs)
-    mistakes.raise_if_any()
-
-
-def check_expression(expression: syntax.Expression, definition: Definition, inputs: Inputs) -> None:
-    mistakes = Mistakes()
-    for node in expression.walk():
+    for node in (node for expression in expressions for node in expression.walk()):
         with mistakes.gathering():
             if isinstance(node, syntax.Name):
                 _check_name(node, definition, inputs)
@@ -56,6 +49,19 @@ def symbols_used(declaration: Declaration, definition: Definition) -> Iterator[s
         for node in expression.walk():
             if isinstance(node, syntax.Name) and (key := definition.resolve(node)):
                 yield key
+
+
+def finder(definition: Definition, is_sought: Callable[[syntax.Expression], bool]) -> Callable[..., bool]:
+    """A test of whether an expression holds such a node, itself or in a named expression that it uses."""
+
+    @cache
+    def holds(node: syntax.Expression) -> bool:
+        if isinstance(node, syntax.Name):
+            symbol = definition.symbols.get(definition.resolve(node) or "")
+            return isinstance(symbol, NamedExpression) and holds(symbol.expression)
+        return is_sought(node) or any(map(holds, node.children()))
+
+    return holds
 
 
 def _check_set(node: syntax.SetName, inputs: Inputs) -> None:
