@@ -102,9 +102,6 @@ def _formula(problem: Problem, key: str, rule: Declaration) -> str:
         dims = problem.variables[key].dims
     else:
         assert isinstance(rule, ConstraintDeclaration)
-        formula, dims = (
-            latex.text(rule.expression),
-            (problem.constraints.get(key) or problem.constraints[f"{key}.1"]).dims,
-        )
+        formula, dims = latex.text(rule.expression), problem.constraints[rule.part_names[0]].dims
     every = rf"\quad \forall\, \textit{{{_escaped(', '.join(dims))}}}" if dims else ""
     return formula + every + (rf" \text{{ where }} {latex.text(rule.where)}" if rule.where else "")

@@ -105,7 +105,7 @@ def _add_constraint(problem: Problem, declaration: ConstraintDeclaration) -> Non
     for number, sign in enumerate(comparison.operators):
         with np.errstate(invalid="ignore"):
             problem.add_constraint(
-                declaration.name if len(sides) == 2 else f"{declaration.name}.{number + 1}",
+                declaration.part_names[number],
                 sides[number] - sides[number + 1],
                 cast(Sign, sign),
                 where=where,

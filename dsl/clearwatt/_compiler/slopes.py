@@ -64,8 +64,8 @@ def slopes(
         evaluator.lost_a_slope = False
         if constraint := problem.definition.constraints.get(name):
             sides = [slope(side) for side in constraint.expression.children()]
-            for number in range(1, len(sides)):
-                keep(name if len(sides) == 2 else f"{name}.{number}", sides[number] - sides[number - 1])
+            for number, part in enumerate(constraint.part_names):
+                keep(part, sides[number + 1] - sides[number])
         if (criterion := problem.criteria.get(name)) and criterion.denominator is None:
             terms, weight = slope(criterion.declaration.expression), criterion.declaration.weight.middle
             cost -= criterion.direction * weight * np.nan_to_num(terms.coefficients(len(rows)))

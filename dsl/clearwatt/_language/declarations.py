@@ -67,6 +67,12 @@ class ConstraintDeclaration(Declaration):
     """Whether an infeasible model is explained by how far this constraint falls short."""
     report: bool = False
 
+    @property
+    def part_names(self) -> list[str]:
+        """The name of the rows of each comparison. Those of a chain are numbered."""
+        count = len(self.expression.children()) - 1
+        return [self.name] if count == 1 else [f"{self.name}.{number + 1}" for number in range(count)]
+
 
 @dataclass(frozen=True, kw_only=True)
 class CriterionDeclaration(Declaration):

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from clearwatt._compiler.parts import Constraint
 from clearwatt._compiler.values import Floats, Labels, Linear, Ratio, as_terms
-from clearwatt._language.declarations import ConstraintDeclaration, NamedExpression
+from clearwatt._language.declarations import NamedExpression
 from clearwatt._results.outcome import Outcome, grid_table
 from clearwatt._results.result import Result, tidy
 from clearwatt._solving.duals import OptimalDuals
@@ -22,8 +22,11 @@ def report_rules(outcome: Outcome, result: Result) -> Result:
     for key, symbol in problem.definition.symbols.items():
         if isinstance(symbol, NamedExpression) and symbol.report:
             tables[symbol.name] = _expression_table(outcome, key)
+    # A plugin may have left out a rule that others imply.
     rules = {
-        name: _parts(outcome, rule) for name, rule in problem.definition.constraints.items() if rule.report
+        name: [problem.constraints[part] for part in rule.part_names if part in problem.constraints]
+        for name, rule in problem.definition.constraints.items()
+        if rule.report
     }
     every = [part for parts in rules.values() for part in parts]
     if held := every and _held_variable(outcome):
@@ -44,12 +47,6 @@ def report_rules(outcome: Outcome, result: Result) -> Result:
         )
         tables[name] = table[[*table.columns.drop(["slack", "shadow_price"]), "slack", "shadow_price"]]
     return result.adding(tables=tables)
-
-
-def _parts(outcome: Outcome, rule: ConstraintDeclaration) -> list[Constraint]:
-    """One for each comparison of a chain. A plugin may have left out a rule that others imply."""
-    names = [rule.name, *(f"{rule.name}.{number}" for number in range(1, len(rule.expression.children())))]
-    return [outcome.problem.constraints[name] for name in names if name in outcome.problem.constraints]
 
 
 def _held_variable(outcome: Outcome) -> str | None:
