@@ -139,3 +139,10 @@ def test_a_denominator_that_is_always_zero_is_named(market):
     result = market(MARKET, ["criteria.mean={maximize: 1 / sum(0 * x), weight: 1}"], r=TABLE).run()
     assert result.status == "infeasible"
     assert "`mean.denominator`" in result.notes[-1]
+
+
+@pytest.mark.parametrize("criterion", ["size", "mean"])
+def test_a_limit_does_not_silently_replace_a_constraint_of_its_name(market, criterion):
+    text = f"{MARKET}    constraints: {{{criterion}.at_least: sum(x) >= 3}}"
+    with pytest.raises(InputError, match=f"there is a constraint `{criterion}.at_least` already"):
+        market(text, [WEIGHTED, f"criteria.{criterion}.at_least=5"], r=TABLE).run()

@@ -29,12 +29,14 @@ def excess(criterion: Criterion, level: float) -> Linear:
 def set_limit(problem: Problem, name: str, key: LimitKey, level: float) -> None:
     """Gives a declared limit this level. Call it before a solver is made."""
     criterion, earlier = problem.criteria[name], problem.constraints
-    problem.constraints = {}
+    position = criterion.declaration.positions[key]
+    # Only the limit's own row gives way. Another rule of its name is refused.
+    problem.constraints = {other: rows for other, rows in earlier.items() if rows.position is not position}
     problem.add_constraint(
         f"{name}.{key}",
         excess(criterion, level),
         ">=" if key == "at_least" else "<=",
-        position=criterion.declaration.positions[key],
+        position=position,
         builtin=False,
         measured_in="" if criterion.denominator is None else "(times its denominator)",
     )
