@@ -3,6 +3,7 @@
 from clearwatt._authoring.imported import ImportedMarket
 from clearwatt._authoring.json_schemas import json_schema
 from clearwatt._compiler.locality import criteria_by_period, period_link
+from clearwatt._compiler.objective import set_limit, set_limits
 from clearwatt._compiler.parts import Constraint, Criterion, Variable
 from clearwatt._compiler.problem import Problem
 from clearwatt._compiler.slopes import Slopes, rules_using, slopes
@@ -97,6 +98,8 @@ __all__ = [
     "registry",
     "rules_using",
     "search",
+    "set_limit",
+    "set_limits",
     "slopes",
     "spread_over",
     "suggest",

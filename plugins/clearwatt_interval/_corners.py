@@ -6,18 +6,17 @@ import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import reduce
-from typing import Literal, TypeAlias
 
 import numpy as np
 from scipy import sparse
 
 from clearwatt import InputError, Market
-from clearwatt.api import Floats, Linear, Problem
+from clearwatt.api import Floats, Linear, Problem, set_limits
 from clearwatt_interval._marks import UncertainColumn, uncertain_columns, with_marks
-from clearwatt_multicriteria.api import compile_open, set_limit
+from clearwatt_multicriteria.api import compile_open
 
-Limits: TypeAlias = Literal["loose", "middle", "tight"]
-
+LOOSE, MIDDLE, TIGHT = 0.0, 0.5, 1.0
+"""How far each limit is from its loose end to its tight end."""
 _MOST_COLUMNS = 10
 
 
@@ -57,7 +56,7 @@ class Corners:
         self._trials = [
             compile_open(with_marks(market, columns, shares)) for shares in _trial_shares(columns)
         ]
-        self.middle = self.fresh("middle")
+        self.middle = self.fresh(MIDDLE)
         for problem in self.problems:
             _refuse_other_shape(problem, self.middle, columns)
 
@@ -65,14 +64,14 @@ class Corners:
     def problems(self) -> list[Problem]:
         return [*self._corners, *self._trials]
 
-    def fresh(self, limits: Limits) -> Problem:
+    def fresh(self, tightness: float) -> Problem:
         """The problem with every mark at its middle."""
-        _set_limits(problem := compile_open(self.market), limits)
+        _set_limits(problem := compile_open(self.market), tightness)
         return problem
 
-    def set_limits(self, limits: Limits) -> None:
+    def set_limits(self, tightness: float) -> None:
         for problem in self.problems:
-            _set_limits(problem, limits)
+            _set_limits(problem, tightness)
 
     def bounded(self, problem: Problem, widest: bool) -> Problem:
         """Gives each variable the widest or the narrowest bounds that its marks allow."""
@@ -135,16 +134,9 @@ def _trial_shares(columns: list[UncertainColumn]) -> Iterator[list[Floats]]:
         yield from (shares, [1 - share for share in shares])
 
 
-def _set_limits(problem: Problem, limits: Limits) -> None:
-    for name, criterion in problem.definition.criteria.items():
-        if ends := criterion.at_least:
-            set_limit(
-                problem, name, "at_least", {"loose": ends.low, "tight": ends.high}.get(limits, ends.middle)
-            )
-        if ends := criterion.at_most:
-            set_limit(
-                problem, name, "at_most", {"loose": ends.high, "tight": ends.low}.get(limits, ends.middle)
-            )
+def _set_limits(problem: Problem, tightness: float) -> None:
+    for name in problem.criteria:
+        set_limits(problem, name, tightness)
 
 
 def _refuse_other_shape(problem: Problem, middle: Problem, columns: list[UncertainColumn]) -> None:

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from clearwatt import InputError, Market
 from clearwatt.api import Constraint, Floats, Interval, Linear, Problem
-from clearwatt_interval._corners import Corners, Limits, Span, as_row, as_terms, extended
+from clearwatt_interval._corners import LOOSE, TIGHT, Corners, Span, as_row, as_terms, extended
 from clearwatt_interval._signs import Signs
 from clearwatt_multicriteria.api import Study, Weighting
 
@@ -62,11 +62,11 @@ class Envelope:
 
     def problem(self, favourable: bool) -> Problem:
         """With rules that hold for some values in the intervals, or else for all of them."""
-        limits: Limits = "loose" if favourable else "tight"
-        problem = self.corners.fresh(limits)
+        tightness = LOOSE if favourable else TIGHT
+        problem = self.corners.fresh(tightness)
         if not self.corners.columns:
             return problem
-        self.corners.set_limits(limits)
+        self.corners.set_limits(tightness)
         for name, rule in problem.constraints.items():
             problem.constraints[name] = self._rule(rule, favourable)
         for name, span in self._tops.items():

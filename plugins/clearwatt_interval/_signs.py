@@ -9,7 +9,7 @@ from scipy import sparse
 
 from clearwatt import InputError
 from clearwatt.api import Floats, Indices, Solver
-from clearwatt_interval._corners import Corners, Span, as_terms
+from clearwatt_interval._corners import LOOSE, Corners, Span, as_terms
 from clearwatt_multicriteria.api import Study
 
 
@@ -59,7 +59,7 @@ class Signs:
     def _certain_rules(self) -> Solver:
         """The relaxed model, with the widest bounds and without the rows that hold interval marks."""
         corners = self._corners
-        solver = Study(corners.bounded(corners.fresh("loose"), widest=True), deadline=np.inf).solver.relaxed()
+        solver = Study(corners.bounded(corners.fresh(LOOSE), widest=True), deadline=np.inf).solver.relaxed()
         for name in corners.middle.constraints if corners.columns else ():
             if not corners.rule_span(name).is_certain:
                 solver.set_row_bounds(solver.rows(name)[0], -np.inf, np.inf)

@@ -89,7 +89,7 @@ def _slopes(study: Study, gain: Gain, values: Floats) -> Floats:
     for name, weight in gain.ratios.items():
         ratio = study.problem.criteria[name]
         assert ratio.denominator is not None
-        change = extended(ratio.numerator - ratio.denominator * ratio.at(values), width)
+        change = extended(ratio.excess(ratio.at(values)), width)
         is_loss = ratio.direction * ratio.at(values) < 0
         slopes += (
             (gain.losses.get(name, weight) if is_loss else weight)

@@ -6,9 +6,9 @@ from contextvars import ContextVar
 from weakref import WeakKeyDictionary
 
 from clearwatt import Market, Result
-from clearwatt.api import Outcome, Problem
+from clearwatt.api import Outcome, Problem, set_limits
 from clearwatt_multicriteria._ratios.formulation import formulate
-from clearwatt_multicriteria._ratios.limits import add_ratio_limits, vanishing_notes
+from clearwatt_multicriteria._ratios.limits import vanishing_notes
 from clearwatt_multicriteria._scaling import Weighting
 from clearwatt_multicriteria._ties import tie_notes
 from clearwatt_multicriteria._weights import declare_weights, orientation
@@ -29,7 +29,8 @@ def compile_open(market: Market) -> Problem:
 def extend(problem: Problem) -> None:
     if not (problem.open_ratios or problem.inputs.has("multicriteria")):
         return
-    add_ratio_limits(problem)
+    for name in sorted(problem.open_ratios):
+        set_limits(problem, name)
     problem.open_ratios.clear()
     if _leave_open.get():
         return

@@ -11,7 +11,6 @@ import numpy as np
 from clearwatt import Result
 from clearwatt.api import Floats, Linear, Problem, Solution, Solver, conclude, make_solver, search
 from clearwatt_multicriteria._ratios.formulation import formulate
-from clearwatt_multicriteria._ratios.limits import excess
 from clearwatt_multicriteria._ratios.search import WHOLE_WITHIN, ready_for_pricing
 from clearwatt_multicriteria._terms import copied, row_of, size_of, terms_of
 from clearwatt_multicriteria._ties import tied_with
@@ -98,7 +97,7 @@ class Study:
         rows = []
         for name, gain in gains.items():
             criterion = self.problem.criteria[name]
-            terms = excess(criterion, gain * criterion.direction) * criterion.direction
+            terms = criterion.excess(gain * criterion.direction) * criterion.direction
             row = row_of(f"{name}.demanded", terms * (1 / size_of(terms)), margin)
             if criterion.denominator is not None or name not in self._kept_rows:
                 self._kept_rows[name] = int(self.solver.add_rows(row)[0])

@@ -1,8 +1,8 @@
 """What another method needs in order to solve one market for many objectives, ratios included."""
 
+from clearwatt.api import set_limit
 from clearwatt_multicriteria._decisions import Decisions
 from clearwatt_multicriteria._extension import compile_open
-from clearwatt_multicriteria._ratios.limits import set_limit
 from clearwatt_multicriteria._scaling import Weighting
 from clearwatt_multicriteria._study import Study
 

@@ -93,8 +93,7 @@ class _Reader:
         if isinstance(declaration, NamedExpression):
             self._reach(declaration.expression)
         elif isinstance(declaration, CriterionDeclaration):
-            is_limited = declaration.at_least or declaration.at_most
-            if is_limited or self._reach(declaration.expression) != _TOTAL:
+            if declaration.limits or self._reach(declaration.expression) != _TOTAL:
                 raise _LinkError
         else:
             trees = declaration.expressions()

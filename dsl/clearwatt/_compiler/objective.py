@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from clearwatt._compiler.evaluator import located
-from clearwatt._compiler.parts import Criterion, Sign
+from clearwatt._compiler.parts import Criterion
 from clearwatt._compiler.problem import Problem
 from clearwatt._compiler.values import Linear, Ratio, as_terms, describe_sets
 from clearwatt._errors import InputError
@@ -28,32 +28,44 @@ def add_criterion(problem: Problem, declaration: CriterionDeclaration) -> None:
     problem.criteria[name] = Criterion(
         declaration, parts[0], parts[1] if len(parts) > 1 else None, problem._lineariser.exact
     )
-    if isinstance(value, Ratio):
-        if declaration.weight.high or declaration.at_least or declaration.at_most:
-            problem.open_ratios.add(name)
-        return
-    if declaration.at_least:
-        _add_limit(problem, declaration, "at_least", ">=", parts[0] - declaration.at_least.low)
-    if declaration.at_most:
-        _add_limit(problem, declaration, "at_most", "<=", parts[0] - declaration.at_most.high)
+    if not isinstance(value, Ratio):
+        set_limits(problem, name)
+    elif declaration.is_steering:
+        problem.open_ratios.add(name)
+
+
+def set_limits(problem: Problem, name: str, tightness: float = 0.0) -> None:
+    """Puts each limit of a criterion between its loose end, at 0, and its tight end, at 1."""
+    for key, ends in problem.criteria[name].declaration.limits.items():
+        loose, tight = ends if key == "at_least" else ends[::-1]
+        set_limit(problem, name, key, loose * (1 - tightness) + tight * tightness)
+
+
+def set_limit(problem: Problem, name: str, key: str, level: float) -> None:
+    """Gives a declared limit this level. Call it before a solver is made."""
+    criterion, earlier = problem.criteria[name], problem.constraints
+    position = criterion.declaration.positions[key]
+    # Only the limit's own row gives way. Another rule of its name is refused.
+    problem.constraints = {other: rows for other, rows in earlier.items() if rows.position is not position}
+    problem.add_constraint(
+        f"{name}.{key}",
+        criterion.excess(level),
+        ">=" if key == "at_least" else "<=",
+        position=position,
+        builtin=False,
+        measured_in="" if criterion.denominator is None else "(times its denominator)",
+    )
+    problem.constraints = earlier | problem.constraints
 
 
 def _refuse_stray_intervals(problem: Problem, declaration: CriterionDeclaration) -> None:
     method = registry().find("clearwatt_methods", problem.inputs.document.method, "method")
-    for key in ("weight", "at_least", "at_most"):
-        ends = getattr(declaration, key)
-        if ends and ends.low != ends.high and not method.takes_intervals:
+    for key, ends in {"weight": declaration.weight, **declaration.limits}.items():
+        if ends.low != ends.high and not method.takes_intervals:
             message = f"`{key}` of `{declaration.name}` is an interval, but `{method.name}` needs a number"
             raise InputError(
                 message, declaration.positions[key], "give one number, or set `method: interval`"
             )
-
-
-def _add_limit(
-    problem: Problem, declaration: CriterionDeclaration, key: str, sign: Sign, terms: Linear
-) -> None:
-    name = f"{declaration.name}.{key}"
-    problem.add_constraint(name, terms, sign, position=declaration.positions[key], builtin=False)
 
 
 def set_objective(problem: Problem) -> None:

@@ -75,6 +75,10 @@ class Criterion:
         """1 if more is better, and -1 if less is."""
         return 1.0 if self.declaration.sense == "maximize" else -1.0
 
+    def excess(self, level: float) -> Linear:
+        """Terms that are positive where it is above a level, given that any denominator is positive."""
+        return self.numerator - (level if self.denominator is None else self.denominator * level)
+
     def at(self, values: Floats) -> float:
         """Its value for a solution, or NaN for a ratio of nothing."""
         values = self._exact(values)

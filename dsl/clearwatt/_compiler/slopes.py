@@ -69,11 +69,10 @@ def slopes(
         if (criterion := problem.criteria.get(name)) and criterion.denominator is None:
             terms, weight = slope(criterion.declaration.expression), criterion.declaration.weight.middle
             cost -= criterion.direction * weight * np.nan_to_num(terms.coefficients(len(rows)))
-            for key in ("at_least", "at_most"):
+            for key in criterion.declaration.limits:
                 keep(f"{name}.{key}", -terms)
         elif criterion:
-            limited = criterion.declaration.at_least or criterion.declaration.at_most
-            evaluator.lost_a_slope = bool(limited or criterion.declaration.weight.high)
+            evaluator.lost_a_slope = criterion.declaration.is_steering
         unknown += [name] * evaluator.lost_a_slope
     return Slopes(limits, cost, tuple(unknown))
 

@@ -84,6 +84,16 @@ class CriterionDeclaration(Declaration):
     positions: Mapping[str, Position]
     """Where each of its keys was written."""
 
+    @property
+    def limits(self) -> dict[str, Interval]:
+        """Those of `at_least` and `at_most` that it has."""
+        return {key: ends for key in ("at_least", "at_most") if (ends := getattr(self, key))}
+
+    @property
+    def is_steering(self) -> bool:
+        """Whether it has a weight or a limit, and so is not only reported."""
+        return bool(self.weight.high or self.limits)
+
 
 @dataclass(frozen=True)
 class Definition:

@@ -125,11 +125,7 @@ def price_ceilings(game: Game) -> Floats | None:
 
 def _demand_enters_other_rules(problem: Problem) -> bool:
     """If it does, a marginal price is more than the dual of `balance`."""
-    only_reported = {
-        name
-        for name, rule in problem.definition.criteria.items()
-        if not (rule.weight.high or rule.at_least or rule.at_most)
-    }
+    only_reported = {name for name, rule in problem.definition.criteria.items() if not rule.is_steering}
     return bool(set(rules_using(problem, "demand", "mw")) - only_reported - {"balance"})
 
 

@@ -1,64 +1,23 @@
-"""Limits on criteria as rows. A ratio's limit is multiplied out, which needs a positive denominator."""
+"""Keeps denominators positive, since a ratio's limit is multiplied out."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Literal, TypeAlias
 
 import numpy as np
 
 from clearwatt import InputError
-from clearwatt.api import Criterion, Floats, Linear, Problem
+from clearwatt.api import Floats, Linear, Problem
 from clearwatt.hooks import RECEIVES_DATA
 from clearwatt_multicriteria._terms import Extents, columns_of, size_of, terms_of, written_program
-
-LimitKey: TypeAlias = Literal["at_least", "at_most"]
-LIMIT_KEYS: tuple[LimitKey, ...] = ("at_least", "at_most")
 
 _LEAST_SHARE = 1e-5
 """A denominator with no least positive value is kept above this share of its largest coefficient."""
 
 
-def excess(criterion: Criterion, level: float) -> Linear:
-    """Terms that are positive where the criterion is above a level."""
-    if criterion.denominator is None:
-        return criterion.numerator - level
-    return criterion.numerator - criterion.denominator * level
-
-
-def set_limit(problem: Problem, name: str, key: LimitKey, level: float) -> None:
-    """Gives a declared limit this level. Call it before a solver is made."""
-    criterion, earlier = problem.criteria[name], problem.constraints
-    position = criterion.declaration.positions[key]
-    # Only the limit's own row gives way. Another rule of its name is refused.
-    problem.constraints = {other: rows for other, rows in earlier.items() if rows.position is not position}
-    problem.add_constraint(
-        f"{name}.{key}",
-        excess(criterion, level),
-        ">=" if key == "at_least" else "<=",
-        position=position,
-        builtin=False,
-        measured_in="" if criterion.denominator is None else "(times its denominator)",
-    )
-    problem.constraints = earlier | problem.constraints
-
-
-def add_ratio_limits(problem: Problem) -> None:
-    """Adds the loose end of each limit on a ratio, as the core does for linear criteria."""
-    for name in sorted(problem.open_ratios):
-        declaration = problem.criteria[name].declaration
-        if declaration.at_least:
-            set_limit(problem, name, "at_least", declaration.at_least.low)
-        if declaration.at_most:
-            set_limit(problem, name, "at_most", declaration.at_most.high)
-
-
 def limited_ratios(problem: Problem) -> list[str]:
     return [
-        name
-        for name, criterion in problem.criteria.items()
-        if criterion.denominator is not None
-        and (criterion.declaration.at_least or criterion.declaration.at_most)
+        name for name, c in problem.criteria.items() if c.denominator is not None and c.declaration.limits
     ]
 
 

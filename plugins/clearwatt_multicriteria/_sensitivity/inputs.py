@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Literal, cast
+from typing import Any, Literal
 
 import numpy as np
 
 from clearwatt import InputError, Market
-from clearwatt.api import Floats, Problem, Table, suggest
+from clearwatt.api import Floats, Problem, Table, set_limit, suggest
 from clearwatt_multicriteria._extension import compile_open
-from clearwatt_multicriteria._ratios.limits import LIMIT_KEYS, LimitKey, set_limit
 from clearwatt_multicriteria._settings import SensitivitySettings
 from clearwatt_multicriteria._terms import copied
 from clearwatt_multicriteria._weights import Weights
@@ -55,7 +54,7 @@ class Baseline:
         if input.kind == "weight":
             return self.problem, {**self.weights, input.owner: value * self.scales.get(input.owner, 1.0)}
         if input.kind == "limit":
-            set_limit(problem := copied(self.problem), input.owner, cast(LimitKey, input.key), value)
+            set_limit(problem := copied(self.problem), input.owner, input.key, value)
             return problem, self.weights
         return self.with_marks([input], np.array([value])), self.weights
 
@@ -76,12 +75,9 @@ class Baseline:
             weight, size = criterion.declaration.weight.low, total / sizes[name] / self.scales.get(name, 1.0)
             yield Input("weight", name, "weight", weight, 0.0, _WEIGHT_REACH * size, weight or size)
         for name, criterion in criteria.items():
-            for key in LIMIT_KEYS:
-                if limit := getattr(criterion.declaration, key):
-                    size = max(abs(limit.low), sizes[name])
-                    yield Input(
-                        "limit", name, key, limit.low, -_LIMIT_REACH * size, _LIMIT_REACH * size, size
-                    )
+            for key, limit in criterion.declaration.limits.items():
+                size = max(abs(limit.low), sizes[name])
+                yield Input("limit", name, key, limit.low, -_LIMIT_REACH * size, _LIMIT_REACH * size, size)
 
     def marks(self) -> list[list[Input]]:
         """The marks of each column that is to be analysed."""
