@@ -7,7 +7,17 @@ from clearwatt._compiler.objective import set_limit, set_limits
 from clearwatt._compiler.parts import Constraint, Criterion, Variable
 from clearwatt._compiler.problem import Problem
 from clearwatt._compiler.slopes import Slopes, rules_using, slopes
-from clearwatt._compiler.values import Array, Floats, Indices, Labels, Linear, Value, as_data, as_terms
+from clearwatt._compiler.values import (
+    Array,
+    Floats,
+    Indices,
+    Labels,
+    Linear,
+    Value,
+    as_data,
+    as_terms,
+    widened,
+)
 from clearwatt._data.inputs import Inputs
 from clearwatt._data.options import ReadOptions
 from clearwatt._data.periods import align_periods, parse_time, period_columns
@@ -108,6 +118,7 @@ __all__ = [
     "tidy",
     "verify",
     "warnings_of",
+    "widened",
     "worker_count",
     "workers",
     "write_folder",

@@ -7,12 +7,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
-from clearwatt.api import Floats, Indices, Interval, Problem, Rows
-from clearwatt_interval._corners import as_terms
+from clearwatt.api import Array, Floats, Interval, Linear, Problem
 from clearwatt_interval._envelope import Envelope, Gain
-from clearwatt_multicriteria.api import Study
+from clearwatt_multicriteria.api import Study, rows_of
 
 
 class NoAnswerError(Exception):
@@ -53,7 +51,7 @@ class Adversary:
         rises = self._rises(study, values[at])
         for weights, low, high in self._corners:
             ratios = {name: weights[name] for name in self._envelope.ratios}
-            aim = Gain(low, ratios).terms(study) + as_terms(np.append((high - low)[at] @ rises, 0.0))
+            aim = Gain(low, ratios).terms(study) + (rises * Array.of((high - low)[at], "item")).sum()
             if (rival := study.best(aim)).status != "optimal":
                 raise NoAnswerError
             # A coefficient is high where the rival has more than the decision, and low where it has less.
@@ -63,7 +61,7 @@ class Adversary:
         self._known = [] if at.size else scenarios
         return scenarios
 
-    def _rises(self, study: Study, chosen: Floats) -> sparse.csr_array:
+    def _rises(self, study: Study, chosen: Floats) -> Linear:
         """For each uncertain column, terms for how far it is above the chosen value, but for a constant."""
         solver, at, (lower, upper) = study.solver, self._uncertain, self._limits
         inside = np.flatnonzero((chosen > lower + 1e-9) & (chosen < upper - 1e-9))
@@ -72,21 +70,15 @@ class Adversary:
             x, low, high = chosen[inside], lower[inside], upper[inside]
             if np.isinf(high - low).any():
                 raise NoAnswerError
-            rise = solver.add_columns(np.zeros(count), high - x)
-            is_above = solver.add_columns(np.zeros(count), np.ones(count), integer=True)
-            width = len(solver.program.cost)
-            gated = _picking(rise, 1.0, width) - _picking(is_above, high - x, width)
-            within = (
-                _picking(rise, 1.0, width)
-                - _picking(at[inside], 1.0, width)
-                + _picking(is_above, x - low, width)
-            )
-            limits = np.concatenate([np.zeros(count), -low])
-            solver.add_rows(
-                Rows("rise", sparse.vstack([gated, within], "csr"), np.full(2 * count, -np.inf), limits)
-            )
-            columns[inside] = rise
-        return _picking(columns, np.where(chosen < upper - 1e-9, 1.0, 0.0), len(solver.program.cost))
+            columns[inside] = solver.add_columns(np.zeros(count), high - x)
+            gates = solver.add_columns(np.zeros(count), np.ones(count), integer=True)
+            own, rise, is_above = (Linear.of_columns(c, "item") for c in (at[inside], columns[inside], gates))
+            # The rise is at most nothing below the chosen value, and at most the excess over it above.
+            gated = rise - is_above * Array.of(high - x, "item")
+            within = rise - own + Array.of(low, "item") + is_above * Array.of(x - low, "item")
+            for terms in (gated, within):
+                solver.add_rows(rows_of("rise", terms, -np.inf, 0.0))
+        return Linear.of_columns(np.where(chosen < upper - 1e-9, columns, -1), "item")
 
     @cached_property
     def _limits(self) -> tuple[Floats, Floats]:
@@ -95,14 +87,7 @@ class Adversary:
         ends = solver.program.lower[self._uncertain], solver.program.upper[self._uncertain]
         for end, side in zip(ends, (1.0, -1.0), strict=True):
             for i in np.flatnonzero(np.isinf(end)):
-                solver.set_objective(
-                    side * np.eye(1, self._uncertain[i] + 1, self._uncertain[i])[0], "minimize"
-                )
+                solver.set_objective(Linear.of_columns(self._uncertain[i]) * side, "minimize")
                 if (found := solver.solve_once()).found:
                     end[i] = side * found.objective
         return ends
-
-
-def _picking(columns: Indices, factors: Floats | float, width: int) -> sparse.csr_array:
-    count = len(columns)
-    return sparse.csr_array((np.ones(count) * factors, columns, np.arange(count + 1)), shape=(count, width))

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from clearwatt import InputError, Market
-from clearwatt.api import Floats, Linear, Problem, set_limits
+from clearwatt.api import Floats, Problem, set_limits, widened
 from clearwatt_interval._marks import UncertainColumn, uncertain_columns, with_marks
 from clearwatt_multicriteria.api import compile_open
 
@@ -104,7 +104,7 @@ class Corners:
 
         def part(problem: Problem) -> sparse.csr_array:
             rule = problem.constraints[name]
-            (matrix := rule.matrix.copy()).resize(len(rule.rhs), self.middle.width)
+            matrix = widened(rule.matrix, self.middle.width)
             return sparse.hstack([matrix, sparse.csr_array(-rule.rhs[:, None])], format="csr")
 
         return self.span(f"`{name}`", part)
@@ -112,16 +112,6 @@ class Corners:
 
 def as_row(numbers: Floats) -> sparse.csr_array:
     return sparse.csr_array(numbers[None, :])
-
-
-def extended(terms: Linear, width: int) -> Floats:
-    """The coefficients, and then the constant."""
-    return np.append(terms.coefficients(width), terms.constant)
-
-
-def as_terms(numbers: Floats) -> Linear:
-    """The opposite of `extended`."""
-    return Linear((), as_row(numbers[:-1]), np.array(numbers[-1]))
 
 
 def _trial_shares(columns: list[UncertainColumn]) -> Iterator[list[Floats]]:

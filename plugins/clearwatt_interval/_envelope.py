@@ -12,7 +12,7 @@ from scipy import sparse
 
 from clearwatt import InputError, Market
 from clearwatt.api import Constraint, Floats, Interval, Linear, Problem
-from clearwatt_interval._corners import LOOSE, TIGHT, Corners, Span, as_row, as_terms, extended
+from clearwatt_interval._corners import LOOSE, TIGHT, Corners, Span, as_row
 from clearwatt_interval._signs import Signs
 from clearwatt_multicriteria.api import Study, Weighting
 
@@ -33,10 +33,10 @@ class Gain:
             yield list(is_loss), Gain(self.numbers, {**self.ratios, **losing})
 
     def terms(self, study: Study) -> Linear:
-        return as_terms(self.numbers) + study.gain(self.ratios)
+        return Linear.of_row(self.numbers) + study.gain(self.ratios)
 
     def at(self, study: Study, values: Floats) -> float:
-        return float(as_terms(self.numbers).at(values)) + study.gain_at(self.ratios, values)
+        return float(Linear.of_row(self.numbers).at(values)) + study.gain_at(self.ratios, values)
 
 
 class Envelope:
@@ -72,7 +72,7 @@ class Envelope:
         for name, span in self._tops.items():
             criterion = problem.criteria[name]
             top = self._signs.end(span, favourable == (criterion.direction > 0), f"`{name}`").toarray()[0]
-            problem.criteria[name] = replace(criterion, numerator=as_terms(top))
+            problem.criteria[name] = replace(criterion, numerator=Linear.of_row(top))
         return self.corners.bounded(problem, widest=favourable)
 
     def gain(self, favourable: bool) -> Gain:
@@ -128,17 +128,14 @@ class Envelope:
 
     def _gains(self, problem: Problem, names: list[str]) -> Floats:
         width, criteria = self.middle.width, problem.criteria
-        rows = [extended(criteria[name].numerator, width) * criteria[name].direction for name in names]
+        rows = [criteria[name].numerator.row(width) * criteria[name].direction for name in names]
         return np.array(rows).reshape(len(names), width + 1)
 
     def _top_span(self, name: str) -> Span:
         def part(index: int, problem: Problem) -> sparse.csr_array:
             criterion = problem.criteria[name]
-            return as_row(
-                extended(
-                    (criterion.numerator, criterion.denominator)[index] or Linear.of(1.0), self.middle.width
-                )
-            )
+            terms = (criterion.numerator, criterion.denominator)[index] or Linear.of(1.0)
+            return as_row(terms.row(self.middle.width))
 
         if not self.corners.span(f"`{name}`", partial(part, 1)).is_certain:
             declaration = self.middle.definition.criteria[name]

@@ -8,15 +8,15 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from clearwatt import Result
-from clearwatt.api import Floats, Outcome, Problem, Rows, Solution, progress
+from clearwatt.api import Floats, Linear, Outcome, Problem, Solution, progress
 from clearwatt_interval._adversary import Adversary, NoAnswerError, Scenario
-from clearwatt_interval._corners import as_terms
 from clearwatt_interval._envelope import Envelope, Gain
-from clearwatt_multicriteria.api import Study
+from clearwatt_multicriteria.api import Study, rows_of
 
 _MOST_UNCERTAIN_WEIGHTS = 12
 
@@ -42,7 +42,11 @@ class RegretSearch:
         self._envelope, self._study = envelope, Study(tight, deadline=deadline)
         self._adversary = Adversary(envelope, loose, deadline)
         self._scenarios: list[Scenario] = []
-        self._aim = np.zeros(0)
+
+    @cached_property
+    def _regret(self) -> Linear:
+        """A column of its own, which is added only if the search needs it."""
+        return Linear.of_columns(self._study.solver.add_columns(np.full(1, -np.inf), np.full(1, np.inf))[0])
 
     def least(self, start: Floats) -> Decision:
         """`start` is any solution that meets the tight limits."""
@@ -63,7 +67,7 @@ class RegretSearch:
                 if self._adversary.has_one_aim or best.regret <= floor + slack:
                     return replace(best, solution=replace(best.solution, status="optimal"))
                 self._add([s for s, regret in zip(scenarios, regrets, strict=True) if regret > floor + slack])
-                if (solution := study.best(as_terms(self._aim))).status != "optimal":
+                if (solution := study.best(-self._regret)).status != "optimal":
                     return best
                 values = solution.values
                 floor = max(s.best - s.gain.at(study, values) for s in self._scenarios)
@@ -80,10 +84,9 @@ class RegretSearch:
             solution = study.best(weights)
             return study.result(weights, solution), solution.values
         self._add(self._adversary.against(decision.solution.values))
-        study.aim_at(as_terms(self._aim))
-        fixed = solver.fixed(
-            np.pad(decision.solution.values, (0, len(self._aim) - 1 - len(decision.solution.values)))
-        )
+        study.aim_at(-self._regret)
+        values = decision.solution.values
+        fixed = solver.fixed(np.pad(values, (0, len(solver.program.cost) - len(values))))
         fixed.deadline = math.inf
         outcome = Outcome(study.problem, solver, fixed, fixed.solve())
         assert outcome.solution.duals is not None
@@ -109,12 +112,7 @@ class RegretSearch:
 
     def _add(self, scenarios: list[Scenario]) -> None:
         """Rows that hold the regret above its value in each of these."""
-        solver = self._study.solver
-        if not self._aim.size:
-            column = solver.add_columns(np.full(1, -np.inf), np.full(1, np.inf))[0]
-            self._aim = -np.eye(1, column + 2, column)[0]
         for scenario in scenarios:
-            terms = scenario.gain.terms(self._study) - as_terms(self._aim)
-            least = np.array([scenario.best - terms.constant])
-            solver.add_rows(Rows("regret", terms.matrix, least, np.full(1, np.inf)))
+            terms = scenario.gain.terms(self._study) + self._regret
+            self._study.solver.add_rows(rows_of("regret", terms, scenario.best))
         self._scenarios += scenarios

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from clearwatt import InputError
-from clearwatt.api import Floats, Indices, Solver
-from clearwatt_interval._corners import LOOSE, Corners, Span, as_terms
+from clearwatt.api import Floats, Indices, Linear, Solver
+from clearwatt_interval._corners import LOOSE, Corners, Span
 from clearwatt_multicriteria.api import Study
 
 
@@ -30,7 +30,7 @@ class Signs:
             lower = np.min([corner.variables[key].lower for corner in self._corners.problems], axis=0)
             self._signs[variable.columns[wanted & (lower >= 0)]] = 1.0
             for column in variable.columns[wanted & (lower < 0)]:
-                self._signs[column] = self._shared([np.eye(1, len(self._signs), column)[0]])
+                self._signs[column] = self._shared([Linear.of_columns(column)])
                 if not self._signs[column]:
                     raise InputError(
                         f"`{key}` can be positive or negative, "
@@ -42,16 +42,17 @@ class Signs:
 
     def of_numerator(self, name: str, top: Span) -> float:
         """1 or -1, or 0 if it can be either."""
-        return self._shared([self.end(top, greatest, f"`{name}`").toarray()[0] for greatest in (False, True)])
+        ends = (self.end(top, greatest, f"`{name}`").toarray()[0] for greatest in (False, True))
+        return self._shared([Linear.of_row(row) for row in ends])
 
-    def _shared(self, expressions: list[Floats]) -> float:
+    def _shared(self, expressions: list[Linear]) -> float:
         for sign in (1.0, -1.0):
-            if all(self._is_never_negative(numbers * sign) for numbers in expressions):
+            if all(self._is_never_negative(terms * sign) for terms in expressions):
                 return sign
         return 0.0
 
-    def _is_never_negative(self, numbers: Floats) -> bool:
-        self._certain_rules.set_objective(as_terms(numbers), "minimize")
+    def _is_never_negative(self, terms: Linear) -> bool:
+        self._certain_rules.set_objective(terms, "minimize")
         least = self._certain_rules.solve()
         return least.status == "infeasible" or (least.found and least.objective > -1e-7)
 

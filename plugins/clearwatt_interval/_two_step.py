@@ -8,10 +8,9 @@ import numpy as np
 from scipy import sparse
 
 from clearwatt import Result
-from clearwatt.api import Floats, Program, Rows, Solution, Solver
-from clearwatt_interval._corners import extended
+from clearwatt.api import Floats, Linear, Program, Rows, Solution, Solver
 from clearwatt_interval._envelope import Envelope, Gain
-from clearwatt_multicriteria.api import Study
+from clearwatt_multicriteria.api import Study, rows_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +32,7 @@ def _best_branch(study: Study, gain: Gain) -> Case:
     """Solves once for each sign of each ratio whose weight depends on its sign."""
     solver, criteria = study.solver, study.problem.criteria
     tops = np.array(
-        [extended(criteria[n].numerator, study.problem.width) * criteria[n].direction for n in gain.losses]
+        [criteria[n].numerator.row(study.problem.width) * criteria[n].direction for n in gain.losses]
     )
     zero, free = -tops[:, -1], np.full(len(tops), np.inf)
     rows, found = solver.add_rows(Rows("signs", sparse.csr_array(tops[:, :-1]), -free, free)), []
@@ -89,7 +88,7 @@ def _slopes(study: Study, gain: Gain, values: Floats) -> Floats:
     for name, weight in gain.ratios.items():
         ratio = study.problem.criteria[name]
         assert ratio.denominator is not None
-        change = extended(ratio.excess(ratio.at(values)), width)
+        change = ratio.excess(ratio.at(values)).row(width)
         is_loss = ratio.direction * ratio.at(values) < 0
         slopes += (
             (gain.losses.get(name, weight) if is_loss else weight)
@@ -114,8 +113,7 @@ def worst_case(envelope: Envelope, tight: Study) -> Case:
         gains = np.array([tight.gain_at({name: 1.0}, solution.values) for name in names])
         if weights @ gains <= floor + 1e-9 * (weights @ np.abs(gains)) + 1e-7:
             return Case(solution, float(weights @ gains))
-        plane = sparse.csr_array(np.append(-gains, 1.0)[None, :])
-        planes.add_rows(Rows("plane", plane, np.zeros(1), np.full(1, np.inf)))
+        planes.add_rows(rows_of("plane", Linear.of_row(np.append(-gains, [1.0, 0.0]))))
         least = planes.solve()
         weights, floor = least.values[:-1], least.objective
     return Case(Solution("no_solution") if solution.found else solution)

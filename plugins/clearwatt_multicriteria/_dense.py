@@ -55,12 +55,9 @@ class DenseModel:
         rules = np.block([[matrix, -program.row_lower[:, None]], [-matrix, program.row_upper[:, None]]])
         rules = rules[np.isfinite(rules[:, -1])]
 
-        def dense(terms: Linear) -> Floats:
-            return np.append(terms.coefficients(problem.width), terms.constant)
-
         criteria = problem.criteria.values()
-        tops = [dense(criterion.numerator) * criterion.direction for criterion in criteria]
-        bottoms = [dense(criterion.denominator or Linear.of(1.0)) for criterion in criteria]
+        tops = [criterion.numerator.row(problem.width) * criterion.direction for criterion in criteria]
+        bottoms = [(criterion.denominator or Linear.of(1.0)).row(problem.width) for criterion in criteria]
         limited = [] if problem.inputs.declares(RECEIVES_DATA) else limited_ratios(problem)
         active = {*weights_of(problem), *limited, *also}
         spans = program.upper - program.lower

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from clearwatt import InputError
-from clearwatt.api import Floats, Indices, Rows
+from clearwatt.api import Floats, Indices, Linear
 from clearwatt_multicriteria._ratios.products import Digits
 from clearwatt_multicriteria._study import Study
-from clearwatt_multicriteria._terms import Extents, column_terms, row_of, terms_of
+from clearwatt_multicriteria._terms import Extents, excluding, rows_of
 
 
 class Exclusions:
@@ -17,7 +17,7 @@ class Exclusions:
         least, most = solver.program.lower[columns], solver.program.upper[columns]
         if (endless := np.flatnonzero(np.isinf(most - least))).size:
             extents = Extents(study.problem)
-            ends = np.array([extents.by_rows(column_terms(columns[i])) for i in endless])
+            ends = np.array([extents.by_rows(Linear.of_columns(columns[i])) for i in endless])
             least[endless], most[endless] = np.ceil(ends[:, 0] - 1e-6), np.floor(ends[:, 1] + 1e-6)
             _refuse_endless(study, columns[np.isinf(most - least)])
         self._digits = digits = Digits.of(columns, least, np.maximum(least, most))
@@ -25,12 +25,10 @@ class Exclusions:
         added = solver.add_columns(np.zeros(count), np.ones(count), integer=True) if count else columns[:0]
         self._places, spelling = digits.placed(added)
         if count:
-            solver.add_rows(Rows("digits", spelling.matrix, -spelling.constant, -spelling.constant))
+            solver.add_rows(rows_of("digits", spelling, 0.0, 0.0))
 
     def exclude(self, values: Floats) -> None:
-        digits, coefficients = self._digits.at(values), np.zeros(len(self._solver.program.cost))
-        coefficients[self._places] = 1 - 2 * digits
-        self._solver.add_rows(row_of("excluded", terms_of(coefficients, digits.sum()), 1.0))
+        self._solver.add_rows(excluding(self._places, self._digits.at(values)))
 
 
 def _refuse_endless(study: Study, columns: Indices) -> None:

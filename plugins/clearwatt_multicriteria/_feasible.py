@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from clearwatt import InputError, Market, Result
-from clearwatt.api import Floats, Indices, Problem, Solution, progress, suggest
+from clearwatt.api import Floats, Indices, Linear, Problem, Solution, progress, suggest
 from clearwatt_multicriteria._decisions import Decisions
 from clearwatt_multicriteria._dense import DenseModel
 from clearwatt_multicriteria._exclusion import Exclusions
@@ -19,7 +19,6 @@ from clearwatt_multicriteria._listing import OUT_OF_TIME, Listing, listed
 from clearwatt_multicriteria._scaling import Weighting
 from clearwatt_multicriteria._settings import FeasibleSettings
 from clearwatt_multicriteria._study import Study
-from clearwatt_multicriteria._terms import column_terms
 from clearwatt_multicriteria._weights import Weights, weights_of
 
 _DOUBLINGS = 28
@@ -151,7 +150,7 @@ def _extremes(
         study.demand(order, worst)
     statuses = set()
     for column, side in ((column, side) for column in columns for side in (1.0, -1.0)):
-        solution = study.best(column_terms(column) * side)
+        solution = study.best(Linear.of_columns(column) * side)
         statuses.add(solution.status)
         if solution.found:
             found.setdefault((np.round(solution.values[columns], 6) + 0.0).tobytes(), solution.values)

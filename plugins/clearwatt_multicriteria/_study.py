@@ -12,7 +12,7 @@ from clearwatt import Result
 from clearwatt.api import Floats, Linear, Problem, Solution, Solver, conclude, make_solver, search
 from clearwatt_multicriteria._ratios.formulation import formulate
 from clearwatt_multicriteria._ratios.search import WHOLE_WITHIN, ready_for_pricing
-from clearwatt_multicriteria._terms import copied, row_of, size_of, terms_of
+from clearwatt_multicriteria._terms import copied, rows_of, size_of
 from clearwatt_multicriteria._ties import tied_with
 from clearwatt_multicriteria._weights import Weights, declare_weights, orientation, weights_of
 
@@ -86,7 +86,7 @@ class Study:
                 top * (weights.get(name, 0.0) * criteria[name].direction) for name, top in family.tops.items()
             )
             terms = sum(tops, family.bottom * float(terms.constant))
-        self.solver.add_rows(row_of("demanded", terms, 0.0))
+        self.solver.add_rows(rows_of("demanded", terms))
 
     @contextmanager
     def demanding(self, gains: Mapping[str, float], margin: float = 0.0) -> Iterator[None]:
@@ -98,7 +98,7 @@ class Study:
         for name, gain in gains.items():
             criterion = self.problem.criteria[name]
             terms = criterion.excess(gain * criterion.direction) * criterion.direction
-            row = row_of(f"{name}.demanded", terms * (1 / size_of(terms)), margin)
+            row = rows_of(f"{name}.demanded", terms * (1 / size_of(terms)), margin)
             if criterion.denominator is not None or name not in self._kept_rows:
                 self._kept_rows[name] = int(self.solver.add_rows(row)[0])
             rows.append(self._kept_rows[name])
@@ -115,5 +115,5 @@ class Study:
         declare_weights(self.problem, dict.fromkeys(self.problem.criteria, 0.0) | dict(weights))
         solution = ready_for_pricing(self.problem, self.solver, solution)
         program = self.solver.program
-        self.problem.objective = terms_of(program.cost[: self.problem.width], program.offset)
+        self.problem.objective = Linear.of_row(np.append(program.cost[: self.problem.width], program.offset))
         return conclude(self.problem, self.solver, solution, refine=refine)

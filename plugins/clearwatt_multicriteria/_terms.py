@@ -9,15 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from clearwatt.api import Floats, Indices, Linear, Problem, Program, Rows, Solver
-
-
-def terms_of(coefficients: Floats, constant: float = 0.0) -> Linear:
-    return Linear((), sparse.csr_array(coefficients[None, :]), np.array(constant, dtype=float))
-
-
-def column_terms(column: int) -> Linear:
-    return terms_of(np.append(np.zeros(column), 1.0))
+from clearwatt.api import Array, Floats, Indices, Linear, Problem, Program, Rows, Solver, widened
 
 
 def columns_of(terms: Linear) -> Indices:
@@ -30,13 +22,16 @@ def size_of(terms: Linear) -> float:
     return float(np.abs(terms.matrix.data).max(initial=0.0)) or 1.0
 
 
-def row_of(name: str, terms: Linear, lower: float, upper: float = math.inf) -> Rows:
-    constant = float(terms.constant)
-    return Rows(name, terms.matrix, np.array([lower - constant]), np.array([upper - constant]))
+def rows_of(name: str, terms: Linear, lower: float = 0.0, upper: float = math.inf) -> Rows:
+    """Rows that keep each cell of some terms between two limits."""
+    constant = terms.constant.ravel()
+    return Rows(name, terms.matrix, lower - constant, upper - constant)
 
 
-def padded(matrix: sparse.csr_array, width: int) -> sparse.csr_array:
-    return sparse.csr_array((matrix.data, matrix.indices, matrix.indptr), shape=(matrix.shape[0], width))
+def excluding(columns: Indices, bits: Floats) -> Rows:
+    """A row that rules out one setting of some 0-or-1 columns."""
+    changes = Linear.of_columns(columns, "item") * Array.of(1 - 2 * bits, "item")
+    return rows_of("excluded", changes.sum() + bits.sum(), 1.0)
 
 
 def copied(problem: Problem) -> Problem:
@@ -56,7 +51,7 @@ def written_program(problem: Problem) -> Program:
         lower[columns], upper[columns] = variable.lower[exists], variable.upper[exists]
         integer[columns] = variable.type != "continuous"
     constraints = problem.constraints.values()
-    blocks = [sparse.csr_array((0, problem.width)), *(padded(c.matrix, problem.width) for c in constraints)]
+    blocks = [sparse.csr_array((0, problem.width)), *(widened(c.matrix, problem.width) for c in constraints)]
     row_lower, row_upper = (
         np.concatenate([np.zeros(0), *(c.bounds[end] for c in constraints)]) for end in (0, 1)
     )

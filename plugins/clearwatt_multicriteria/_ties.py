@@ -8,7 +8,7 @@ from clearwatt.api import Floats, Outcome, Solver
 from clearwatt_multicriteria._decisions import Decisions
 from clearwatt_multicriteria._dense import DenseModel
 from clearwatt_multicriteria._lattice import Lattice
-from clearwatt_multicriteria._terms import row_of, terms_of
+from clearwatt_multicriteria._terms import excluding
 from clearwatt_multicriteria._weights import weights_of
 
 _DOUBLINGS = 20
@@ -41,8 +41,8 @@ def tied_with(solver: Solver, values: Floats) -> list[Floats]:
     is_binary = program.integer & (program.lower >= 0) & (program.upper <= 1)
     if len(values) > _FEW_BINARIES or not (is_binary | (program.lower == program.upper)).all():
         return []
-    solver, whole = solver.copy(), np.round(values) * is_binary
-    solver.add_rows(row_of("excluded", terms_of(is_binary - 2 * whole, whole.sum()), 1.0))
+    solver = solver.copy()
+    solver.add_rows(excluding(np.flatnonzero(is_binary), np.round(values[is_binary])))
     found = solver.solve(gap=0.0)
     loss = (
         program.cost @ (found.values - values) * (1 if program.sense == "minimize" else -1)

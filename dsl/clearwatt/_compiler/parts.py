@@ -29,12 +29,7 @@ class Variable:
 
     @property
     def terms(self) -> Linear:
-        exists = self.columns.ravel() >= 0
-        columns = self.columns.ravel()[exists]
-        starts = np.concatenate([[0], np.cumsum(exists)])
-        shape = exists.size, int(columns.max(initial=-1)) + 1
-        matrix = sparse.csr_array((np.ones(columns.size), columns, starts), shape=shape)
-        return Linear(self.dims, matrix, np.zeros(self.columns.shape))
+        return Linear.of_columns(self.columns, *self.dims)
 
     def at(self, values: Floats) -> Floats:
         return np.where(self.columns >= 0, values[self.columns] if values.size else 0.0, 0.0)

@@ -81,6 +81,21 @@ class Linear:
         array = value if isinstance(value, Array) else Array.of(value)
         return cls(array.dims, sparse.csr_array((array.values.size, 0)), array.values)
 
+    @classmethod
+    def of_columns(cls, columns: ArrayLike, *dims: str) -> Linear:
+        """Each cell is one of the solver's columns, or is zero where its number is -1."""
+        numbers = np.ravel(columns)
+        used, starts = numbers[numbers >= 0], np.append(0, np.cumsum(numbers >= 0))
+        shape = numbers.size, int(used.max(initial=-1)) + 1
+        return cls(
+            dims, sparse.csr_array((np.ones(used.size), used, starts), shape), np.zeros(np.shape(columns))
+        )
+
+    @classmethod
+    def of_row(cls, row: Floats) -> Linear:
+        """One cell, from its coefficients and then its constant."""
+        return cls((), sparse.csr_array(row[None, :-1]), np.array(row[-1], dtype=float))
+
     @property
     def space(self) -> Space:
         return dict(zip(self.dims, self.constant.shape, strict=True))
@@ -93,6 +108,10 @@ class Linear:
     def coefficients(self, width: int) -> Floats:
         """Each variable's coefficient in the sum of all cells."""
         return np.bincount(self.matrix.indices, self.matrix.data, width).astype(float)
+
+    def row(self, width: int) -> Floats:
+        """The coefficients of one cell, and then its constant."""
+        return np.append(self.coefficients(width), self.constant)
 
     def over(self, space: Space) -> Linear:
         if tuple(space) == self.dims:
@@ -211,14 +230,10 @@ def as_terms(value: Value) -> Array | Linear:
         raise InputError("a division by variables cannot be used here", hint=hint)
     if isinstance(value, Labels) and value.as_numbers:
         return Array(value.dims, value.as_numbers())
-    hint = (
-        f"`position({value.set_name})` numbers its labels"
-        if isinstance(value, Labels) and value.is_set
-        else ""
-    )
-    raise InputError(
-        f"numbers are needed here, not {'a list' if isinstance(value, tuple) else 'text'}", hint=hint
-    )
+    kind, hint = "a list" if isinstance(value, tuple) else "text", ""
+    if isinstance(value, Labels) and value.is_set:
+        hint = f"`position({value.set_name})` numbers its labels"
+    raise InputError(f"numbers are needed here, not {kind}", hint=hint)
 
 
 def as_data(value: Value, what: str) -> Array:

@@ -16,10 +16,10 @@ import numpy as np
 from scipy import sparse
 
 from clearwatt import InputError
-from clearwatt.api import Criterion, Floats, Linear, Mistake, Problem, Rows
+from clearwatt.api import Criterion, Floats, Linear, Mistake, Problem, Rows, widened
 from clearwatt_multicriteria._ratios.limits import keep_positive, limited_ratios
 from clearwatt_multicriteria._ratios.products import Digits, Products, add_helper
-from clearwatt_multicriteria._terms import Extents, column_terms, columns_of, padded, size_of
+from clearwatt_multicriteria._terms import Extents, columns_of, size_of
 from clearwatt_multicriteria._weights import Weights
 
 _LARGEST_WHOLE = 2.0**24
@@ -160,7 +160,7 @@ def _with_columns(
         return Formulation(criteria, terms, (), {}, (), None, None)
     low, high = np.array(list(spans.values())).T
     columns = dict(zip(spans, add_helper(problem, "value", low, high).tolist(), strict=True))
-    terms = {**terms, **{name: column_terms(column) for name, column in columns.items()}}
+    terms = {**terms, **{name: Linear.of_columns(column) for name, column in columns.items()}}
     if obstacle := next(filter(None, (_obstacle(criteria, f, spans, extents) for f in families)), None):
         return Formulation(criteria, terms, families, columns, (), None, obstacle)
     forms = [form for family in families for form in _linearised(problem, family, spans, extents)]
@@ -169,7 +169,7 @@ def _with_columns(
     above = [row for products, _ in forms for row in products.inequalities(Extents(problem).program)]
     lower = -np.concatenate([row.constant.ravel() for row in (*equal, *above)])
     upper = np.where(np.arange(len(lower)) < sum(row.constant.size for row in equal), lower, np.inf)
-    matrix = sparse.vstack([padded(row.matrix, problem.width) for row in (*equal, *above)], format="csr")
+    matrix = sparse.vstack([widened(row.matrix, problem.width) for row in (*equal, *above)], format="csr")
     rows = Rows("ratios", matrix, lower, upper)
     return Formulation(criteria, terms, families, columns, tuple(p for p, _ in forms), rows, None)
 
@@ -177,7 +177,7 @@ def _with_columns(
 def _span(family: Family, name: str, extents: Extents) -> tuple[float, float]:
     """Limits on a ratio. A weighted mean of marks lies between the least and the greatest mark."""
     top, width = family.tops[name], len(extents.program.cost)
-    above, below = (np.append(part.coefficients(width), part.constant) for part in (top, family.bottom))
+    above, below = top.row(width), family.bottom.row(width)
     used = (above != 0) | (below != 0)
     if used.any() and (below[used] > 0).all() and (extents.program.lower[used[:-1]] >= 0).all():
         return float((above[used] / below[used]).min()), float((above[used] / below[used]).max())
@@ -193,7 +193,7 @@ def _digits(parts: Iterable[Linear], extents: Extents) -> Digits | None:
         return None
     least, most = program.lower[columns], program.upper[columns]
     for i in np.flatnonzero(most - least > 64):
-        low, high = extents.by_rows(column_terms(columns[i]))
+        low, high = extents.by_rows(Linear.of_columns(columns[i]))
         least[i], most[i] = np.ceil(low - 1e-6), np.floor(high + 1e-6)
     return (
         Digits.of(columns, least, np.maximum(least, most)) if (most - least < _LARGEST_WHOLE).all() else None

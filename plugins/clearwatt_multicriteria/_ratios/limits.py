@@ -9,7 +9,7 @@ import numpy as np
 from clearwatt import InputError
 from clearwatt.api import Floats, Linear, Problem
 from clearwatt.hooks import RECEIVES_DATA
-from clearwatt_multicriteria._terms import Extents, columns_of, size_of, terms_of, written_program
+from clearwatt_multicriteria._terms import Extents, columns_of, size_of, written_program
 
 _LEAST_SHARE = 1e-5
 """A denominator with no least positive value is kept above this share of its largest coefficient."""
@@ -62,7 +62,7 @@ def _least_positive(bottom: Linear, extents: Extents) -> tuple[float, Linear]:
     numbers, floor = np.append(bottom.coefficients(0)[at], bottom.constant), _LEAST_SHARE * size
     if at.size and program.integer[at].all():
         if numbers[-1] == 0 and (numbers >= 0).all() and (program.lower[at] >= 0).all():
-            return float(numbers[:-1].min()), terms_of(np.sign(bottom.coefficients(0)), -1.0)
+            return float(numbers[:-1].min()), Linear.of_columns(at, "item").sum() - 1.0
         steps = numbers * 1e6
         if size < 1e9 and np.allclose(steps, np.round(steps), rtol=1e-13, atol=1e-6):
             floor = float(np.gcd.reduce(np.round(steps).astype(np.int64))) / 1e6 or floor

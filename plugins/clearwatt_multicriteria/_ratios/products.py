@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from clearwatt.api import Array, Floats, Indices, Linear, Problem, Program
-from clearwatt_multicriteria._terms import column_terms, padded
+from clearwatt.api import Array, Floats, Indices, Linear, Problem, Program, widened
 
 HELPER = "_ratio."
 """Begins the name of every variable that stands in for a ratio."""
@@ -23,14 +22,6 @@ def add_helper(problem: Problem, name: str, lower: Floats, upper: Floats, binary
     return problem.add_variable(
         HELPER + name, (dim,), type="binary" if binary else "continuous", lower=low, upper=high
     ).columns
-
-
-def terms_at(columns: Indices) -> Linear:
-    """One cell for each of these columns."""
-    count = len(columns)
-    shape = count, int(columns.max(initial=-1)) + 1
-    matrix = sparse.csr_array((np.ones(count), columns, np.arange(count + 1)), shape=shape)
-    return Linear(("item",), matrix, np.zeros(count))
 
 
 def mixed(matrix: sparse.csr_array, terms: Linear) -> Linear:
@@ -75,9 +66,8 @@ class Digits:
         """Every digit's column, given those that were added, and terms that are zero when they agree."""
         places = self.columns[self.owner]
         places[~self.is_own] = added
-        difference = (
-            mixed(self.worth, terms_at(places)) + Array.of(self.least, "item") - terms_at(self.columns)
-        )
+        digits, wholes = Linear.of_columns(places, "item"), Linear.of_columns(self.columns, "item")
+        difference = mixed(self.worth, digits) + Array.of(self.least, "item") - wholes
         spelled = np.unique(self.owner[~self.is_own])
         return places, Linear(("item",), difference.matrix[spelled], difference.constant[spelled])
 
@@ -106,23 +96,22 @@ class Products:
 
     @property
     def factor(self) -> Linear:
-        return column_terms(self._factor)
+        return Linear.of_columns(self._factor)
 
     def times(self, terms: Linear) -> Linear:
         """The factor times terms in these whole numbers."""
         width = max(terms.matrix.shape[1], int(self._digits.columns.max()) + 1)
-        matrix = padded(terms.matrix, width)[:, self._digits.columns]
-        at_least = terms.constant.ravel() + matrix @ self._digits.least
-        return mixed(matrix @ self._digits.worth, terms_at(self._products)) + self.factor * Array.of(
-            at_least, "item"
-        )
+        matrix = widened(terms.matrix, width)[:, self._digits.columns]
+        at_least = Array.of(terms.constant.ravel() + matrix @ self._digits.least, "item")
+        products = Linear.of_columns(self._products, "item")
+        return mixed(matrix @ self._digits.worth, products) + self.factor * at_least
 
     def equalities(self) -> list[Linear]:
         return [self._spelling, self.times(self._bottom) - self._top]
 
     def inequalities(self, program: Program) -> list[Linear]:
         """Terms that must not be negative. With the factor's tight limits, they fix each product."""
-        digits, products = terms_at(self._places), terms_at(self._products)
+        digits, products = Linear.of_columns(self._places, "item"), Linear.of_columns(self._products, "item")
         slack = self._slack(program)
         low, high = self._span
         # Multiplying the model's own rows by the factor adds no new rule, but shortens the search.

@@ -12,7 +12,6 @@ import numpy as np
 from clearwatt.api import Linear, Problem, Solution, Solver
 from clearwatt_multicriteria._ratios.formulation import Family, Formulation, formulation_of
 from clearwatt_multicriteria._ratios.limits import floor_name
-from clearwatt_multicriteria._terms import terms_of
 from clearwatt_multicriteria._weights import orientation
 
 WHOLE_WITHIN = 1e-8
@@ -36,7 +35,7 @@ def ready_for_pricing(problem: Problem, solver: Solver, solution: Solution) -> S
     form, program = formulation_of(problem), solver.program
     if not (form and form.over_constants and solution.found):
         return solution
-    objective = terms_of(program.cost, program.offset)
+    objective = Linear.of_row(np.append(program.cost, program.offset))
     for name in form.over_constants:
         ratio = problem.criteria[name]
         assert ratio.denominator is not None
