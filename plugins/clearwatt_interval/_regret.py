@@ -93,9 +93,7 @@ class RegretSearch:
         rows = solver.rows("regret")[0]
         shares = np.abs(outcome.solution.duals[rows])
         shares /= shares.sum()
-        for section in study.problem.inputs.document.sections:
-            if section.refine:
-                outcome = replace(outcome, solution=section.refine(outcome))
+        values = outcome.refined().solution.values
         weights = {
             name: float(shares @ [s.weights[name] for s in self._scenarios])
             for name in self._envelope.weights
@@ -103,12 +101,10 @@ class RegretSearch:
         numbers = shares @ np.array([s.gain.numbers for s in self._scenarios])
         solver.set_row_bounds(rows, -np.inf, np.inf)
         study.aim_at(Gain(numbers, {name: weights[name] for name in self._envelope.ratios}).terms(study))
-        result = study.result(weights, Solution(status, outcome.solution.values), refine=False)
+        result = study.result(weights, Solution(status, values), refine=False)
         scales = self._envelope.weighting.scales
         told = ", ".join(f"{name} {weight / scales.get(name, 1.0):.6g}" for name, weight in weights.items())
-        return result.adding(
-            notes=[f"The published decision is reported at the weights {told}."]
-        ), outcome.solution.values
+        return result.adding(notes=[f"The published decision is reported at the weights {told}."]), values
 
     def _add(self, scenarios: list[Scenario]) -> None:
         """Rows that hold the regret above its value in each of these."""

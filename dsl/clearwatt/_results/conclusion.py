@@ -45,7 +45,7 @@ def conclude(problem: Problem, solver: Solver, solution: Solution, *, refine: bo
         return _unsolved(problem, solver, solution)
     plain = _fixed(problem, solver, solution, refine)
     try:
-        return _reported(_refined(plain) if refine else plain, solution)
+        return _reported(plain.refined() if refine else plain, solution)
     except (SolverError, VerificationError):
         if not (refine and any(section.refine for section in problem.inputs.document.sections)):
             raise
@@ -127,18 +127,6 @@ def _fixed(problem: Problem, solver: Solver, solution: Solution, refine: bool) -
             )
         solution = polished if refine else replace(polished, values=solution.values)
     return Outcome(problem, solver, fixed, solution)
-
-
-def _refined(outcome: Outcome) -> Outcome:
-    """A section may also choose other whole numbers, where those are as good."""
-    whole = np.flatnonzero(outcome.solver.program.integer)
-    for section in outcome.inputs.document.sections:
-        if section.refine:
-            outcome = replace(outcome, solution=section.refine(outcome))
-            chosen = np.round(outcome.solution.values[whole])
-            if (changed := chosen != outcome.fixed.program.lower[whole]).any():
-                outcome.fixed.set_bounds(whole[changed], chosen[changed], chosen[changed])
-    return outcome
 
 
 def _without_residue(values: Floats, program: Program) -> Floats:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -36,6 +36,17 @@ class Outcome:
         terms = Linear.of(as_terms(self.problem.evaluate(expression)))
         found = Array(terms.dims, terms.at(self.solution.values))
         return np.asarray(tidy(found.over(self.problem.space(dims)) if dims else found.values))
+
+    def refined(self) -> Outcome:
+        """With the sections' choice among equally good solutions. Other whole numbers are set in `fixed`."""
+        outcome, whole = self, np.flatnonzero(self.solver.program.integer)
+        for section in self.inputs.document.sections:
+            if section.refine:
+                outcome = replace(outcome, solution=section.refine(outcome))
+                chosen = np.round(outcome.solution.values[whole])
+                if (changed := chosen != self.fixed.program.lower[whole]).any():
+                    self.fixed.set_bounds(whole[changed], chosen[changed], chosen[changed])
+        return outcome
 
 
 def grid_table(problem: Problem, dims: tuple[str, ...], **columns: np.typing.ArrayLike) -> pd.DataFrame:

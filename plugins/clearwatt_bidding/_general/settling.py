@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import copy
-from dataclasses import replace
 
 import numpy as np
 
@@ -25,10 +24,8 @@ def problem_at(game: Game, bids: Floats) -> Problem:
 
 
 def with_ties_shared(outcome: Outcome) -> Floats:
-    for section in outcome.inputs.document.sections:
-        if section.refine:
-            with contextlib.suppress(SolverError):  # Ordinary clearing too keeps the optimum that it has.
-                outcome = replace(outcome, solution=section.refine(outcome))
+    with contextlib.suppress(SolverError):  # Ordinary clearing too keeps the optimum that it has.
+        outcome = outcome.refined()
     return outcome.solution.values
 
 
