@@ -9,14 +9,13 @@ import numpy as np
 import pandas as pd
 
 from clearwatt import InputError, Market, Result
-from clearwatt.api import Floats, Problem, Solution, tidy, warnings_of
+from clearwatt.api import RESIDUE, Floats, Problem, Solution, tidy, warnings_of
 from clearwatt_interval._envelope import Envelope
 from clearwatt_interval._regret import RegretSearch, obstacle
 from clearwatt_interval._settings import IntervalSettings
 from clearwatt_interval._two_step import Case, first_step, second_step, worst_case
 from clearwatt_multicriteria.api import Decisions, Study
 
-_NOTHING = 1e-7
 _NAMED = 8
 
 
@@ -109,7 +108,7 @@ def _with_cases(
     if "step_two" in amounts:
         steps = np.array([ranges["step_one"], amounts.pop("step_two")])
         classes = np.array(["never", "sometimes", "always"], dtype=object)[
-            (np.abs(steps) > _NOTHING).sum(axis=0)
+            (np.abs(steps) > RESIDUE).sum(axis=0)
         ]
         ranges = {"low": steps.min(axis=0), "high": steps.max(axis=0), "choice": classes}
     published = {"value": amounts["least_regret"]} if result.objective is not None else {}
@@ -155,7 +154,7 @@ def _exceptions(decisions: Decisions, cases: Mapping[str, Case]) -> Iterator[str
         return
     yield "`always` and `never` hold in both steps. That does not prove them for every value in between."
     solutions = [case.solution for case in cases.values() if case.solution.found]
-    chosen = np.array([np.abs(solution.values[decisions.columns]) > _NOTHING for solution in solutions])
+    chosen = np.array([np.abs(solution.values[decisions.columns]) > RESIDUE for solution in solutions])
     if (differ := np.flatnonzero((chosen[0] == chosen[1]) & (chosen != chosen[0]).any(axis=0))).size:
         names = ", ".join(decisions.names[i] for i in differ[:_NAMED])
         more = f" and {len(differ) - _NAMED} more" if len(differ) > _NAMED else ""

@@ -8,14 +8,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from clearwatt.api import Floats, Indices, Problem, grid_table
+from clearwatt.api import RESIDUE, Floats, Indices, Problem, grid_table
 
 _OF_THE_AUCTION = ("online", "output", "purchase")
 _NAMED_TOGETHER = 10
 _CHANGES_TOLD = 12
 _SLIGHT = 2e-3
-NOTHING = 1e-7
-"""A value this small is the solver's rounding of zero."""
 
 
 class Decisions:
@@ -92,7 +90,7 @@ class Decisions:
         return f"{name}={_figure(new)}"
 
     def _word(self, position: int, value: float) -> str:
-        if abs(value) <= NOTHING:
+        if abs(value) <= RESIDUE:
             return ""
         is_on = self.is_whole[position] and value == 1
         return f" {self.names[position]}" if is_on else f" {self.names[position]}={_figure(value)}"

@@ -89,11 +89,6 @@ class DenseModel:
         middle = self.rules + len(self.names)
         return rows[: self.rules], rows[self.rules : middle], rows[middle:]
 
-    def gains(self, rows: Floats) -> Floats:
-        """Each criterion times its direction, from the values of `terms`. A ratio of nothing is NaN."""
-        _, tops, bottoms = self.split(rows)
-        return np.asarray(tops / np.where(np.abs(bottoms) > 1e-9, bottoms, np.nan))
-
     def every_point(self) -> Floats:
         """A row for each selection, feasible or not."""
         free = np.flatnonzero(self.upper > self.lower)

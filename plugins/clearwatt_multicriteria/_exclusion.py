@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import sys
+
 import numpy as np
 
 from clearwatt import InputError
-from clearwatt.api import Floats, Indices, Linear
+from clearwatt.api import Floats, Indices
 from clearwatt_multicriteria._ratios.products import Digits
 from clearwatt_multicriteria._study import Study
 from clearwatt_multicriteria._terms import Extents, excluding, rows_of
@@ -14,13 +16,9 @@ from clearwatt_multicriteria._terms import Extents, excluding, rows_of
 class Exclusions:
     def __init__(self, study: Study, columns: Indices) -> None:
         self._solver = solver = study.solver
-        least, most = solver.program.lower[columns], solver.program.upper[columns]
-        if (endless := np.flatnonzero(np.isinf(most - least))).size:
-            extents = Extents(study.problem)
-            ends = np.array([extents.by_rows(Linear.of_columns(columns[i])) for i in endless])
-            least[endless], most[endless] = np.ceil(ends[:, 0] - 1e-6), np.floor(ends[:, 1] + 1e-6)
-            _refuse_endless(study, columns[np.isinf(most - least)])
-        self._digits = digits = Digits.of(columns, least, np.maximum(least, most))
+        least, most = Extents(study.problem).of_whole_numbers(columns, sys.float_info.max)
+        _refuse_endless(study, columns[np.isinf(most - least)])
+        self._digits = digits = Digits.of(columns, least, most)
         count = int((~digits.is_own).sum())
         added = solver.add_columns(np.zeros(count), np.ones(count), integer=True) if count else columns[:0]
         self._places, spelling = digits.placed(added)

@@ -10,8 +10,8 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from clearwatt import Result
-from clearwatt.api import Floats, Indices, Problem, tidy, warnings_of
-from clearwatt_multicriteria._decisions import NOTHING, Decisions
+from clearwatt.api import RESIDUE, Floats, Indices, Problem, tidy, warnings_of
+from clearwatt_multicriteria._decisions import Decisions
 from clearwatt_multicriteria._lattice import Lattice
 from clearwatt_multicriteria._weights import Weights, orientation
 
@@ -82,7 +82,7 @@ def listed(problem: Problem, listing: Listing, weights: Weights) -> Result:
         [(c.name, c.sense, c.weight.low, *_ends(values[c.name])) for c in declared],
         columns=["criterion", "sense", "weight", "low", "high"],
     )
-    is_chosen = np.abs(points) > NOTHING if points.dtype.kind == "f" else points != 0
+    is_chosen = np.abs(points) > RESIDUE if points.dtype.kind == "f" else points != 0
     if not decisions.is_whole.all():
         rows, columns = np.nonzero(is_chosen)
         names = np.array(decisions.names, dtype=object)[columns]

@@ -86,6 +86,14 @@ class Extents:
             return self.by_bounds(terms)
         return _least(self._relaxed, terms), -_least(self._relaxed, -terms)
 
+    def of_whole_numbers(self, columns: Indices, span: float) -> tuple[Floats, Floats]:
+        """Each column's least and greatest value. Only limits more than `span` apart are narrowed by rows."""
+        least, most = self.program.lower[columns], self.program.upper[columns]
+        for i in np.flatnonzero(most - least > span):
+            low, high = self.by_rows(Linear.of_columns(columns[i]))
+            least[i], most[i] = np.ceil(low - 1e-6), np.floor(high + 1e-6)
+        return least, np.maximum(least, most)
+
     def can_be_negative(self, terms: Linear) -> bool:
         residue = -1e-7 * size_of(terms)
         return (

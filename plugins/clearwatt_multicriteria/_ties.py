@@ -21,9 +21,8 @@ def tie_notes(outcome: Outcome) -> list[str]:
     if any(v and v.type == "continuous" for v in declared) or not (weights := weights_of(problem)):
         return []
     if lattice := Lattice.of(DenseModel.of(problem), _DOUBLINGS):
-        model, factors = lattice.model, np.array(list(weights.values()))
-        criteria = [model.names.index(name) for name in weights]
-        gains = model.gains(model.at(values[None, : problem.width]))[criteria, 0]
+        factors, criteria = np.array(list(weights.values())), [lattice.model.names.index(n) for n in weights]
+        gains = np.array([problem.criteria[n].direction * problem.criteria[n].at(values) for n in weights])
         slack = 1e-9 * (factors @ np.abs(gains))
         tied = [at[factors @ (found - gains[:, None]) >= -slack] for at, found in lattice.feasible(criteria)]
         numbers = np.concatenate([np.zeros(0, np.intp), *tied])

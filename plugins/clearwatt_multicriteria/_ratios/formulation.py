@@ -188,16 +188,10 @@ def _span(family: Family, name: str, extents: Extents) -> tuple[float, float]:
 def _digits(parts: Iterable[Linear], extents: Extents) -> Digits | None:
     """The binary form of the columns in some terms, if all of them are whole numbers of limited size."""
     columns = np.unique(np.concatenate([columns_of(part) for part in parts]))
-    program = extents.program
-    if not program.integer[columns].all():
+    if not extents.program.integer[columns].all():
         return None
-    least, most = program.lower[columns], program.upper[columns]
-    for i in np.flatnonzero(most - least > 64):
-        low, high = extents.by_rows(Linear.of_columns(columns[i]))
-        least[i], most[i] = np.ceil(low - 1e-6), np.floor(high + 1e-6)
-    return (
-        Digits.of(columns, least, np.maximum(least, most)) if (most - least < _LARGEST_WHOLE).all() else None
-    )
+    least, most = extents.of_whole_numbers(columns, 64)
+    return Digits.of(columns, least, most) if (most - least < _LARGEST_WHOLE).all() else None
 
 
 def _obstacle(

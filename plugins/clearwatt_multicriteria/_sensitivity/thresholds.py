@@ -10,8 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from clearwatt import InputError
-from clearwatt.api import Floats, Problem, Program, Solution
-from clearwatt_multicriteria._decisions import NOTHING, Decisions
+from clearwatt.api import RESIDUE, Floats, Problem, Program, Solution
+from clearwatt_multicriteria._decisions import Decisions
 from clearwatt_multicriteria._sensitivity.alignment import columns_like
 from clearwatt_multicriteria._sensitivity.inputs import Baseline, Input
 from clearwatt_multicriteria._sensitivity.lines import Line, Race
@@ -57,13 +57,15 @@ class Thresholds:
 
     def tried(self, input: Input, value: float) -> Threshold:
         """The choice at one value. The present one is kept in a tie."""
-        problem, weights = self._baseline.moved(input, value)
+        return self._choice(value, *self._baseline.moved(input, value), exactly=True)
+
+    def _choice(self, value: float, problem: Problem, weights: Weights, exactly: bool) -> Threshold:
+        """Its change is empty if the present choice stands in this variant."""
         study, best = self._solve(problem, weights)
         if not best.found:
             return Threshold(value, best.status)
-        gain = study.gain_at(weights, best.values)
-        is_kept = self._is_as_good(study, weights, best, exactly=True)
-        return Threshold(value, "" if is_kept else self._change(problem, best.values), gain)
+        change = "" if self._is_as_good(study, weights, best, exactly) else self._change(problem, best.values)
+        return Threshold(value, change, study.gain_at(weights, best.values))
 
     def _raced(self, input: Input, line: Line, end: float) -> Threshold | None:
         """Finds where a rival takes over. Rivals are all the selections, or else are found by solving."""
@@ -111,24 +113,19 @@ class Thresholds:
                 return None
 
     def _bisected(self, input: Input, end: float) -> Threshold:
-        def change_at(value: float) -> Threshold | None:
+        def choice_at(value: float) -> Threshold:
             try:
                 problem, weights = self._baseline.moved(input, value)
-                study, best = self._solve(problem, weights)
+                return self._choice(value, problem, weights, self._has_same_rules(problem))
             except InputError as error:
                 return Threshold(value, f"refused: {error.mistakes[0].message}")
-            if not best.found:
-                return Threshold(value, best.status)
-            if self._is_as_good(study, weights, best, self._has_same_rules(problem)):
-                return None
-            return Threshold(value, self._change(problem, best.values), study.gain_at(weights, best.values))
 
         near, far = input.value, end + _STEP * math.copysign(input.size, input.value - end)
-        if (found := change_at(far)) is None:
+        if not (found := choice_at(far)).change:
             return Threshold()
         while abs(far - near) > _STEP * max(input.size, abs(near)):
             middle = near + (far - near) / (8 if abs(far - near) > input.size else 2)
-            if seen := change_at(middle):
+            if (seen := choice_at(middle)).change:
                 far, found = middle, seen
             else:
                 near = middle
@@ -165,13 +162,13 @@ class Thresholds:
         if len(program.cost) < len(chosen):
             return False
         lower, upper = program.lower[columns], program.upper[columns]
-        is_low, is_high = chosen <= own.lower[declared] + NOTHING, chosen >= own.upper[declared] - NOTHING
+        is_low, is_high = chosen <= own.lower[declared] + RESIDUE, chosen >= own.upper[declared] - RESIDUE
         held = np.where(is_low, lower, np.where(is_high, upper, np.nan))
         held = np.where(own.integer[declared] | exactly, chosen, held)
-        if ((held < lower - NOTHING) | (held > upper + NOTHING)).any():
+        if ((held < lower - RESIDUE) | (held > upper + RESIDUE)).any():
             return False
         at = np.flatnonzero(np.isfinite(held))
-        if np.allclose(best.values[columns[at]], held[at], rtol=0, atol=NOTHING):
+        if np.allclose(best.values[columns[at]], held[at], rtol=0, atol=RESIDUE):
             return True
         solver.set_bounds(columns[at], held[at], held[at])
         kept = study.best(weights)
