@@ -7,8 +7,7 @@ import time
 import numpy as np
 
 from clearwatt import Result
-from clearwatt.api import Inputs, Outcome, Problem, as_data, make_solver, registry, search
-from clearwatt.hooks import Trait
+from clearwatt.api import Outcome, Problem, as_data, make_solver, registry, search
 from clearwatt_auction.api import Clearing, Prices, priced, pricing_rule
 from clearwatt_auction.hooks import KEEPS_PRICES, PAYS_PUBLISHED_PRICES
 from clearwatt_bidding._bidder import Bidder
@@ -42,8 +41,8 @@ def has_other_income(problem: Problem, bidder: Bidder) -> bool:
     inputs, rule = problem.inputs, pricing_rule(problem.inputs)
     if PAYS_PUBLISHED_PRICES not in rule.traits and rule.name not in AS_BID_RULES:
         return True
-    steps = _traits_of_steps(inputs)
-    if any(KEEPS_PRICES not in traits for traits in steps):
+    steps = [step for step in registry().items("clearwatt_settlement_steps") if inputs.has(step.section)]
+    if any(KEEPS_PRICES not in step.traits for step in steps):
         return True
     bids = inputs.tables["bids"]
     is_traded = as_data(problem.evaluate("is_traded"), "is_traded").over(problem.space(("bid_step",))) != 0
@@ -57,12 +56,6 @@ def has_other_income(problem: Problem, bidder: Bidder) -> bool:
     if has_margin and np.isin(bids.labels("unit")[others], bidder.units).any():
         return True
     return bool(steps) and ((has_margin and others.any()) or _is_paid_more(problem, bidder))
-
-
-def _traits_of_steps(inputs: Inputs) -> list[tuple[Trait, ...]]:
-    return [
-        step.traits for step in registry().items("clearwatt_settlement_steps") if inputs.has(step.section)
-    ]
 
 
 def _is_paid_more(problem: Problem, bidder: Bidder) -> bool:

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import sparse
 
 from clearwatt import InputError, Market
-from clearwatt.api import Floats, Indices, Inputs, Linear, Problem, as_terms
+from clearwatt.api import Floats, Indices, Inputs, Linear, Problem, as_data, as_terms
 from clearwatt_auction.api import AuctionSettings, money_weight, period_hours, pricing_rule
 from clearwatt_bidding._bidder import Bidder
 from clearwatt_bidding._earnings import AS_BID_RULES, has_other_income
@@ -99,6 +99,11 @@ class Game:
     def bids_of(self, prices: Floats | float) -> Floats:
         """The allowed bids nearest to one price, or to one for each period."""
         return self.bidder.nearest_allowed(np.reshape(prices, (-1, 1)) + np.zeros(self.shape))
+
+    def grid(self, expression: str) -> Floats:
+        """The numbers of an expression on data, by unit and period."""
+        problem = self.problem
+        return as_data(problem.evaluate(expression), expression).over(problem.space(("unit", "period")))
 
     def profit(self, bids: Floats, mwh: Floats, prices: Floats) -> float:
         """For energy sold at the market's prices, with no other income. All are by period and block."""

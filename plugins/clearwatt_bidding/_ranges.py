@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clearwatt.api import Floats, as_data, tidy
+from clearwatt.api import Floats, tidy
 from clearwatt_bidding._algorithms.parametric import ranges_of
 from clearwatt_bidding._bidder import Slot, with_price
 from clearwatt_bidding._game import Game
@@ -27,10 +27,7 @@ def range_tables(optimum: Optimum) -> dict[str, pd.DataFrame]:
         slot, bidder = (period, block), game.bidder
         who = {"owner": bidder.owner, "unit": bidder.units[bidder.unit_of[block]]} if bidder.owner else {}
         for part in ranges_of(operator, game.bidder, bids, slot):
-            low, high = (
-                float(game.bidder.at_least(part.low, block)),
-                float(game.bidder.at_most(part.high, block)),
-            )
+            low, high = part.allowed(bidder, block)
             if low > high:
                 continue
             inside = operator.respond(with_price(bids, slot, (part.low + part.high) / 2))
@@ -68,11 +65,7 @@ class _MarginalUnit:
         self._unit, self._period = (inputs.codes("bids", name)[self._rows] for name in ("unit", "period"))
         self._top = pd.Series(self._mw).groupby([self._unit, self._period]).cumsum().to_numpy()
         limits = ("operating.floor", "operating.ceiling") if inputs.has("commitment") else ("0", "capacity")
-        space = game.problem.space(("unit", "period"))
-        self._floor, self._ceiling = (
-            as_data(game.problem.evaluate(limit), limit).over(space)[self._unit, self._period]
-            for limit in limits
-        )
+        self._floor, self._ceiling = (game.grid(limit)[self._unit, self._period] for limit in limits)
 
     def __call__(self, response: Response, slot: Slot, output: Floats) -> str | None:
         offered = self._prices.copy()

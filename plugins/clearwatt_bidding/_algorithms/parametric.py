@@ -24,6 +24,10 @@ class Range:
     high: float
     schedule: Schedule
 
+    def allowed(self, bidder: Bidder, block: int) -> tuple[float, float]:
+        """Its lowest and highest price that may be bid. They cross if there is none."""
+        return float(bidder.at_least(self.low, block)), float(bidder.at_most(self.high, block))
+
 
 def ranges_of(operator: Operator, bidder: Bidder, bids: Floats, slot: Slot) -> list[Range]:
     """The operator's cost is concave in the price, so each solve finds a new range or confirms an end."""
@@ -61,7 +65,7 @@ def best_price(search: Search, bids: Floats, slot: Slot) -> Response:
     bidder = search.game.bidder
     prices = set()
     for part in ranges_of(search.operator, bidder, bids, slot):
-        low, high = float(bidder.at_least(part.low, slot[1])), float(bidder.at_most(part.high, slot[1]))
+        low, high = part.allowed(bidder, slot[1])
         prices |= {low, high} if low <= high else set()
     responses = [search.respond(with_price(bids, slot, price)) for price in sorted(prices)]
     most = max(response.profit for response in responses)

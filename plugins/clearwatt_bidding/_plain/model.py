@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clearwatt.api import Floats, as_data, lacking
+from clearwatt.api import Floats, lacking
 from clearwatt_auction.api import AuctionSettings
 from clearwatt_auction.hooks import KEEPS_MERIT_ORDER
 from clearwatt_bidding._game import Game
@@ -51,7 +51,7 @@ def plain_model(game: Game) -> PlainModel | str:
         return reason
     problem, model = game.problem, plain_part(game)
     variables = problem.variables
-    if not _grid(game, "sum(not is_sale, by=[bids.unit, bids.period]) == 0 and not has_several_offers").all():
+    if not game.grid("sum(not is_sale, by=[bids.unit, bids.period]) == 0 and not has_several_offers").all():
         return "a unit has more than one bid in a period, or one that is not an offer of energy"
     if not ((model.floor > 0) & (model.floor < model.ceiling))[variables["online"].upper > 0].all():
         return "a unit's `min_mw` is zero, or is all that it offers"
@@ -95,19 +95,15 @@ def plain_part(game: Game) -> PlainModel:
     dearest = max(np.delete(price, game.position, axis=0).max(initial=-np.inf), game.bidder.cap)
     is_last_resort = shortage_price is not None and shortage_price > dearest + CLEARLY_ABOVE
     return PlainModel(
-        floor=_grid(game, "operating.floor") * runs,
-        ceiling=_grid(game, "operating.ceiling") * runs,
+        floor=game.grid("operating.floor") * runs,
+        ceiling=game.grid("operating.ceiling") * runs,
         price=price,
-        no_load_cost=_grid(game, "period_hours * units.no_load_cost"),
-        startup_cost=np.maximum(_grid(game, "cold_start_cost")[:, 0], 0.0),
-        initially_on=_grid(game, "units.initially_on")[:, 0],
-        demand=_grid(game, "sum(demand.mw, by=demand.period)")[0],
+        no_load_cost=game.grid("period_hours * units.no_load_cost"),
+        startup_cost=np.maximum(game.grid("cold_start_cost")[:, 0], 0.0),
+        initially_on=game.grid("units.initially_on")[:, 0],
+        demand=game.grid("sum(demand.mw, by=demand.period)")[0],
         shortage_price=shortage_price if is_last_resort else None,
     )
-
-
-def _grid(game: Game, expression: str) -> Floats:
-    return as_data(game.problem.evaluate(expression), expression).over(game.problem.space(("unit", "period")))
 
 
 def _extra_rule(game: Game) -> str | None:
