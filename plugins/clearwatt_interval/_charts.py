@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from clearwatt import Result
+from clearwatt.api import Inputs
 from clearwatt_report.api import Chart, Points, Ranges
 
 _CASES = {"worst_case": "worst case", "midpoint": "midpoint", "least_regret": "least regret"}
 
 
-def charts(result: Result) -> Iterator[Chart]:
+def charts(inputs: Inputs, result: Result) -> Iterator[Chart]:
+    if inputs.document.method != "interval":
+        return
     values = result.values
     if None not in (values.get("objective_low"), values.get("objective_high")):
         marks = [

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from clearwatt.hooks import Method, Section, hookimpl
@@ -10,8 +9,7 @@ from clearwatt_report.hooks import ChartSource
 
 if TYPE_CHECKING:
     from clearwatt import Market, Result
-    from clearwatt.api import Inputs, Problem
-    from clearwatt_report.api import Chart
+    from clearwatt.api import Problem
 
 
 @hookimpl
@@ -29,7 +27,9 @@ def clearwatt_methods() -> list[Method]:
 
 @hookimpl
 def clearwatt_charts() -> list[ChartSource]:
-    return [ChartSource("Intervals", None, _charts)]
+    from clearwatt_interval._charts import charts
+
+    return [ChartSource("Intervals", None, charts)]
 
 
 def _run(market: Market) -> Result:
@@ -42,9 +42,3 @@ def _check(market: Market) -> Problem:
     from clearwatt_interval._method import check
 
     return check(market)
-
-
-def _charts(inputs: Inputs, result: Result) -> Iterable[Chart]:
-    from clearwatt_interval._charts import charts
-
-    return charts(result) if inputs.document.method == "interval" else ()
