@@ -66,12 +66,12 @@ class Corners:
 
     def fresh(self, tightness: float) -> Problem:
         """The problem with every mark at its middle."""
-        _set_limits(problem := compile_open(self.market), tightness)
+        set_limits(problem := compile_open(self.market), problem.criteria, tightness)
         return problem
 
     def set_limits(self, tightness: float) -> None:
         for problem in self.problems:
-            _set_limits(problem, tightness)
+            set_limits(problem, problem.criteria, tightness)
 
     def bounded(self, problem: Problem, widest: bool) -> Problem:
         """Gives each variable the widest or the narrowest bounds that its marks allow."""
@@ -122,11 +122,6 @@ def _trial_shares(columns: list[UncertainColumn]) -> Iterator[list[Floats]]:
     for digit in range(int(max((numbers[-1] for numbers in rows), default=0)).bit_length()):
         shares = [numbers // 2**digit % 2 for numbers in rows]
         yield from (shares, [1 - share for share in shares])
-
-
-def _set_limits(problem: Problem, tightness: float) -> None:
-    for name in problem.criteria:
-        set_limits(problem, name, tightness)
 
 
 def _refuse_other_shape(problem: Problem, middle: Problem, columns: list[UncertainColumn]) -> None:

@@ -29,8 +29,7 @@ def compile_open(market: Market) -> Problem:
 def extend(problem: Problem) -> None:
     if not (problem.open_ratios or problem.inputs.has("multicriteria")):
         return
-    for name in sorted(problem.open_ratios):
-        set_limits(problem, name)
+    set_limits(problem, sorted(problem.open_ratios))
     problem.open_ratios.clear()
     if _leave_open.get():
         return

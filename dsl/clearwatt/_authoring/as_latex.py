@@ -91,8 +91,7 @@ def _formula(problem: Problem, key: str, rule: Declaration) -> str:
     if isinstance(rule, NamedExpression):
         return f"{name} := {latex.text(rule.expression)}"
     if isinstance(rule, CriterionDeclaration):
-        written = keys_of("criteria", rule)
-        keys = {key: written[key] for key in ("weight", "at_least", "at_most") if key in written}
+        keys = {key: text for key, text in keys_of(rule).items() if key in ("weight", *rule.limits)}
         terms = "".join(rf",\quad \text{{{key.replace('_', ' ')} }} {text}" for key, text in keys.items())
         return rf"\{rule.sense[:3]}\; {latex.text(rule.expression)}{terms}"
     if isinstance(rule, VariableDeclaration):

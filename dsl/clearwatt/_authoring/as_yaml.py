@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from clearwatt._authoring.printing import Printer
 from clearwatt._language.composition import KEYS, MAIN_KEY
@@ -13,7 +13,6 @@ from clearwatt._language.declarations import (
     Declaration,
     Definition,
     Interval,
-    VariableDeclaration,
 )
 from clearwatt._language.syntax import Addition, Expression
 
@@ -22,18 +21,9 @@ _NEEDS_QUOTES = re.compile(r"^[^\w(]|: | #|:$|\n")
 
 def groups(definition: Definition) -> dict[str, dict[str, Declaration]]:
     """The rules under the keys of the market file that they belong to."""
-    found: dict[str, dict[str, Declaration]] = {"parameters": {}, "variables": {}, "expressions": {}}
-    for key, symbol in definition.symbols.items():
-        kind = (
-            "variables"
-            if isinstance(symbol, VariableDeclaration)
-            else "parameters"
-            if symbol.is_parameter
-            else "expressions"
-        )
-        found[kind][key] = symbol
-    found |= {"constraints": dict(definition.constraints), "criteria": dict(definition.criteria)}
-    return {kind: rules for kind, rules in found.items() if rules}
+    every: list[Mapping[str, Declaration]] = [definition.symbols, definition.constraints, definition.criteria]
+    rules = [rule for group in every for rule in group.items()]
+    return {kind: found for kind in KEYS if (found := {key: r for key, r in rules if r.kind == kind})}
 
 
 def origin(rule: Declaration) -> str:
@@ -56,10 +46,10 @@ def origin(rule: Declaration) -> str:
     return ", changed by ".join(places)
 
 
-def keys_of(kind: str, rule: Declaration) -> dict[str, str]:
+def keys_of(rule: Declaration) -> dict[str, str]:
     """The keys of a rule that differ from their defaults, as they would be written."""
-    main = rule.sense if isinstance(rule, CriterionDeclaration) else MAIN_KEY.get(kind)
-    keys = sorted(KEYS[kind], key=lambda key: key == "description")
+    main = rule.sense if isinstance(rule, CriterionDeclaration) else MAIN_KEY.get(rule.kind)
+    keys = sorted(KEYS[rule.kind], key=lambda key: key == "description")
     values = {key: getattr(rule, "expression" if key == main else key, None) for key in keys}
     return {key: _written(value) for key, value in values.items() if value}
 
@@ -77,7 +67,7 @@ def _lines(definition: Definition) -> Iterator[str]:
         yield f"{kind}:"
         for name, rule in rules.items():
             yield f"  {_quoted(name)}:  # {origin(rule)}"
-            for key, text in keys_of(kind, rule).items():
+            for key, text in keys_of(rule).items():
                 is_list = key in ("over", "weight", "at_least", "at_most") or re.fullmatch(r"-[0-9.]+", text)
                 yield f"    {key}: {text if is_list else _quoted(text)}"
         yield ""

@@ -70,7 +70,7 @@ def _add_symbol(problem: Problem, key: str, symbol: NamedExpression | VariableDe
     evaluator = problem.evaluator
     if isinstance(symbol, NamedExpression):
         value = evaluator.value(symbol.expression)
-        if symbol.is_parameter and isinstance(value, Linear | Ratio):
+        if symbol.kind == "parameters" and isinstance(value, Linear | Ratio):
             raise InputError(
                 f"the parameter `{symbol.name}` holds variables", hint="move it under `expressions`"
             )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from clearwatt._compiler.evaluator import located
 from clearwatt._compiler.parts import Criterion
 from clearwatt._compiler.problem import Problem
@@ -29,16 +31,17 @@ def add_criterion(problem: Problem, declaration: CriterionDeclaration) -> None:
         declaration, parts[0], parts[1] if len(parts) > 1 else None, problem._lineariser.exact
     )
     if not isinstance(value, Ratio):
-        set_limits(problem, name)
+        set_limits(problem, [name])
     elif declaration.is_steering:
         problem.open_ratios.add(name)
 
 
-def set_limits(problem: Problem, name: str, tightness: float = 0.0) -> None:
-    """Puts each limit of a criterion between its loose end, at 0, and its tight end, at 1."""
-    for key, ends in problem.criteria[name].declaration.limits.items():
-        loose, tight = ends if key == "at_least" else ends[::-1]
-        set_limit(problem, name, key, loose * (1 - tightness) + tight * tightness)
+def set_limits(problem: Problem, names: Iterable[str], tightness: float = 0.0) -> None:
+    """Puts each limit of some criteria between its loose end, at 0, and its tight end, at 1."""
+    for name in names:
+        for key, ends in problem.criteria[name].declaration.limits.items():
+            loose, tight = ends if key == "at_least" else ends[::-1]
+            set_limit(problem, name, key, loose * (1 - tightness) + tight * tightness)
 
 
 def set_limit(problem: Problem, name: str, key: str, level: float) -> None:

@@ -87,9 +87,8 @@ class Linear:
         numbers = np.ravel(columns)
         used, starts = numbers[numbers >= 0], np.append(0, np.cumsum(numbers >= 0))
         shape = numbers.size, int(used.max(initial=-1)) + 1
-        return cls(
-            dims, sparse.csr_array((np.ones(used.size), used, starts), shape), np.zeros(np.shape(columns))
-        )
+        matrix = sparse.csr_array((np.ones(used.size), used, starts), shape)
+        return cls(dims, matrix, np.zeros(np.shape(columns)))
 
     @classmethod
     def of_row(cls, row: Floats) -> Linear:

@@ -29,6 +29,8 @@ class Interval(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Declaration:
+    kind: str
+    """The key of the market file that it stands under, such as `variables`."""
     name: str
     position: Position
     builtin: bool
@@ -45,7 +47,6 @@ class Declaration:
 @dataclass(frozen=True, kw_only=True)
 class NamedExpression(Declaration):
     expression: Expression
-    is_parameter: bool
     report: bool = False
 
 

@@ -41,7 +41,7 @@ def read_definition(layers: Iterable[Layer]) -> Definition:
             criteria[key] = _criterion(entry, alone=len(composition.criteria) == 1)
     # A symbol that was refused keeps its name, so that its uses are not reported as well.
     stand_ins = {
-        key: VariableDeclaration(name=key, position=Position(""), builtin=True)
+        key: VariableDeclaration(kind="variables", name=key, position=Position(""), builtin=True)
         for key in (*composition.symbols, *composition.refused)
         if key not in symbols
     }
@@ -75,7 +75,7 @@ def _common(entry: Entry) -> dict[str, Any]:
     """The keys that any kind of rule reads in the same way. Those not given keep their defaults."""
     given = {key: node for key in entry.keys if (node := _node(entry, key))}
     return (
-        {"name": entry.name, "position": entry.position, "builtin": entry.builtin}
+        {"kind": entry.kind, "name": entry.name, "position": entry.position, "builtin": entry.builtin}
         | {key: given[key].text(f"`{key}`") for key in ("description", "measured_in") if key in given}
         | {key: _expression(entry, key) for key in ("min", "max", "where") if key in given}
         | {key: given[key].flag(f"`{key}`") for key in ("lazy", "requirement", "report") if key in given}
@@ -87,7 +87,7 @@ def _named_expression(entry: Entry) -> NamedExpression:
     for addition in entry.additions:
         term = parse(addition.node, addition.builtin)
         expression = Addition(Span(addition.node, 0, addition.builtin), expression, term)
-    return NamedExpression(**_common(entry), expression=expression, is_parameter=entry.kind == "parameters")
+    return NamedExpression(**_common(entry), expression=expression)
 
 
 def _variable(entry: Entry) -> VariableDeclaration:
