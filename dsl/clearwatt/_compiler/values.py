@@ -215,6 +215,7 @@ def cell_numbers(space: Space) -> Indices:
 
 
 def widened(matrix: sparse.csr_array, width: int) -> sparse.csr_array:
+    """The same rows, with empty columns added up to a width."""
     if matrix.shape[1] == width:
         return matrix
     return sparse.csr_array((matrix.data, matrix.indices, matrix.indptr), shape=(matrix.shape[0], width))
