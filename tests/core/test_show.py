@@ -65,6 +65,14 @@ def test_latex_has_the_formulas_and_escapes_users_text(tmp_path):
     assert r"25 \# MW" in shown
 
 
+def test_latex_is_written_when_a_plugin_leaves_a_rule_out(tmp_path):
+    text = "auction:\ncommitment:\nconstraints: {max_output: false}"
+    tables = {"bids": "unit,mw,price\nA,50,10\nA,50,20", "units": "unit,min_mw\nA,10", "demand": "mw\n60"}
+    run = run_command("show", write_market(tmp_path, text, **tables), "--format", "latex")
+    assert run.code == 0, run.err
+    assert r"step\_needs\_online" in run.out
+
+
 def shape(node):
     own = {
         key: value for key, value in vars(node).items() if key in ("operator", "operators", "name", "value")

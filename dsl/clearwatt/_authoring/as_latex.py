@@ -101,6 +101,7 @@ def _formula(problem: Problem, key: str, rule: Declaration) -> str:
         dims = problem.variables[key].dims
     else:
         assert isinstance(rule, ConstraintDeclaration)
-        formula, dims = latex.text(rule.expression), problem.constraints[rule.part_names[0]].dims
+        rows = problem.constraints.get(rule.part_names[0])  # A plugin may have left the rule out.
+        formula, dims = latex.text(rule.expression), rows.dims if rows else ()
     every = rf"\quad \forall\, \textit{{{_escaped(', '.join(dims))}}}" if dims else ""
     return formula + every + (rf" \text{{ where }} {latex.text(rule.where)}" if rule.where else "")
