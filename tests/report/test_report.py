@@ -4,6 +4,7 @@ from html.parser import HTMLParser
 from pathlib import Path
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 
 import clearwatt
@@ -52,6 +53,48 @@ def test_the_curves_are_in_merit_order_and_respect_each_units_limit(market):
     assert (list(supply.x), list(supply.y)) == ([0, 50, 70, 170], [10, 15, 20])
     assert (list(demand.x), list(demand.y)[1:3]) == ([60, 60, 90, 130], [90, 12])
     assert (list(cleared.x), list(cleared.y)) == ([90], [20])
+
+
+SLOPED = "unit,side,mw,price,price_to\n"
+
+
+def corners(line):
+    return list(dict.fromkeys(zip(np.round(line.x, 6), np.round(line.y, 6), strict=True)))
+
+
+def test_sloped_steps_are_drawn_sloped_and_add_up_where_they_overlap(market):
+    bids = f"{SLOPED}A,sell,100,10,50\nB,sell,100,30,70\nL,buy,200,70,30"
+    loaded = market("auction: {sloped_steps: true}", bids=bids)
+    chart = result_charts(loaded, loaded.run())[0]
+    supply, named, demand, cleared = chart.marks
+    assert corners(supply) == [(0, 10), (50, 30), (150, 50), (200, 70)]
+    assert corners(named) == [(0, 10), (50, 30)]
+    assert corners(demand) == [(0, 70), (200, 30), (200, 0)]
+    assert corners(cleared) == [(125, 45)]
+    assert not chart.caption
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_sloped_curves_cut_to_the_units_limits_cross_where_the_market_clears(market, seed):
+    random, rows = np.random.default_rng(seed), []
+    for unit, side, way in [
+        *((unit, "sell", 1) for unit in "AAABBC"),
+        *((unit, "buy", -1) for unit in "LLM"),
+    ]:
+        price, rise = 10 * random.integers(1, 6) + 30 * (way < 0), 10 * random.integers(unit in "CM", 4)
+        rows.append(f"{unit},{side},{random.integers(20, 80)},{price},{price + way * rise}")
+    units = "unit,max_mw\nA,70\nB,45\nC,\nL,50\nM,"
+    loaded = market(
+        "auction: {sloped_steps: true}", bids=SLOPED + "\n".join(rows), units=units, demand="mw\n15"
+    )
+    chart = result_charts(loaded, loaded.run())[0]
+    supply, _, demand, cleared = chart.marks
+    (mw,), (price,) = cleared.x, cleared.y
+    for curve, way in ((supply, 1), (demand, -1)):
+        # Along a curve, this sum only rises, so it names one point.
+        along = np.asarray(curve.x) + way * np.asarray(curve.y)
+        assert np.interp(mw + way * price, along, curve.x) == pytest.approx(mw, abs=1e-5)
+    assert not chart.caption
 
 
 def test_an_infeasible_market_gets_a_report_that_says_why(tmp_path):

@@ -9,10 +9,12 @@ import pandas as pd
 
 from clearwatt import Result
 from clearwatt.api import Floats, Inputs
-from clearwatt_report._chart import Chart, Mark, Points, Reference, Steps
+from clearwatt_report._auction.slopes import corners, cut_to, has_slopes, mw_up_to, price_at
+from clearwatt_report._chart import Chart, Line, Mark, Points, Reference, Steps
 from clearwatt_report._numbers import readable
 
 _MOST_NAMED = 12
+_ENDS = ["price", "price_to"]
 _OUT_OF_ORDER = "The market's other rules took some steps out of merit order."
 
 
@@ -34,25 +36,18 @@ def _curves(inputs: Inputs, result: Result, period: str, remark: str) -> Chart:
     fixed = float(demand.numbers("mw")[demand.labels("period") == period].sum())
     prices = _rows(result, "prices", period).query("product == 'energy'")["price"].dropna().to_numpy(float)
     volume = float(offers["accepted_mw"].sum())
-    marks: list[Mark] = (
-        [Steps("supply", np.cumsum([0, *offers["mw"]]), offers["price"])] if len(offers) else []
-    )
-    if 0 < len(offers) <= _MOST_NAMED:
-        marks.append(Points("supply", offers["mw"].cumsum() - offers["mw"], offers["price"], offers["unit"]))
-    if len(bids):
-        every = np.concatenate([offers["price"], bids["price"], prices])
-        top, foot = every.max() + 0.15 * np.ptp(every), min(every.min(), 0)
-        edges = fixed + np.cumsum([0, 0, *bids["mw"]])
-        marks.append(Steps("demand", edges, [top if fixed else bids["price"].max(), *bids["price"], foot]))
-    else:
-        marks.append(Reference("demand", x=fixed))
+    levels = np.concatenate([offers[_ENDS], -bids[_ENDS]], axis=None)
+    marks = [
+        *_supply(offers),
+        _demand(bids, fixed, np.append(levels, prices)) if len(bids) else Reference("demand", x=fixed),
+    ]
     if len(prices) and np.ptp(prices) < 1e-6:
         name = f"cleared: {readable(volume)} MW at {readable(prices[0])}"
         marks.append(Points(name, [volume], prices[:1]))
     elif len(prices):
         name = f"cleared: {readable(volume)} MW at {readable(prices.min())} to {readable(prices.max())}"
         marks.append(Points(name, [volume] * 2, [prices.min(), prices.max()]))
-    limits = _near_the_crossing(pd.concat([offers, bids]), prices)
+    limits = _near_the_crossing(levels, prices)
     caption = [_OUT_OF_ORDER] * _is_out_of_order(offers) + ["Extreme prices are off the chart."] * bool(
         limits
     )
@@ -60,28 +55,47 @@ def _curves(inputs: Inputs, result: Result, period: str, remark: str) -> Chart:
     return Chart(title, marks, "MW", "price per MWh", " ".join(caption), y_limits=limits)
 
 
+def _supply(offers: pd.DataFrame) -> Iterator[Mark]:
+    if has_slopes(offers):
+        yield Line("supply", *corners(offers))
+    elif len(offers):
+        yield Steps("supply", np.cumsum([0, *offers["mw"]]), offers["price"])
+    if 0 < len(offers) <= _MOST_NAMED:
+        starts = [mw_up_to(offers[:place], price).sum() for place, price in enumerate(offers["price"])]
+        yield Points("supply", starts, offers["price"], offers["unit"])
+
+
+def _demand(bids: pd.DataFrame, fixed: float, levels: Floats) -> Mark:
+    """It comes down from above all prices if some demand is fixed, and ends at the foot of the chart."""
+    prices, foot = -bids["price"], min(levels.min(), 0)
+    top = levels.max() + 0.15 * np.ptp(levels) if fixed else prices.max()
+    if has_slopes(bids):
+        mw, mirrored = corners(bids)
+        return Line("demand", fixed + np.array([0, *mw, mw[-1]]), [top, *-mirrored, foot])
+    return Steps("demand", fixed + np.cumsum([0, 0, *bids["mw"]]), [top, *prices, foot])
+
+
 def _rows(result: Result, table: str, period: str) -> pd.DataFrame:
     return result.tables[table][result.tables[table]["period"] == period]
 
 
 def _steps(inputs: Inputs, result: Result, period: str, side: str) -> pd.DataFrame:
-    """One side's steps in merit order, each cut to what its unit's limit leaves room for."""
+    """One side's steps in merit order, cut to their units' limits. The prices of bids to buy are negated."""
     steps = _rows(result, "awards", period)
     steps = steps[(steps["side"] == side) & (steps["product"] == "energy")]
     if side == "sell" and "contracts" in result.tables:
         contracts = _rows(result, "contracts", period)
         steps = pd.concat([steps, contracts.assign(price=0.0, accepted_mw=contracts["scheduled_mw"])])
-    steps = steps.sort_values("price", ascending=side == "sell", kind="stable", ignore_index=True)
-    capacity = steps["unit"].map(_capacities(inputs, period))
-    room = capacity.astype(float).fillna(np.inf) - (steps.groupby("unit")["mw"].cumsum() - steps["mw"])
-    steps = steps.assign(mw=np.maximum(np.minimum(steps["mw"], room), steps["accepted_mw"]))
-    return steps.loc[steps["mw"] > 0, ["unit", "mw", "price", "accepted_mw"]]
+    steps = steps.reindex(columns=["unit", "mw", *_ENDS, "accepted_mw"]).reset_index(drop=True)
+    steps[_ENDS] = steps[_ENDS].astype(float).ffill(axis=1) * (1 if side == "sell" else -1)
+    steps = steps.sort_values("price", kind="stable", ignore_index=True)
+    return cut_to(steps, steps["unit"].map(_capacities(inputs, period)).astype(float).fillna(np.inf))
 
 
 def _capacities(inputs: Inputs, period: str) -> pd.Series:
     units = inputs.tables["units"]
     most = pd.Series(units.numbers("max_mw"), units.labels("unit"))
-    if "commitment" in (section.name for section in inputs.document.sections):
+    if inputs.has("commitment"):
         limits = inputs.tables["unit_limits"]
         now = pd.Series(limits.numbers("max_mw"), limits.labels("unit"))[limits.labels("period") == period]
         return pd.concat([most, now]).groupby(level=0).min()
@@ -89,15 +103,16 @@ def _capacities(inputs: Inputs, period: str) -> pd.Series:
 
 
 def _is_out_of_order(offers: pd.DataFrame) -> bool:
-    passed_over = offers["price"][offers["accepted_mw"] < offers["mw"] - 1e-6]
-    return bool(passed_over.min() < offers["price"][offers["accepted_mw"] > 1e-6].max())
+    taken = offers["accepted_mw"]
+    reached = price_at(offers, taken)
+    return bool(reached[taken < offers["mw"] - 1e-6].min() < reached[taken > 1e-6].max() - 1e-5)
 
 
-def _near_the_crossing(steps: pd.DataFrame, prices: Floats) -> tuple[float, float] | None:
+def _near_the_crossing(levels: Floats, prices: Floats) -> tuple[float, float] | None:
     """Limits that leave out bids at a cap or floor, where these would flatten all the rest."""
-    if not len(prices) or not len(steps):
+    if not len(prices) or not len(levels):
         return None
-    levels = np.unique([*steps["price"], prices.min(), prices.max()])
+    levels = np.unique([*levels, prices.min(), prices.max()])
     scale = max(
         float(np.median(np.abs(prices))), float(np.quantile(np.abs(levels), 0.5, method="lower")), 1.0
     )
