@@ -17,18 +17,16 @@ _SLIGHT = 2e-3
 
 
 class Decisions:
-    """The user's own variables, and who runs, sells and buys in an auction."""
+    """The variables that plugins mark as decisions, and then the user's own."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem, symbols = problem, problem.definition.symbols
-        self._variables = {
-            symbols[key].name: variable
-            for key, variable in sorted(
-                problem.variables.items(), key=lambda item: item[0] not in _OF_THE_AUCTION
-            )
-            if key in symbols and (not symbols[key].builtin or key in _OF_THE_AUCTION)
-            if (variable.columns >= 0).any()
-        }
+        declared = [key for key, v in problem.variables.items() if key in symbols and (v.columns >= 0).any()]
+        marked = [
+            key for key in declared if getattr(symbols[key], "decision", False) or key in _OF_THE_AUCTION
+        ]
+        own = [key for key in declared if not symbols[key].builtin]
+        self._variables = {symbols[key].name: problem.variables[key] for key in (*marked, *own)}
         parts = [variable.columns[variable.columns >= 0] for variable in self._variables.values()]
         self._sizes = [len(part) for part in parts]
         self.columns: Indices = np.concatenate([np.zeros(0, dtype=np.intp), *parts])

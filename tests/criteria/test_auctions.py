@@ -3,8 +3,9 @@
 import pytest
 
 from clearwatt import InputError
-from clearwatt.api import workers
-from clearwatt.testing import column
+from clearwatt.api import Settings, workers
+from clearwatt.hooks import Section, hookimpl
+from clearwatt.testing import column, installed
 
 TABLES = {
     "units": "unit,co2,reliability\ncoal,1,0.9\ngas,0.5,1\nhydro,0,0.8",
@@ -177,3 +178,22 @@ def test_every_method_keeps_the_rules_of_the_other_sections(market, sections, ta
     assert column(ranged, "cases", "bid_cost", case="step_one") == pytest.approx([cheapest])
     assert column(ranged, "cases", "bid_cost", case="worst_case") == pytest.approx([cleanest])
     assert sum(column(ranged, "settlement", "amount")) == pytest.approx(0, abs=0.02)
+
+
+def test_a_plugin_says_which_of_its_variables_are_decisions(market, tmp_path):
+    (rules := tmp_path / "pump.yaml").write_text(
+        "variables: {pumping: {type: binary, decision: true}, water: {min: 0}}\n"
+        "constraints: {lifted: water == 5 * pumping}"
+    )
+
+    class Pump:
+        @hookimpl
+        def clearwatt_sections(self):
+            return [Section("pump", "A pump.", Settings, mathematics=(rules,))]
+
+    with installed(Pump()):
+        result = market("pump:\nmethod: feasible\ncriteria: {stored: {maximize: water}}").run()
+    assert column(result, "solutions", "selection") == ["pumping", "nothing"]
+    assert "water" not in result.tables
+    with pytest.raises(InputError, match="unknown key `decision`"):
+        market("variables: {x: {decision: false}}").run()

@@ -19,6 +19,7 @@ KEYS = {
     "constraints": ("expression", "where", "lazy", "requirement", "report", *_NOTES),
     "criteria": ("minimize", "maximize", "weight", "at_least", "at_most", *_NOTES),
 }
+_PLUGINS_KEYS = {"variables": ("decision",)}
 MAIN_KEY = {"parameters": "value", "expressions": "expression", "constraints": "expression"}
 _SYMBOLS = ("parameters", "variables", "expressions")
 
@@ -80,7 +81,7 @@ def _apply(composition: Composition, layer: Layer, kind: str, name: str, node: N
     if kind not in _SYMBOLS and node.value is False:
         _switch_off(composition, group, layer, name, node)
         return
-    keys = {key: Written(value, layer.builtin) for key, value in _long_form(kind, name, node).items()}
+    keys = {key: Written(value, layer.builtin) for key, value in _long_form(layer, kind, name, node).items()}
     key = _key(group, layer, kind, name, keys)
     earlier = group.get(key)
     if key != name and earlier is None:
@@ -120,7 +121,7 @@ def _declares(kind: str, keys: dict[str, Written]) -> bool:
     return kind == "variables" or MAIN_KEY[kind] in keys
 
 
-def _long_form(kind: str, name: str, node: Node) -> dict[str, Node]:
+def _long_form(layer: Layer, kind: str, name: str, node: Node) -> dict[str, Node]:
     if kind in MAIN_KEY and not isinstance(node.value, dict):
         return {MAIN_KEY[kind]: node}
     keys = node.mapping(f"`{name}`")
@@ -128,7 +129,7 @@ def _long_form(kind: str, name: str, node: Node) -> dict[str, Node]:
         if key not in KEYS[kind] and value.value is None and any(mark in key for mark in "=)]"):
             hint = "inside YAML's { }, put quotes around an expression that has commas"
             raise InputError("this expression was cut at a comma", value.place, hint)
-    refuse_unknown_keys(keys, KEYS[kind], f"`{name}`")
+    refuse_unknown_keys(keys, KEYS[kind] + _PLUGINS_KEYS.get(kind, ()) * layer.builtin, f"`{name}`")
     if "minimize" in keys and "maximize" in keys:
         raise InputError(f"`{name}` has both `minimize` and `maximize`", keys["maximize"].place)
     return keys

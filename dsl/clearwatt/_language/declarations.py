@@ -57,6 +57,8 @@ class VariableDeclaration(Declaration):
     min: Expression | None = None
     max: Expression | None = None
     where: Expression | None = None
+    decision: bool = False
+    """Whether a plugin says that it is part of the choice that studies list, as a user's own all are."""
 
 
 @dataclass(frozen=True, kw_only=True)

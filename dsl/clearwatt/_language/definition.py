@@ -22,6 +22,8 @@ from clearwatt._language.declarations import (
 from clearwatt._language.parser import parse
 from clearwatt._language.syntax import Addition, Comparison, Expression, SetName, Span
 
+_FLAGS = ("lazy", "requirement", "report", "decision")
+
 
 def read_definition(layers: Iterable[Layer]) -> Definition:
     """The rules that can be read, with the mistakes of the others."""
@@ -78,7 +80,7 @@ def _common(entry: Entry) -> dict[str, Any]:
         {"kind": entry.kind, "name": entry.name, "position": entry.position, "builtin": entry.builtin}
         | {key: given[key].text(f"`{key}`") for key in ("description", "measured_in") if key in given}
         | {key: _expression(entry, key) for key in ("min", "max", "where") if key in given}
-        | {key: given[key].flag(f"`{key}`") for key in ("lazy", "requirement", "report") if key in given}
+        | {key: given[key].flag(f"`{key}`") for key in _FLAGS if key in given}
     )
 
 
