@@ -1,4 +1,4 @@
-"""Takes angles and flows out of a large search, so that a line's limit is a row of shift factors."""
+"""Takes angles and flows out of a large model, so that a line's limit is a row of shift factors."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ _PHYSICS = {"angle", "flow", "balance", "flow_follows_angles", "is_reference"}
 def with_shift_factors(problem: Problem, solver: Solver, proceed: Callable[[], Solution]) -> Solution:
     program, inputs = solver.program, problem.inputs
     angle, flow = (problem.variables[name].columns for name in ("angle", "flow"))
-    is_large = angle.size >= FEWEST_CELLS and angle.shape[1] > 1 and program.integer.any()
+    is_large = angle.size >= FEWEST_CELLS and angle.shape[1] > 1
     is_changed = inputs.altered_rules & _PHYSICS or inputs.amended_by.get("balance") != frozenset({"network"})
     if is_large and not is_changed and program.elimination is None:
         balance, (rows, cells) = problem.constraints["balance"], solver.rows("balance")

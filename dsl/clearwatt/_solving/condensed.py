@@ -13,6 +13,7 @@ from clearwatt._solving.program import Program, Solution
 
 _BROKEN = 2e-7
 _FIRST_ROWS_PER_BLOCK = 4
+_TOO_DENSE = 4
 
 
 class Condensed:
@@ -49,20 +50,26 @@ class Condensed:
             return solution
         duals, reduced_costs = np.zeros(len(whole.row_lower)), solution.reduced_costs.copy()
         duals[self.rows], reduced_costs[self.elimination.columns] = solution.duals, 0.0
-        left = sparse.csr_array((whole.cost - whole.matrix.T @ duals)[None])
-        duals[self.elimination.rows] = self.elimination.multipliers(left).toarray()[0]
+        duals[self.elimination.rows] = self.elimination.duals(whole.cost - whole.matrix.T @ duals)
         return replace(solution, duals=duals, reduced_costs=reduced_costs)
 
     def add_broken(self, whole: Program, values: Floats, round_number: int) -> int:
         """Adds the most broken rows of each block, and more of them in each later round."""
         self._take_in(whole)
-        activity, waiting = (whole.matrix @ values)[self._waiting], self._waiting
-        excess = np.maximum(whole.row_lower[waiting] - activity, activity - whole.row_upper[waiting])
-        broken = waiting[(wrong := excess > _BROKEN)]
-        count = _FIRST_ROWS_PER_BLOCK * round_number
-        chosen = broken[self.elimination.worst(whole.matrix[broken], excess[wrong], count)]
+        (broken, excess), count = self._broken(whole, values), _FIRST_ROWS_PER_BLOCK * round_number
+        chosen = broken[self.elimination.worst(whole.matrix[broken], excess, count)]
         self.add(whole, chosen)
         return len(chosen)
+
+    def is_too_dense(self, whole: Program, values: Floats, added: int) -> bool:
+        """Whether the rows that are still broken, if as long as those just added, would dwarf the whole."""
+        length = np.diff(self._matrix.indptr)[-added:].mean()
+        return bool(len(self._broken(whole, values)[0]) * length > _TOO_DENSE * whole.matrix.nnz)
+
+    def _broken(self, whole: Program, values: Floats) -> tuple[Indices, Floats]:
+        activity, waiting = (whole.matrix @ values)[self._waiting], self._waiting
+        excess = np.maximum(whole.row_lower[waiting] - activity, activity - whole.row_upper[waiting])
+        return waiting[excess > _BROKEN], excess[excess > _BROKEN]
 
     def add(self, whole: Program, rows: Indices) -> None:
         """Puts some rows in now, if they are waiting."""

@@ -83,6 +83,13 @@ class Elimination:
                 values[self.columns[block.columns]] += block.factors.solve(left[block.rows])
         return values
 
+    def duals(self, costs: Floats) -> Floats:
+        """The duals of the equations at which these columns have no reduced cost."""
+        duals = np.zeros(len(self.rows))
+        for block in self._blocks:
+            duals[block.rows] = block.factors.solve(costs[self.columns[block.columns]], trans="T")
+        return duals
+
     def multipliers(self, matrix: sparse.csr_array) -> sparse.csr_array:
         """For each row, how much of each equation must be taken from it to leave none of these columns."""
         terms = sparse.csc_array(widened(matrix, max(matrix.shape[1], len(self._block_of)))[:, self.columns])

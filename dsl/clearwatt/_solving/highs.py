@@ -126,12 +126,13 @@ class Highs:
             highspy.ObjSense.kMaximize if sense == "maximize" else highspy.ObjSense.kMinimize,
         )
 
-    def run(self, seconds: float, gap: float, integers: bool) -> Solution:
+    def run(self, seconds: float, gap: float, integers: bool, by_interior_point: bool = False) -> Solution:
         deadline = time.monotonic() + seconds
         self._next_report = time.monotonic() + _PROGRESS_EVERY
         is_warm = not integers and self._highs.getBasis().valid
         suited = {
             "mip_rel_gap": float(gap),
+            "solver": "ipm" if by_interior_point and not (integers or is_warm) else "choose",
             "presolve_rule_off": 0 if integers else _PARALLEL_COLUMNS_RULE,
             "simplex_dual_edge_weight_strategy": _DEVEX if is_warm else -1,
         }
@@ -148,7 +149,7 @@ class Highs:
     def _confirmed(self, status: Any, deadline: float, integers: bool) -> Any:
         """Presolve and stale bases can misjudge a model, so anything but success is tried afresh."""
         ways = list(_OTHER_SEARCHES if integers else _OTHER_WAYS)
-        ways.insert(int(status == _MODEL.kUnknown and not integers), {"presolve": "off"})
+        ways.insert(int(status == _MODEL.kUnknown and not integers), {"presolve": "off", "solver": "choose"})
         for options in ways:
             usual = {name: self._highs.getOptionValue(name)[1] for name in options}
             self.call("clearSolver")

@@ -10,10 +10,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
 
 from clearwatt._compiler.values import Floats
 from clearwatt._solving.program import Rows, RowSource, Solution
 from clearwatt._solving.solver import Solver
+
+_PASSES = 3
 
 
 def optimal_moves(solver: Solver, solution: Solution, tolerance: float) -> Solver:
@@ -27,8 +31,13 @@ def optimal_moves(solver: Solver, solution: Solution, tolerance: float) -> Solve
     binding, held = np.abs(duals) * sizes > tolerance, np.abs(solution.reduced_costs) > tolerance
     lower, upper = _room(values, program.lower, program.upper, held)
     row_lower, row_upper = _room(activity, program.row_lower, program.row_upper, binding)
+    is_still = _held_by_equations(program.matrix[np.flatnonzero(row_lower == row_upper)], lower == upper)
+    if program.elimination:
+        is_still[program.elimination.columns] = False
+    lower[is_still] = upper[is_still] = 0.0
     moves = solver.copy(lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper, offset=0.0)
     moves.sources = [_Shifted.of(source, values) for source in solver.sources]
+    moves._engine.prepare_for_moves()
     return moves
 
 
@@ -41,8 +50,16 @@ def move_on(moves: Solver, step: Floats) -> None:
     moves.sources = [_Shifted.of(source, step) for source in moves.sources]
 
 
+def _held_by_equations(equations: sparse.csr_array, is_held: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """With each column that is the last one of an equation, as a unit's output is when its steps are held."""
+    terms = (equations != 0).astype(float)
+    for _ in range(_PASSES):
+        is_held = is_held | (terms.T @ (terms @ ~is_held == 1) > 0)
+    return is_held
+
+
 def _room(
-    values: Floats, lower: Floats, upper: Floats, held: np.typing.NDArray[np.bool_] | bool
+    values: Floats, lower: Floats, upper: Floats, held: NDArray[np.bool_] | bool
 ) -> tuple[Floats, Floats]:
     """How far some values may fall and rise. One that is a hair beyond its limit may stay there."""
     held = held | (lower == upper)

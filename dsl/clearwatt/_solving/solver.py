@@ -91,7 +91,10 @@ class Solver:
             np.where(program.integer, whole, program.lower),
             np.where(program.integer, whole, program.upper),
         )
-        return self.copy(lower=lower, upper=upper, integer=np.zeros_like(program.integer))
+        twin = self.copy(lower=lower, upper=upper, integer=np.zeros_like(program.integer))
+        if program.integer.any() and self._engine.ended_at(values, ~program.integer):
+            twin._engine = self._engine.twin(with_basis=True)
+        return twin
 
     def judged(self, solution: Solution, bound: float) -> Solution:
         """A solution with a proven bound on the objective, and the status that its gap earns."""
@@ -159,6 +162,7 @@ class Solver:
     def eliminate(self, elimination: Elimination | None) -> None:
         """Has some columns worked out from their equations. Solutions and duals are the same as without."""
         self._program = replace(self._program, elimination=elimination)
+        self._engine.may_write_out = elimination is not None
 
     def expect(self, rows: Indices) -> None:
         """Says that some rows are likely to bind, so that an elimination does not wait to see them broken."""
