@@ -42,10 +42,7 @@ def tied_with(solver: Solver, values: Floats) -> list[Floats]:
         return []
     solver = solver.copy()
     solver.add_rows(excluding(np.flatnonzero(is_binary), np.round(values[is_binary])))
-    found = solver.solve(gap=0.0)
-    loss = (
-        program.cost @ (found.values - values) * (1 if program.sense == "minimize" else -1)
-        if found.found
-        else np.inf
-    )
+    if not (found := solver.solve(gap=0.0)).found:
+        return []
+    loss = program.sign * program.cost @ (found.values - values)
     return [found.values] if loss <= 1e-9 * (np.abs(program.cost) @ np.abs(values)) else []

@@ -66,7 +66,7 @@ def _nearest_optimum(variant: Problem, output: Floats) -> Floats | None:
     near = solver.fixed(best.values)
     if not (best := near.solve()).found:
         return None
-    cost = near.program.cost * (1.0 if near.program.sense == "minimize" else -1.0)
+    cost = near.program.cost * near.program.sign
     slack = 1e-12 * (np.abs(cost) @ np.abs(best.values))
     near.add_rows(
         Rows("optimal", sparse.csr_array(cost[None]), np.array([-np.inf]), cost[None] @ best.values + slack)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clearwatt import SolverError
-from clearwatt.api import RESIDUE, Floats, Outcome, Solver
+from clearwatt.api import Floats, Outcome, Solver
 from clearwatt_auction.api import Clearing, Prices, marginal_rule
 from clearwatt_zones._directions import Directions, directions_of
 
@@ -47,14 +47,12 @@ def _loosened(
 ) -> tuple[Solver, NDArray[np.bool_]]:
     """The LP with the idle directions free, but for those that it would abuse, and which those are."""
     loose, values, columns = outcome.fixed.copy(), outcome.solution.values, directions.columns
-    gain = loose.program.cost * (-1.0 if loose.program.sense == "minimize" else 1.0)
     loose.set_bounds(columns[idle], 0.0, 1.0)
     free = idle.copy()
     while free.any():
         solution, abused = loose.solve(), free
         if solution.found:
-            moved = solution.values - values
-            if gain @ moved <= np.abs(gain) @ np.minimum(np.abs(moved), RESIDUE / 100):
+            if not loose.program.improves(values, solution.values):
                 break
             one, zero = directions.in_use(solution.values)
             abused = next(some for some in (free & one & zero, free & (one | zero), free) if some.any())

@@ -98,9 +98,5 @@ def _shadow_prices(outcome: Outcome, rules: list[Constraint]) -> list[Floats]:
     weights = sparse.csr_array(sparse.diags_array(sign) @ sparse.vstack(blocks))
     least, duals = OptimalDuals(solver.program, values).least(weights)
     is_equation = np.concatenate([np.full(len(rule.cells), rule.sign == "==") for rule in rules])
-    found = (
-        np.where(is_equation, least, weights @ duals)
-        * sign
-        * (1.0 if solver.program.sense == "minimize" else -1.0)
-    )
+    found = np.where(is_equation, least, weights @ duals) * sign * solver.program.sign
     return np.split(found, np.cumsum([len(rule.cells) for rule in rules])[:-1])

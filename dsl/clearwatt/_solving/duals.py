@@ -33,8 +33,7 @@ class OptimalDuals:
         solved = solved or Solver(program).solve_once()
         if solved.duals is None:
             raise SolverError(f"no prices support the solution, since the model is {solved.status}")
-        sign = 1.0 if program.sense == "minimize" else -1.0
-        cost, self._known = sign * program.cost, sign * solved.duals
+        cost, self._known = program.sign * program.cost, program.sign * solved.duals
         if cost @ (values - solved.values) > 1e-6 + 1e-7 * (np.abs(cost) @ np.abs(values)):
             raise SolverError("no prices support the solution, so it is not optimal")
         typical = float(np.median(np.abs(cost[cost != 0]))) if cost.any() else 1.0

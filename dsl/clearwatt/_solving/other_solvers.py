@@ -57,7 +57,7 @@ def _plain(program: Program) -> Program | None:
 def _scale(program: Program) -> float:
     """A factor that makes the objective one to minimise, and lifts small costs clear of the tolerances."""
     largest = float(np.abs(program.cost).max(initial=0.0)) or math.inf
-    return max(1e3 / largest, 1.0) * (1 if program.sense == "minimize" else -1)
+    return max(1e3 / largest, 1.0) * program.sign
 
 
 def _minimum(name: str, program: Program, deadline: float, gap: float) -> Solution:

@@ -39,6 +39,22 @@ class Program:
     elimination: Elimination | None = None
     """Columns that equations determine, and that are best left out of the search."""
 
+    @property
+    def sign(self) -> float:
+        """1 if it minimises and -1 if it maximises, so that less is better in an objective times this."""
+        return 1.0 if self.sense == "minimize" else -1.0
+
+    def best(self, *solutions: Solution | None) -> Solution:
+        """The first that no other beats, or else `no_solution`."""
+        found = (solution for solution in solutions if solution and solution.found)
+        return min(found, key=lambda each: self.sign * each.objective, default=Solution("no_solution"))
+
+    def improves(self, before: Floats, after: Floats) -> bool:
+        """Whether the second point is better by more than rounding. Only what moved is counted."""
+        moved = after - before
+        residue = np.abs(self.cost) @ np.minimum(np.abs(moved), 1e-10 + 1e-12 * np.abs(before))
+        return bool(-self.sign * (self.cost @ moved) > 2 * residue)
+
     def violation(self, values: Floats) -> float:
         """The most by which a point breaks a bound or a row, relative to the size of its terms."""
         activity, size = self.matrix @ values, 1 + abs(self.matrix) @ np.abs(values)

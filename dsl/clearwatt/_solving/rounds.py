@@ -13,7 +13,7 @@ from clearwatt._compiler.values import Floats
 from clearwatt._errors import SolverError
 from clearwatt._solving.engine import Engine
 from clearwatt._solving.highs import progress
-from clearwatt._solving.program import Rows, Solution
+from clearwatt._solving.program import Solution
 
 if TYPE_CHECKING:
     from clearwatt._solving.solver import Solver
@@ -93,16 +93,9 @@ def _repaired(
     """The better of `best` and the best with the same whole numbers. The rows that this needs are kept."""
     repair = solver.fixed(broken.values)
     repair.deadline = max(deadline, time.monotonic() + _REPAIR_SECONDS)
-    found, program = repair.solve() if lazy else repair.solve_once(), repair.program
-    for block in repair.blocks[len(solver.blocks) :]:
-        rows = slice(block.start, block.start + len(block.keys))
-        solver.add_rows(
-            Rows(
-                block.name, program.matrix[rows], program.row_lower[rows], program.row_upper[rows], block.keys
-            )
-        )
+    found = repair.solve() if lazy else repair.solve_once()
     engine.learn(solver.program, repair._engine)
-    sign = 1.0 if program.sense == "minimize" else -1.0
-    if found.found and not (best and sign * best.objective <= sign * found.objective):
-        best = found
-    return best and replace(solver.judged(best, broken.bound), status="feasible")
+    for rows in repair.rows_beyond(solver):
+        solver.expect(solver.add_rows(rows))
+    best = solver.program.best(best, found)
+    return replace(solver.judged(best, broken.bound), status="feasible") if best.found else None

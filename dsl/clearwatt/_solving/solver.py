@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -63,11 +63,15 @@ class Solver:
 
     def rows(self, name: str) -> tuple[Indices, NDArray[Any]]:
         """The numbers of the rows of that name, and their keys. A constraint's keys are its cells."""
-        blocks = [block for block in self.blocks if block.name == name]
-        if not blocks:
-            return np.zeros(0, dtype=np.intp), np.zeros(0, dtype=np.intp)
-        numbers = [block.start + np.arange(len(block.keys)) for block in blocks]
-        return np.concatenate(numbers), np.concatenate([block.keys for block in blocks])
+        return _gathered(self.blocks, name)
+
+    def rows_beyond(self, original: Solver) -> Iterator[Rows]:
+        """The rows that this copy has gained, in the original's columns and gathered by name."""
+        program, gained = self._program, self.blocks[len(original.blocks) :]
+        for name in dict.fromkeys(block.name for block in gained):
+            rows, keys = _gathered(gained, name)
+            matrix = program.matrix[rows][:, : len(original.program.cost)]
+            yield Rows(name, matrix, program.row_lower[rows], program.row_upper[rows], keys)
 
     def copy(self, **changes: Any) -> Solver:
         """A separate solver, with any fields of the program changed."""
@@ -96,12 +100,13 @@ class Solver:
             twin._engine = self._engine.twin(with_basis=True)
         return twin
 
-    def judged(self, solution: Solution, bound: float) -> Solution:
-        """A solution with a proven bound on the objective, and the status that its gap earns."""
+    def judged(self, solution: Solution, bound: float, other_bound: float = math.nan) -> Solution:
+        """A solution with the closer proven bound on the objective, and the status that its gap earns."""
+        sign = self._program.sign
+        bound = sign * float(np.fmax(sign * bound, sign * other_bound))
         if not solution.found:
             return Solution("no_solution", bound=bound)
         program, values, objective = self._program, solution.values, solution.objective
-        sign = 1.0 if program.sense == "minimize" else -1.0
         bound = objective if sign * bound > sign * objective else bound
         whole = np.where(program.integer[: len(values)], np.round(values), values) + 0.0
         judged = Solution("feasible", whole, objective, bound, stake=self.stake(values))
@@ -253,6 +258,12 @@ class Solver:
     def solve_once(self, *, gap: float | None = None, seconds: float = math.inf) -> Solution:
         """The best solution for the rows that are there, with no thought for lazy ones."""
         return until_unbroken(self, self._engine, self._start, False, gap, seconds)
+
+
+def _gathered(blocks: list[RowBlock], name: str) -> tuple[Indices, NDArray[Any]]:
+    blocks = [block for block in blocks if block.name == name] or [RowBlock(name, 0, np.arange(0))]
+    numbers = [block.start + np.arange(len(block.keys)) for block in blocks]
+    return np.concatenate(numbers), np.concatenate([block.keys for block in blocks])
 
 
 def _numbers(indices: ArrayLike) -> NDArray[np.int32]:

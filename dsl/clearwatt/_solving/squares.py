@@ -45,12 +45,12 @@ class Squares:
 
     def objective(self, program: Program, values: Floats) -> float:
         squares = self.curvature @ values[self.columns] ** 2 / 2
-        return float(program.cost @ values + program.offset + _sign(program) * squares)
+        return float(program.cost @ values + program.offset + program.sign * squares)
 
     def costs_at(self, program: Program, values: Floats) -> Floats:
         """The objective's slopes. An LP with these costs has the duals of an optimum at `values`."""
         cost = program.cost.copy()
-        cost[self.columns] += _sign(program) * self.curvature * values[self.columns]
+        cost[self.columns] += program.sign * self.curvature * values[self.columns]
         return cost
 
     def solve(self, solver: Solver, guess: Floats | None = None) -> Solution:
@@ -65,7 +65,7 @@ class Squares:
             program, now = solver.program, found.values[self.columns]
             low, high = at_limits(now, program.lower[self.columns], program.upper[self.columns], np.abs(now))
             costs = self.costs_at(program, found.values)
-            pull = _sign(program) * (program.matrix.T @ found.duals - costs)[self.columns]
+            pull = program.sign * (program.matrix.T @ found.duals - costs)[self.columns]
             is_held = (low & (pull <= 0)) | (high & (pull >= 0))
             error = np.maximum(np.abs(pull) - self.curvature * _FINEST, 0.0) * ~is_held
             is_close = error.max() <= _CLOSE_ENOUGH * _usual(costs)
@@ -93,7 +93,7 @@ class Squares:
             ends = np.hstack([lower, np.clip(cuts, lower, upper), upper])
             square, number = np.nonzero(np.diff(ends) > 0)
             start, end, column = ends[square, number], ends[square, number + 1], self.columns[square]
-            slopes = program.cost[column] + _sign(program) * self.curvature[square] * (start + end) / 2
+            slopes = program.cost[column] + program.sign * self.curvature[square] * (start + end) / 2
             held = program.upper.copy()
             held[self.columns] = lower[:, 0]
             pieces = replace(
@@ -121,7 +121,7 @@ class Squares:
         low, high = at_limits(values, program.lower, program.upper, np.abs(values))
         size = abs(program.matrix) @ np.abs(values)
         row_low, row_high = at_limits(activity, program.row_lower, program.row_upper, size)
-        cost, curvature = _sign(program) * self.costs_at(program, values), np.zeros(len(values))
+        cost, curvature = program.sign * self.costs_at(program, values), np.zeros(len(values))
         curvature[self.columns], scale = self.curvature, 16 / _usual(cost)
         lower, upper = _room(values, program.lower, program.upper, low | high)
         row_lower, row_upper = _room(activity, program.row_lower, program.row_upper, row_low | row_high)
@@ -152,10 +152,6 @@ class _OneAttempt(Highs):
 
     def _confirmed(self, status: Any, deadline: float, integers: bool) -> Any:
         return highspy.HighsModelStatus.kInfeasible
-
-
-def _sign(program: Program) -> float:
-    return 1.0 if program.sense == "minimize" else -1.0
 
 
 def _usual(cost: Floats) -> float:

@@ -84,7 +84,6 @@ class _Search:
         self.problem, self.solver, self.proceed = problem, solver, proceed
         self.accepted, self.plain = switches(problem), solver.copy()
         self.plain.gap, orders = 0.0, ConditionalOrders(problem.inputs)
-        self.sign = 1.0 if solver.program.sense == "minimize" else -1.0
         self.regions, count = Regions(problem, solver.program, orders), len(self.accepted)
         self.excused = solver.add_columns(np.zeros(count), np.ones(count), integer=True)
         self.thresholds = Thresholds(problem, solver, orders, self.excused)
@@ -104,7 +103,7 @@ class _Search:
         return self.solver.judged(replace(best or first, values=values), bound if best else np.nan)
 
     def _search(self, verdict: _Verdict, bound: float) -> tuple[Solution | None, float]:
-        best = self._by_rejecting_losers(verdict)
+        best, program = self._by_rejecting_losers(verdict), self.solver.program
         for number in range(1, MAX_ROUNDS + 1):
             if not self.solver.time_left or (best and self.solver.judged(best, bound).status == "optimal"):
                 break
@@ -118,21 +117,14 @@ class _Search:
                 latest, bound = self._with_more_excuses(), np.nan
             if not latest.found:
                 break
-            bound = self.sign * float(np.fmax(self.sign * bound, self.sign * latest.bound))
+            bound = program.sign * float(np.fmax(program.sign * bound, program.sign * latest.bound))
             verdict = self._judge(latest)
             if not verdict.losses.losing.any():
-                return self._better(best, verdict.solution), bound
-            if (
-                self.sign * (verdict.solution.objective - (best.objective if best else self.sign * np.inf))
-                < 0
-            ):
-                best = self._better(
-                    best, self._by_rejecting_losers(verdict) if number.bit_count() == 1 else None
-                )
+                return program.best(best, verdict.solution), bound
+            could_win = program.best(best, verdict.solution) is verdict.solution
+            if could_win and number.bit_count() == 1 and (repaired := self._by_rejecting_losers(verdict)):
+                best = program.best(best, repaired)
         return best, bound
-
-    def _better(self, one: Solution | None, other: Solution | None) -> Solution | None:
-        return min(filter(None, (one, other)), key=lambda found: self.sign * found.objective, default=None)
 
     def _solved(self, start: Solution | None) -> Solution:
         if start:

@@ -12,14 +12,12 @@ from numpy.typing import NDArray
 
 from clearwatt.api import Floats, Indices
 from clearwatt_auction._checks.orders import NO_ORDERS, Orders
-from clearwatt_auction._checks.view import MisshapenError, ResultView, each, slack
+from clearwatt_auction._checks.view import MisshapenError, ResultView
 from clearwatt_auction._complex.table import ComplexOrders, complex_orders
 from clearwatt_auction._pricing.choice import pricing_rule
 from clearwatt_auction._settings import AuctionSettings
 from clearwatt_auction._slopes.table import prices_at
 from clearwatt_auction.hooks import PAYS_PUBLISHED_PRICES, PricingRule
-
-__all__ = ["MisshapenError", "Published", "each", "slack"]
 
 _SETTLED_HERE = ("pay_as_bid", "commitment_duals")
 """The rules whose own ways of settling the checks know."""

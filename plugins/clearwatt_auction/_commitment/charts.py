@@ -6,7 +6,8 @@ from collections.abc import Iterator
 
 from clearwatt import Result
 from clearwatt.api import Inputs
-from clearwatt_auction._checks.published import MisshapenError, Published
+from clearwatt_auction._checks.published import Published
+from clearwatt_auction._checks.view import MisshapenError
 from clearwatt_auction._commitment.fleet import Fleet
 from clearwatt_auction._commitment.schedule import Schedule
 from clearwatt_report.api import Chart, Ranges, Steps

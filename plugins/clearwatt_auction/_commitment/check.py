@@ -14,7 +14,8 @@ import numpy as np
 
 from clearwatt import Result
 from clearwatt.api import Floats, Inputs
-from clearwatt_auction._checks.published import MisshapenError, Published, each, slack
+from clearwatt_auction._checks.published import Published
+from clearwatt_auction._checks.view import MisshapenError, each, slack
 from clearwatt_auction._commitment.duties import duties_of
 from clearwatt_auction._commitment.fleet import SLACK, Flags, Fleet, earlier, other_offers
 from clearwatt_auction._commitment.rules import is_standard

@@ -97,7 +97,6 @@ def guessed_duals(problem: Problem, solver: Solver) -> Floats:
 
 def _merit_order_prices(problem: Problem, program: Program, demand: Floats) -> Floats:
     """In each period, the average cost at full output of the last unit that is needed."""
-    sign = 1.0 if program.sense == "minimize" else -1.0
     ceiling, steps, inputs = _ceiling(problem), problem.variables["accepted"], problem.inputs
     cells = inputs.codes("bids", "unit"), inputs.codes("bids", "period")
     mw = inputs.tables["bids"].numbers("mw") * (inputs.tables["bids"].labels("side") == "sell")
@@ -105,7 +104,7 @@ def _merit_order_prices(problem: Problem, program: Program, demand: Floats) -> F
     np.add.at(offered, cells, mw)
     np.add.at(asked, cells, mw * steps.at(program.cost))
     no_load = problem.variables["online"].at(program.cost)
-    average = sign * (asked / np.maximum(offered, 1e-3) + no_load / np.maximum(ceiling, 1.0))
+    average = program.sign * (asked / np.maximum(offered, 1e-3) + no_load / np.maximum(ceiling, 1.0))
     order, periods = average.argsort(axis=0), np.arange(len(demand))
     last = np.minimum((ceiling[order, periods].cumsum(axis=0) < demand).sum(axis=0), len(ceiling) - 1)
-    return np.asarray(sign * average[order[last, periods], periods])
+    return np.asarray(program.sign * average[order[last, periods], periods])

@@ -106,7 +106,9 @@ class _Search:
         bound = self.relaxation.objective
         stake = float(np.fmin(abs(bound), self.solver.stake(self.relaxation.values)))
         if (gap := self.solver.gap * stake / max(abs(bound), 1e-9)) < 1:
-            self.part.set_target(bound / (1 - math.copysign(gap * (1 - 1e-6), self._sign * bound)))
+            self.part.set_target(
+                bound / (1 - math.copysign(gap * (1 - 1e-6), self.solver.program.sign * bound))
+            )
         relaxed = self.relaxation.values[self.online]
         best = self.start.schedule if self.start and self.start.schedule.found else self._first(relaxed)
         visits, fruitless = np.zeros(relaxed.shape[1]), 0
@@ -126,13 +128,9 @@ class _Search:
         """The better of two solutions, with the closer bound and the status that it earns."""
         if found.status == "optimal" or not (known.found or found.found or found.status == "no_solution"):
             return found
-        best = found if found.found and not self._sign * (known.objective - found.objective) < 0 else known
-        bound = self._sign * float(np.fmax(self._sign * found.bound, self._sign * self.relaxation.objective))
-        return self.solver.judged(best, bound)
-
-    @property
-    def _sign(self) -> float:
-        return 1.0 if self.solver.program.sense == "minimize" else -1.0
+        return self.solver.judged(
+            self.solver.program.best(found, known), found.bound, self.relaxation.objective
+        )
 
     def _near(self, differs: Flags, window: Flags) -> Flags:
         """In a large fleet, only units that the prices have been seen to commit or release."""

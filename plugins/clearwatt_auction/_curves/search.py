@@ -39,8 +39,8 @@ def over_curves(problem: Problem, solver: Solver, proceed: Callable[[], Solution
         if solver.add_violated(values := curves.spread(found.values)):
             break
         cost = float(solver.program.cost @ values + solver.program.offset)
-        better = best if best and best.objective < cost else Solution("feasible", values, cost)
-        best = solver.judged(better, float(np.fmax(found.bound, best.bound if best else np.nan)))
+        better = solver.program.best(Solution("feasible", values, cost), best)
+        best = solver.judged(better, found.bound, best.bound if best else np.nan)
         if best.status == "optimal" or not solver.time_left:
             return best
     if best:

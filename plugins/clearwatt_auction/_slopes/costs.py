@@ -39,10 +39,8 @@ class SlopeCosts:
             found = solver.solve()
         else:
             found = squares.solve(plain := self._without_costs(solver), guess)
-            for block in plain.blocks[len(solver.blocks) :]:
-                rows, program = slice(block.start, block.start + len(block.keys)), plain.program
-                limits = program.row_lower[rows], program.row_upper[rows]
-                solver.add_rows(Rows(block.name, program.matrix[rows], *limits, block.keys))
+            for rows in plain.rows_beyond(solver):
+                solver.add_rows(rows)
         if not found.found:
             return found
         values = found.values.copy()

@@ -53,14 +53,10 @@ def with_slopes_held(problem: Problem, solver: Solver, proceed: Callable[[], Sol
 def _search(
     costs: SlopeCosts, solver: Solver, proceed: Callable[[], Solution], solve: Callable[[Solver], Solution]
 ) -> Solution:
-    sign, whole = 1.0 if solver.program.sense == "minimize" else -1.0, solver.program.integer
-    best, bound, tried = None, -np.inf, set()
-    while True:
-        if not (found := proceed()).found:
-            return solver.judged(best, sign * bound) if best else found
-        bound, choice = float(np.fmax(bound, sign * found.bound)), tuple(np.round(found.values[whole]))
-        if best and choice in tried:
-            return replace(solver.judged(best, sign * bound), status=found.status)
+    best, tried, whole = Solution("no_solution"), set(), solver.program.integer
+    while (found := proceed()).found:
+        if (choice := tuple(np.round(found.values[whole]))) in tried:
+            return replace(solver.judged(best, best.bound, found.bound), status=found.status)
         tried.add(choice)
         fixed = solver.fixed(found.values)
         fixed.deadline = np.inf
@@ -68,11 +64,10 @@ def _search(
             raise SolverError(f"the model is {exact.status} once its whole numbers are fixed")
         for solution in (exact, found):
             costs.add_tangents(solver, solution.values[costs.accepted])
-        best = solver.judged(
-            best if best and sign * best.objective <= sign * exact.objective else exact, sign * bound
-        )
+        best = solver.judged(solver.program.best(best, exact), best.bound, found.bound)
         if best.status == "optimal" or found.status != "optimal" or len(tried) == _MAX_ROUNDS:
             return best
         if len(tried) % _PROGRESS_EVERY == 0:
-            progress.info("sloped steps: best %s, bound %s", f"{best.objective:,.2f}", f"{sign * bound:,.2f}")
+            progress.info("sloped steps: best %s, bound %s", f"{best.objective:,.2f}", f"{best.bound:,.2f}")
         solver.set_start(best.values)
+    return best if best.found else found

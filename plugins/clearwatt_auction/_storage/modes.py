@@ -13,7 +13,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clearwatt.api import Floats, Outcome, Problem, Solution, Solver
-from clearwatt_auction._improvement import improves
 
 _RESIDUE_MW = 1e-9
 
@@ -45,7 +44,7 @@ def with_modes_free(outcome: Outcome) -> Outcome:
     modes, loose = _modes(problem), outcome.fixed.copy()
     loose.set_bounds(modes, outcome.solver.program.lower[modes], outcome.solver.program.upper[modes])
     while (solution := loose.solve()).found:
-        if not improves(loose.program, values, solution.values):
+        if not loose.program.improves(values, solution.values):
             return replace(outcome, fixed=loose, solution=replace(solution, values=values))
         wasting = modes[np.logical_and(*_flows(problem, solution.values))]
         if (loose.program.lower[wasting] == loose.program.upper[wasting]).all():

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
-from clearwatt.api import RESIDUE, Floats, Indices, Problem, Rows, Solution, Solver, progress
+from clearwatt.api import RESIDUE, Floats, Indices, Problem, Solution, Solver, progress
 from clearwatt_survivable._line_outages.rows import LineOutageRows
 from clearwatt_survivable._search import cuts
 from clearwatt_survivable._search.rounded_up import requirements_rounded_up
@@ -160,20 +159,13 @@ def _plainly_rounded(relaxed: Solver, solution: Solution, columns: Indices) -> S
 def _branched(solver: Solver, solve: Callable[[], Solution], start: Solution, bound: float) -> Solution:
     if start.found:
         solver.set_start(start.values)
-    found, gain = solve(), -1.0 if solver.program.sense == "minimize" else 1.0
-    if found.status in ("optimal", "infeasible") and (found.found or not start.found):
+    if (found := solve()).status in ("optimal", "infeasible") and (found.found or not start.found):
         return found
-    if not found.found or gain * start.objective > gain * found.objective:
-        found = replace(start, bound=found.bound) if start.found else found
-    return solver.judged(found, gain * float(np.fmin(gain * bound, gain * found.bound)))
+    return solver.judged(solver.program.best(found, start), bound, found.bound)
 
 
 def _take_rows(solver: Solver, copy: Solver) -> None:
     """Gives a solver the lazy rows that its copy has found, so that they need not be found again."""
-    program, found = copy.program, copy.blocks[len(solver.blocks) :]
-    for name in dict.fromkeys(block.name for block in found if block.name != cuts.NAME):
-        blocks = [block for block in found if block.name == name]
-        rows = np.concatenate([block.start + np.arange(len(block.keys)) for block in blocks])
-        keys = np.concatenate([block.keys for block in blocks])
-        taken = Rows(name, program.matrix[rows], program.row_lower[rows], program.row_upper[rows], keys)
-        solver.expect(solver.add_rows(taken))
+    for rows in copy.rows_beyond(solver):
+        if rows.name != cuts.NAME:
+            solver.expect(solver.add_rows(rows))

@@ -38,7 +38,7 @@ def start_by_prices(problem: Problem, solver: Solver) -> Start:
     bound = restricted.sign * _bound(restricted, solver)
     relaxation = Solution("optimal", restricted.values, bound, bound)
     schedule = _dive(restricted, problem, solver, restricted.sign * bound)
-    rows, has_moved = list(restricted.found_rows()), restricted.rounds_still < NEVER_MOVED
+    rows, has_moved = list(restricted.solver.rows_beyond(solver)), restricted.rounds_still < NEVER_MOVED
     return Start(relaxation, solver.judged(schedule, bound), rows, has_moved, restricted.units.owner)
 
 
@@ -66,9 +66,8 @@ def _dive(restricted: Restricted, problem: Problem, solver: Solver, bound: float
         values = restricted.values
         undecided = np.flatnonzero(units.totals(is_fraction(values) & is_whole))
         if not undecided.size and restricted.is_feasible:
-            is_better = not restricted.sign * known.objective < restricted.objective
-            return (
-                Solution("feasible", values, restricted.sign * restricted.objective) if is_better else known
+            return solver.program.best(
+                Solution("feasible", values, restricted.sign * restricted.objective), known
             )
         progress.info("rounding the commitments: %d units to go", len(undecided))
         is_near_the_end = len(undecided) <= _FEW_UNITS

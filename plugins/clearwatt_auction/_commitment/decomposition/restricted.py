@@ -7,12 +7,10 @@ columns must be let go.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 import numpy as np
 from scipy import sparse
 
-from clearwatt.api import Floats, Problem, Rows, Solver
+from clearwatt.api import Floats, Problem, Solver
 from clearwatt_auction._commitment.decomposition import covers
 from clearwatt_auction._commitment.decomposition.price_box import PriceBox
 from clearwatt_auction._commitment.decomposition.units import NoScheduleError, Units
@@ -29,19 +27,19 @@ class Restricted:
     """It minimises: its figures are the market's times `sign`."""
 
     def __init__(self, problem: Problem, solver: Solver) -> None:
-        program, self._first_block = solver.program, len(solver.blocks)
-        self.units, self.sign = Units(problem, program), 1.0 if program.sense == "minimize" else -1.0
+        program = solver.program
+        self.units, self.sign = Units(problem, program), program.sign
         self.lower, self.upper = program.lower.copy(), program.upper.copy()
-        self._solver, self._covers = solver.relaxed(), covers.Covers(problem, program)
-        self._solver.deadline = np.inf
-        self._solver.set_objective(self.sign * program.cost, "minimize", self.sign * program.offset)
+        self.solver, self._covers = solver.relaxed(), covers.Covers(problem, program)
+        self.solver.deadline = np.inf
+        self.solver.set_objective(self.sign * program.cost, "minimize", self.sign * program.offset)
         self._unshared = np.append(
             self.units.own_rows, program.elimination.rows if program.elimination else []
         )
         rows = np.setdiff1d(np.flatnonzero(program.row_lower == program.row_upper), self._unshared)
         guess = self.sign * guessed_duals(problem, solver)
         level = max(float(np.abs(guess).max()), 1e-3)
-        self.box = PriceBox(self._solver, rows, guess[rows], 0.1 * level)
+        self.box = PriceBox(self.solver, rows, guess[rows], 0.1 * level)
         # A requirement that is guessed to be free might not be, so the dearer trial gives it a price.
         raised = 0.02 * level * (np.isin(np.arange(len(guess)), rows) & (guess == 0))
         trials = [self.units.best(self._costs(k * guess + raised * (k > 1)))[0] for k in _FIRST_PRICES]
@@ -57,7 +55,7 @@ class Restricted:
 
         A column is free if it has wanted to move within so many rounds.
         """
-        solver, units, width = self._solver, self.units, len(self.lower)
+        solver, units, width = self.solver, self.units, len(self.lower)
         free = (self.rounds_still < rounds_free) | ((units.owner < 0) & ~self._may_rest)
         solver.set_bounds(
             np.arange(width), *(np.where(free, end, self.values) for end in (self.lower, self.upper))
@@ -87,18 +85,6 @@ class Restricted:
         for unit in self.units.each:
             unit.limit(self.lower, self.upper)
 
-    def found_rows(self) -> Iterator[Rows]:
-        """The lazy rows and the cuts that were added, by name."""
-        program = self._solver.program
-        for name in dict.fromkeys(block.name for block in self._solver.blocks[self._first_block :]):
-            blocks = [block for block in self._solver.blocks[self._first_block :] if block.name == name]
-            rows = np.concatenate([block.start + np.arange(len(block.keys)) for block in blocks])
-            matrix, keys = (
-                program.matrix[rows][:, : len(self.lower)],
-                np.concatenate([b.keys for b in blocks]),
-            )
-            yield Rows(name, matrix, program.row_lower[rows], program.row_upper[rows], keys)
-
     def _round_with_more_free(self, rounds_free: int, cutting: bool) -> float:
         """A new row cannot be met by what is free: first all that ever moved is let go, and then the rest."""
         has_moved = self.rounds_still < NEVER_MOVED
@@ -106,13 +92,13 @@ class Restricted:
         return self.round(rounds_free, cutting)
 
     def _cut(self, duals: Floats) -> bool:
-        program = self._solver.program
+        program = self.solver.program
         rows = np.setdiff1d(np.flatnonzero(np.abs(duals) > 1e-7), self._unshared)
         rows = np.setdiff1d(
-            rows[program.row_lower[rows] < program.row_upper[rows]], self._solver.rows(covers.NAME)[0]
+            rows[program.row_lower[rows] < program.row_upper[rows]], self.solver.rows(covers.NAME)[0]
         )
         if cuts := self._covers.broken(program, rows, duals[rows], self.values):
-            self._solver.add_rows(cuts)
+            self.solver.add_rows(cuts)
             cut = (
                 self.units.totals(np.bincount(cuts.matrix.indices, cuts.matrix.data > 0, len(self.lower))) > 0
             )
@@ -121,7 +107,7 @@ class Restricted:
 
     def _costs(self, duals: Floats) -> Floats:
         """Each column's cost, less what it earns in the shared rows."""
-        program = self._solver.program
+        program = self.solver.program
         shared = np.pad(duals, (0, len(program.row_lower) - len(duals)))
         shared[self.units.own_rows] = 0.0
         cost = program.cost - shared @ program.matrix
