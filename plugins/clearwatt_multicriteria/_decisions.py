@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from clearwatt.api import RESIDUE, Floats, Indices, Problem, grid_table
 
-_OF_THE_AUCTION = ("online", "output", "purchase")
 _NAMED_TOGETHER = 10
 _CHANGES_TOLD = 12
 _SLIGHT = 2e-3
@@ -22,9 +21,7 @@ class Decisions:
     def __init__(self, problem: Problem) -> None:
         self._problem, symbols = problem, problem.definition.symbols
         declared = [key for key, v in problem.variables.items() if key in symbols and (v.columns >= 0).any()]
-        marked = [
-            key for key in declared if getattr(symbols[key], "decision", False) or key in _OF_THE_AUCTION
-        ]
+        marked = [key for key in declared if getattr(symbols[key], "decision", False)]
         own = [key for key in declared if not symbols[key].builtin]
         self._variables = {symbols[key].name: problem.variables[key] for key in (*marked, *own)}
         parts = [variable.columns[variable.columns >= 0] for variable in self._variables.values()]

@@ -27,6 +27,7 @@ variables:
     over: [unit, period]
     min: 0
     max: capacity
+    decision: true
     measured_in: MW
     description: What a unit sells.
   purchase:
@@ -34,6 +35,7 @@ variables:
     min: 0
     max: capacity
     where: defined(bought)
+    decision: true
     measured_in: MW
     description: What a unit buys.
   unserved:

@@ -11,6 +11,7 @@ variables:
     over: [unit, period]
     type: binary
     max: operating.available
+    decision: true
     description: Whether a unit runs.
   startup:
     over: [unit, period]
