@@ -47,7 +47,8 @@ def _described(name: str, thing: Any) -> Iterator[str]:
     elif inspect.isclass(thing) and thing.__module__.startswith("clearwatt"):
         fields = dataclasses.fields(thing) if dataclasses.is_dataclass(thing) else ()
         yield from (f"python {name}.{field.name}" for field in fields if not field.name.startswith("_"))
-        for key, member in vars(thing).items():
+        ours = (base for base in thing.__mro__ if base.__module__.startswith("clearwatt"))
+        for key, member in (item for base in ours for item in vars(base).items()):
             is_code = inspect.isfunction(member) or isinstance(
                 member, property | cached_property | classmethod
             )

@@ -4,11 +4,7 @@ from __future__ import annotations
 
 import logging
 import math
-import signal
-import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import highspy
@@ -19,6 +15,7 @@ from scipy import sparse
 from clearwatt._compiler.values import Floats
 from clearwatt._errors import SolverError
 from clearwatt._language.declarations import Sense
+from clearwatt._solving.interrupts import deferred_interrupt
 from clearwatt._solving.program import VIOLATION, Program, Solution
 
 progress = logging.getLogger("clearwatt.progress")
@@ -168,7 +165,7 @@ class Highs:
         # An LP's limit counts all earlier runs of the object, and a MIP's does not.
         spent = 0.0 if integers else self._highs.getRunTime()
         self.set_options(time_limit=max(deadline - time.monotonic(), 0.0) + spent)
-        with _deferred_interrupt() as interrupts:
+        with deferred_interrupt() as interrupts:
             self._highs.cbMipInterrupt.subscribe(self._report, interrupts)
             try:
                 failed = self._highs.run() == highspy.HighsStatus.kError
@@ -221,23 +218,6 @@ class Highs:
             best, bound = state.mip_primal_bound / self._scale, state.mip_dual_bound / self._scale
             found = f"best {best:,.2f}, gap {state.mip_gap:.2%}" if math.isfinite(best) else "no solution yet"
             progress.info("searching: %s, bound %s", found, f"{bound:,.2f}")
-
-
-@contextmanager
-def _deferred_interrupt() -> Iterator[list[int]]:
-    """HiGHS swallows an exception in a callback, so Ctrl-C is noted, and raised once it has stopped."""
-    caught: list[int] = []
-    is_main = threading.current_thread() is threading.main_thread()
-    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield caught
-        return
-    signal.signal(signal.SIGINT, lambda number, frame: caught.append(number))
-    try:
-        yield caught
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-    if caught:
-        raise KeyboardInterrupt
 
 
 def _changed(*pairs: tuple[NDArray[Any], NDArray[Any]]) -> NDArray[np.int32]:
