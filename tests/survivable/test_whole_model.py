@@ -174,8 +174,8 @@ def test_commitment_with_the_whole_model_has_a_schedule_before_any_search(market
     monkeypatch.setattr("clearwatt_network._shift_factors.FEWEST_CELLS", fewest_cells)
     run = Highs.run
 
-    def never_among_whole_numbers(highs, seconds, gap, integers):
-        return Solution("no_solution") if integers else run(highs, seconds, gap, integers)
+    def never_among_whole_numbers(highs, seconds, gap, integers, **options):
+        return Solution("no_solution") if integers else run(highs, seconds, gap, integers, **options)
 
     monkeypatch.setattr(Highs, "run", never_among_whole_numbers)
     result = market(text, ["solver.gap=1e-6"], **as_csv(tables)).run()
