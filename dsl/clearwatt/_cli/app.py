@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
 import logging
 import sys
@@ -24,6 +25,7 @@ def main(arguments: list[str] | None = None) -> None:
     if arguments is None:
         # Importing the numerical libraries makes a great many objects and no garbage.
         gc.set_threshold(50_000)
+        atexit.register(gc.freeze)  # Or the exit looks through every library for garbage.
     with forgiving_streams():
         _show_progress()
         _run(arguments)
