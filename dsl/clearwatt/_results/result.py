@@ -222,7 +222,8 @@ def _plain(value: Any) -> Any:
 def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
     columns = []
     for _, series in table.items():
-        is_plain = series.dtype.kind in "iub" and not series.hasnans
+        kind = series.dtype.kind
+        is_plain = not series.hasnans and (kind in "iub" or (kind == "f" and np.isfinite(series).all()))
         columns.append(series.tolist() if is_plain else [_plain(cell) for cell in series.tolist()])
     names = [str(name) for name in table.columns]
     return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]

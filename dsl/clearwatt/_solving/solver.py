@@ -19,6 +19,7 @@ from clearwatt._solving.program import VIOLATION, Program, RowBlock, RowSource, 
 from clearwatt._solving.rounds import until_unbroken
 
 _ROWS_WORTH_A_NEW_START = 100
+_FEW_CHANGES = 50
 
 
 class Solver(EditableProgram):
@@ -41,6 +42,7 @@ class Solver(EditableProgram):
         self.sources = list(sources)
         self._engine = Engine()
         self._start: Floats | None = None
+        self._last_fixed: tuple[Solver, Program] | None = None
         self.stakes: Floats | None = None
         """A factor on each column's cost. The gap is a share of the objective so weighted, if that is less.
 
@@ -76,7 +78,19 @@ class Solver(EditableProgram):
         twin = self.copy(lower=lower, upper=upper, integer=np.zeros_like(program.integer))
         if program.integer.any() and self._engine.ended_at(values, ~program.integer):
             twin._engine = self._engine.twin(with_basis=True)
+        elif earlier := self._fixed_like(twin.program):
+            twin._engine = earlier._engine.twin(with_basis=True)
+        if program.integer.any() and not program.elimination:
+            self._last_fixed = twin, program
         return twin
+
+    def _fixed_like(self, program: Program) -> Solver | None:
+        """The last solver that `fixed` gave, if it has gained no rows, and few bounds differ."""
+        if self._last_fixed is None or self._last_fixed[0].program.matrix is not self._last_fixed[1].matrix:
+            return None
+        before = self._last_fixed[0].program.lower
+        is_near = np.count_nonzero(before != program.lower[: len(before)]) <= _FEW_CHANGES
+        return self._last_fixed[0] if is_near else None
 
     def judged(self, solution: Solution, bound: float, other_bound: float = math.nan) -> Solution:
         """A solution with the closer proven bound on the objective, and the status that its gap earns."""
