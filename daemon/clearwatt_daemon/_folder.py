@@ -7,44 +7,24 @@ import os
 import shutil
 import uuid
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from pathlib import Path
 
 from clearwatt import InputError
 
 
-@dataclass(frozen=True)
 class Folder:
-    root: Path
-
-    @property
-    def inbox(self) -> Path:
-        return self.root / "inbox"
-
-    @property
-    def receipts(self) -> Path:
-        return self.root / "receipts"
-
-    @property
-    def outbox(self) -> Path:
-        return self.root / "outbox"
-
-    @property
-    def refused(self) -> Path:
-        return self.root / "refused"
-
-    @property
-    def results(self) -> Path:
-        return self.root / "results"
-
-    @property
-    def ledger(self) -> Path:
-        return self.root / "ledger.sqlite"
-
-    @property
-    def progress(self) -> Path:
+    def __init__(self, root: Path) -> None:
+        self.root = root
+        self.inbox = root / "inbox"
+        self.receipts = root / "receipts"
+        self.outbox = root / "outbox"
+        self.refused = root / "refused"
+        self.results = root / "results"
+        self.ledger = root / "ledger.sqlite"
+        self.lock = root / "daemon.lock"
+        self.staging = root / ".staging"
+        self.progress = root / ".published"
         """The entry up to which this folder is written. It is there only if the ledger is in PostgreSQL."""
-        return self.root / ".published"
 
     def ledger_at(self, url: str | None) -> Path | str:
         """Refuses what would begin a second history in the folder."""
@@ -53,14 +33,6 @@ class Folder:
         if not url and self.progress.exists():
             raise InputError(f"the ledger of `{self.root}` is in PostgreSQL", hint="give --ledger URL")
         return url or self.ledger
-
-    @property
-    def lock(self) -> Path:
-        return self.root / "daemon.lock"
-
-    @property
-    def staging(self) -> Path:
-        return self.root / ".staging"
 
     def prepare(self) -> None:
         """Makes the subfolders, and removes what a killed daemon left half-written."""
