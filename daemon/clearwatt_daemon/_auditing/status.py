@@ -12,10 +12,9 @@ from clearwatt_daemon._clearing.recording import gate_facts
 from clearwatt_daemon._ledger.ledger import Ledger
 from clearwatt_daemon._ledger.records import Entry
 from clearwatt_daemon._schedule.calendar import Gate
-from clearwatt_daemon._schedule.timeline import Timeline
 from clearwatt_daemon._schedule.times import label
 from clearwatt_daemon._serving.holding import held_gate
-from clearwatt_daemon._serving.live_state import version_of
+from clearwatt_daemon._serving.timeline import Timeline
 
 OVERDUE_AFTER = timedelta(minutes=1)
 
@@ -48,7 +47,7 @@ def status_of(ledger: Ledger, now: datetime, count: int) -> dict[str, Any]:
     if not markets or not head:
         raise InputError("the ledger is still empty")
     gates = list(islice(ledger.gates_before(), count))
-    timeline = Timeline(tuple(map(version_of, markets)))
+    timeline = Timeline(tuple(markets))
     gate = timeline.gate_from(gates[0].record.gate.end if gates else markets[0].record.applies_from)
     is_refused = bool(refusals) and refusals[-1].number > markets[-1].number
     held = held_gate(ledger)

@@ -211,7 +211,7 @@ class Engine:
         late = gate.closes < self._started or now - gate.closes > min(_LATE_AFTER, gate.end - gate.start)
         began = self.clock.elapsed()
         answer = self._clearer(job, settings.deadline_seconds, settings.attempts)
-        self._clearing = _Clearing(job, version.entry, late, began, answer)
+        self._clearing = _Clearing(job, version.number, late, began, answer)
         answer.add_done_callback(lambda _: self.wake())
         return 0
 

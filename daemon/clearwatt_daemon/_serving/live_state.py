@@ -10,16 +10,11 @@ from clearwatt_daemon._clearing.recording import STATE_AFTER, recorded_snapshot,
 from clearwatt_daemon._ledger.ledger import Ledger
 from clearwatt_daemon._ledger.records import RECEIPTED, Entry
 from clearwatt_daemon._schedule.calendar import Gate
-from clearwatt_daemon._schedule.timeline import Timeline, Version
 from clearwatt_daemon._schedule.times import label
 from clearwatt_daemon._serving.holding import held_gate
+from clearwatt_daemon._serving.timeline import Timeline
 
 _LONG_AGO = datetime(1971, 1, 1, tzinfo=UTC)
-
-
-def version_of(entry: Entry) -> Version:
-    earliest_closure = max(entry.at, entry.record.announced or entry.at)
-    return Version(entry.number, earliest_closure, entry.record.applies_from, entry.record.calendar)
 
 
 class LiveState:
@@ -64,9 +59,9 @@ class LiveState:
     def close_until(self, end: datetime) -> None:
         self._closed_until = max(self._closed_until, end)
 
-    def snapshot(self, version: Version) -> Snapshot:
-        if not self._snapshot or self._snapshot[0] != version.entry:
-            self._snapshot = version.entry, recorded_snapshot(self._ledger, self._ledger.entry(version.entry))
+    def snapshot(self, version: Entry) -> Snapshot:
+        if not self._snapshot or self._snapshot[0] != version.number:
+            self._snapshot = version.number, recorded_snapshot(self._ledger, version)
         return self._snapshot[1]
 
     def catch_up(self) -> list[Entry]:
@@ -88,7 +83,7 @@ class LiveState:
             if not self.timeline.versions:
                 self.cleared_until = record.applies_from
                 self.close_until(record.applies_from)
-            self.timeline = Timeline((*self.timeline.versions, version_of(entry)))
+            self.timeline = Timeline((*self.timeline.versions, entry))
         elif entry.kind == "file" and record.status == "accepted":
             self.book.add(Filing.load(self._ledger, entry))
             self.claims |= dict.fromkeys(record.claims, record.participant)

@@ -99,7 +99,7 @@ class Reception:
         """The sender's last accepted file, if this is that again. Its reply may have been lost."""
         last = self._live.last_accepted.get(upload.participant)
         is_same = last and (last.record.file, last.attachments["content"]) == (upload.name, digest(content))
-        return last if last and is_same and last.number > self._live.timeline.versions[-1].entry else None
+        return last if last and is_same and last.number > self._live.timeline.versions[-1].number else None
 
     def _judged(self, upload: Upload, submission: Submission, content: bytes, at: OpenGate) -> Draft | None:
         """A large file is judged on another thread, and again if the market has changed meanwhile."""
