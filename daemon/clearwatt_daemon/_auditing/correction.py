@@ -24,7 +24,6 @@ from clearwatt_daemon._clearing.recording import (
     gate_draft,
     recorded_job,
     recorded_parties,
-    recorded_state,
 )
 from clearwatt_daemon._clearing.rulebook import Rulebook, restored
 from clearwatt_daemon._intake.receipts import Submission
@@ -62,8 +61,8 @@ def correct(
     job = replace(job, filings=tuple(for_gate([*job.filings, *added], gate)))
     began, cleared = time.monotonic(), clear(job)
     if cleared.cause:
-        why = cleared.files["result.json"].decode()
-        raise InputError(f"the corrected gate fails ({cleared.cause}), so it is not published: {_notes(why)}")
+        why = " ".join(json.loads(cleared.files["result.json"])["notes"])
+        raise InputError(f"the corrected gate fails ({cleared.cause}), so it is not published: {why}")
     is_published = earlier.kind == "gate"
     facts = {
         "revision": max(earlier.record.revision + is_published, first_free_revision(ledger, gate)),
@@ -88,20 +87,16 @@ def stale_gates(ledger: Ledger, entry: Entry) -> list[Entry]:
     """The later gates, if the first of them did not start from where this one now ends."""
     gates = chain(filter(None, [held_gate(ledger)]), ledger.gates_before())
     later = list(takewhile(lambda other: other.record.gate.start > entry.record.gate.start, gates))[::-1]
-    ends = recorded_state(ledger, entry, STATE_AFTER)
-    return later if later and recorded_state(ledger, later[0], STATE_BEFORE) != ends else []
+    ends = ledger.data(entry, STATE_AFTER)
+    return later if later and ledger.data(later[0], STATE_BEFORE) != ends else []
 
 
 def correct_later(ledger: Ledger, entry: Entry, now: datetime) -> Iterator[Entry]:
     """Clears each later gate from its new state, until one starts as it did before."""
     reason = f"Its starting state changed with the correction of {entry.record.gate.name}."
     while stale := stale_gates(ledger, entry):
-        entry = correct(ledger, stale[0], reason, (), None, now, recorded_state(ledger, entry, STATE_AFTER))
+        entry = correct(ledger, stale[0], reason, (), None, now, ledger.data(entry, STATE_AFTER))
         yield entry
-
-
-def _notes(result: str) -> str:
-    return " ".join(json.loads(result)["notes"])
 
 
 def _accepted(sender: str, path: Path, open_gate: OpenGate, now: datetime) -> Draft:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections import defaultdict
 from typing import Any
 
@@ -15,7 +14,7 @@ from clearwatt_daemon._schedule.times import label
 
 def explain(ledger: Ledger, entry: Entry) -> dict[str, Any]:
     record: GateRecord = entry.record
-    result, job = json.loads(ledger.attachment(entry, "result.json")), recorded_job(ledger, entry)
+    result, job = ledger.data(entry, "result.json"), recorded_job(ledger, entry)
     sources = {key: f.entry for f in job.filings if f.table == "bids" for key in f.groups}
     steps, unserved = defaultdict(list), defaultdict[str, float](float)
     for step in result["tables"].get("awards", ()):
@@ -37,8 +36,8 @@ def explain(ledger: Ledger, entry: Entry) -> dict[str, Any]:
         ],
         "files": [_file(ledger.entry(number)) for number in record.files],
         "market": {"entry": record.market, "files": dict(ledger.entry(record.market).attachments)},
-        "state": json.loads(ledger.attachment(entry, STATE_BEFORE)),
-        "versions": json.loads(ledger.attachment(entry, VERSIONS)),
+        "state": ledger.data(entry, STATE_BEFORE),
+        "versions": ledger.data(entry, VERSIONS),
     }
 
 

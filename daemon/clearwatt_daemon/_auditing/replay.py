@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import math
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
@@ -13,7 +12,7 @@ from clearwatt import VerificationError
 from clearwatt.api import progress
 from clearwatt_daemon._auditing import tampering
 from clearwatt_daemon._clearing.outcome import attempt
-from clearwatt_daemon._clearing.recording import STATE_AFTER, VERSIONS, recorded_job, recorded_state
+from clearwatt_daemon._clearing.recording import STATE_AFTER, VERSIONS, recorded_job
 from clearwatt_daemon._clearing.versions import installed_versions
 from clearwatt_daemon._folder import Folder
 from clearwatt_daemon._ledger.ledger import Ledger, decoded
@@ -81,9 +80,9 @@ def _clear_again(ledger: Ledger, entry: Entry, found: Findings) -> None:
             len(set(causes)) > 1
         )
     else:
-        published, now = json.loads(ledger.attachment(entry, "result.json")), again.result.to_dict()
+        published, now = ledger.data(entry, "result.json"), again.result.to_dict()
         old = {key: published[key] for key in ("status", "objective", "tables", "values")}
-        old["state"], now["state"] = recorded_state(ledger, entry, STATE_AFTER), again.state
+        old["state"], now["state"] = ledger.data(entry, STATE_AFTER), again.state
         changes = list(islice(_changes("", old, now), _DIFFERENCES_SHOWN))
     if changes:
         found.differences.append(f"{record.folder_name}: {'; '.join([*changes, *_excuses(ledger, entry)])}")
@@ -113,7 +112,7 @@ def _excuses(ledger: Ledger, entry: Entry) -> Iterator[str]:
     if entry.record.status == "feasible":
         yield "its search was stopped by the time limit"
     now = installed_versions()
-    for name, version in json.loads(ledger.attachment(entry, VERSIONS)).items():
+    for name, version in ledger.data(entry, VERSIONS).items():
         if name == "clearwatt" and now[name] != version:
             yield f"it stays as release {version} published it, and this is release {now[name]}"
         elif now.get(name) != version:

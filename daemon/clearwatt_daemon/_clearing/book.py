@@ -34,7 +34,7 @@ class Filing:
 
     @classmethod
     def load(cls, ledger: Ledger, entry: Entry) -> Filing:
-        stored, record = json.loads(ledger.attachment(entry, "rows")), entry.record
+        stored, record = ledger.data(entry, "rows"), entry.record
         groups = grouped(stored["rows"], stored["keys"])
         flags = {name: stored.get(name, False) for name in ("withdraws_all", "sets_conditions")}
         return cls(

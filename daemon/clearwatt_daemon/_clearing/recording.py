@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from clearwatt import Result
-from clearwatt.api import Snapshot, State
+from clearwatt.api import Snapshot
 from clearwatt_daemon._clearing.accounts import Accounts, accounts_of
 from clearwatt_daemon._clearing.assembly import Job
 from clearwatt_daemon._clearing.book import Filing, for_gate
@@ -75,25 +75,19 @@ def recorded_job(ledger: Ledger, entry: Entry) -> Job:
     record: GateRecord = entry.record
     filings = for_gate((Filing.load(ledger, ledger.entry(number)) for number in record.files), record.gate)
     snapshot = recorded_snapshot(ledger, ledger.entry(record.market))
-    return Job(
-        record.gate,
-        snapshot,
-        tuple(filings),
-        recorded_state(ledger, entry, STATE_BEFORE),
-        record.allows_surplus,
-    )
+    return Job(record.gate, snapshot, tuple(filings), ledger.data(entry, STATE_BEFORE), record.allows_surplus)
 
 
 def recorded_parties(ledger: Ledger, entry: Entry) -> Parties:
     """Release 0.1.0 stored neither these nor the accounts, so for its gates they are worked out."""
     if PARTIES in entry.attachments:
-        return Parties(**json.loads(ledger.attachment(entry, PARTIES)))
+        return Parties(**ledger.data(entry, PARTIES))
     return parties_of(recorded_job(ledger, entry), {})
 
 
 def recorded_accounts(ledger: Ledger, entry: Entry) -> Accounts:
     if ACCOUNTS in entry.attachments:
-        return Accounts(*json.loads(ledger.attachment(entry, ACCOUNTS)))
+        return Accounts(*ledger.data(entry, ACCOUNTS))
     if entry.record.cause:
         return Accounts()
     job = recorded_job(ledger, entry)
@@ -102,17 +96,12 @@ def recorded_accounts(ledger: Ledger, entry: Entry) -> Accounts:
 
 
 def recorded_result(ledger: Ledger, entry: Entry) -> Result:
-    return Result.from_dict(json.loads(ledger.attachment(entry, "result.json")))
+    return Result.from_dict(ledger.data(entry, "result.json"))
 
 
 def recorded_snapshot(ledger: Ledger, entry: Entry) -> Snapshot:
     files = {name: ledger.attachment(entry, name) for name in entry.attachments}
     return Snapshot(entry.record.root, files, entry.record.overrides)
-
-
-def recorded_state(ledger: Ledger, entry: Entry, which: str) -> State:
-    state: State = json.loads(ledger.attachment(entry, which))
-    return state
 
 
 def _encoded(data: Mapping[str, Any]) -> bytes:

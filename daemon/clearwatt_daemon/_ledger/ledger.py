@@ -95,6 +95,10 @@ class Ledger:
             raise VerificationError([f"`{name}` of ledger entry {entry.number} is missing or altered"])
         return content
 
+    def data(self, entry: Entry, name: str) -> Any:
+        """An attachment that is JSON."""
+        return json.loads(self.attachment(entry, name))
+
     def blob(self, sha256: str) -> bytes | None:
         """The content that has this digest, or None if the ledger's copy is missing or altered."""
         rows = self.rows(select(BLOBS.c.compressed).where(BLOBS.c.sha256 == sha256))

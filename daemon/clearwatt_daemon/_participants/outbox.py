@@ -33,7 +33,7 @@ class SharedResult:
     def __init__(self, ledger: Ledger, entry: Entry) -> None:
         self._ledger, self._entry = ledger, entry
         self.parties = parties = recorded_parties(ledger, entry)
-        result = json.loads(ledger.attachment(entry, "result.json"))
+        result = ledger.data(entry, "result.json")
         self._tables: dict[str, list[dict[str, Any]]] = result["tables"]
         units = {row.get("unit") for row in self._tables.get("dispatch", ())}
         self._own: dict[str, defaultdict[str | None, list[int]]] = {}

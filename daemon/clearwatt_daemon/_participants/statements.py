@@ -6,7 +6,6 @@ adjustment in the month in which it is recorded, so the amounts of a closed mont
 
 from __future__ import annotations
 
-import json
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -20,6 +19,7 @@ from zoneinfo import ZoneInfo
 from clearwatt import InputError
 from clearwatt_auction.api import to_cents, worth
 from clearwatt_daemon._clearing.accounts import FIXED_DEMAND, OPERATOR, meter_key
+from clearwatt_daemon._clearing.book import Filing
 from clearwatt_daemon._clearing.recording import recorded_accounts, recorded_parties
 from clearwatt_daemon._clearing.rows import Key
 from clearwatt_daemon._ledger.ledger import Ledger
@@ -97,12 +97,9 @@ def _recorded(
             earliest <= last + LONGEST_DELIVERY and first - LONGEST_DELIVERY <= latest
             for first, last in spans
         ):
-            stored, by_period = (
-                json.loads(ledger.attachment(file, "rows")),
-                defaultdict[str, dict[Key, float]](dict),
-            )
-            for row in stored["rows"]:
-                by_period[row["period"]][meter_key(*(row.get(key, "") for key in stored["keys"]))] = row["mw"]
+            by_period = defaultdict[str, dict[Key, float]](dict)
+            for key, rows in Filing.load(ledger, file).groups.items():
+                by_period[key[0]][meter_key(*key)] = rows[-1]["mw"]
             for period, mws in by_period.items():
                 readings[period].append(_Reading(file.at, mws))
     return [list(revisions.values()) for revisions in gates.values()], readings

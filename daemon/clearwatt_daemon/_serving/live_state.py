@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 from clearwatt.api import Snapshot, State
 from clearwatt_daemon._clearing.book import Book, Filing
-from clearwatt_daemon._clearing.recording import STATE_AFTER, recorded_snapshot, recorded_state
+from clearwatt_daemon._clearing.recording import STATE_AFTER, recorded_snapshot
 from clearwatt_daemon._ledger.ledger import Ledger
 from clearwatt_daemon._ledger.records import RECEIPTED, Entry
 from clearwatt_daemon._schedule.calendar import Gate
@@ -95,7 +95,7 @@ class LiveState:
             self.last_gate_failed = record.cause is not None
             if self.held and self.held.record.gate.end <= record.gate.end:
                 self.held = None
-            self.state = recorded_state(self._ledger, entry, STATE_AFTER)
+            self.state = self._ledger.data(entry, STATE_AFTER)
             self.cleared_until = record.gate.end
             self.close_until(record.gate.end)
             self.book.forget_before(record.gate.end)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from datetime import datetime
 from itertools import islice
 from typing import Any
@@ -44,9 +43,7 @@ def gates(service: Service, before: str, limit: int) -> list[dict[str, Any]]:
 def gate(service: Service, name: str) -> dict[str, Any] | None:
     if (entry := service.ledger.gate(name)) is None:
         return None
-    view = {"prices": [], "dispatch": [], "curves": []} | (
-        stored := json.loads(service.ledger.attachment(entry, VIEW))
-    )
+    view = {"prices": [], "dispatch": [], "curves": []} | (stored := service.ledger.data(entry, VIEW))
     if stored and "prices" not in stored:  # Release 0.1.0 kept them in the result alone.
         view["prices"] = price_rows(recorded_result(service.ledger, entry))
     hidden: dict[str, Any] = {} if _shows_units(service, entry) else {"dispatch": [], "curves": []}
