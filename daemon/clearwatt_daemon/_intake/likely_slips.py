@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import datetime
 
 import numpy as np
 
@@ -14,7 +14,6 @@ from clearwatt_daemon._intake.sent_table import OpenGate, SentTable
 from clearwatt_daemon._schedule.times import label
 
 _TIMES_DEMAND, _TIMES_NEIGHBOURS = 100, 5
-_INSTANT = timedelta(microseconds=1)
 
 
 def above_shortage_price(sent: SentTable) -> Iterator[Mistake]:
@@ -47,7 +46,10 @@ def far_from_neighbours(sent: SentTable) -> Iterator[Mistake]:
     beside: dict[str, Key] = {}
     for period in filter(None, {key[0] for key in sent.groups}):
         start = datetime.fromisoformat(period)
-        beside[period] = label(calendar.period_at(start - _INSTANT)), label(calendar.period_after(start))
+        beside[period] = (
+            label(calendar.period_at(start - start.resolution)),
+            label(calendar.period_after(start)),
+        )
     for key in (key for key in sent.groups if key[0] and sizes[key] > 0):
         around = [sizes.get((period, *key[1:]), sizes.get(("", *key[1:]))) for period in beside[key[0]]]
         known = [size for size in around if size]

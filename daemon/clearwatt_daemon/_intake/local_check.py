@@ -23,7 +23,7 @@ def check_dropped_file(market: Market, path: Path) -> Iterable[Mistake]:
     from clearwatt_daemon._schedule.clock import Clock
 
     rules = Rulebook(market)
-    gate = rules.calendar.gate_from(Clock().now() + rules.calendar.gate_closure)
+    gate = rules.calendar.closing_after(Clock().now())
     if is_withdrawal(name := str(path), content := read_file(path)):
         return []
     _, warnings = judge(None, name, content, OpenGate(rules, gate, Book(), {}, {}))

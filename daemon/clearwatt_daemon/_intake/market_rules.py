@@ -68,14 +68,18 @@ def _own_fault(market: Market, without: Market, stage: Callable[[Market], object
     try:
         return stage(market)
     except InputError as error:
-        known: set[str] = set()
-        try:
-            stage(without)
-        except InputError as other:
-            known = {mistake.message for mistake in other.mistakes}
-        if own := [mistake for mistake in error.mistakes if mistake.message not in known]:
-            raise InputError(own) from None
+        raise_if_new(error, lambda: stage(without))
         return None
+
+
+def raise_if_new(error: InputError, without_change: Callable[[], object]) -> None:
+    known: set[str] = set()
+    try:
+        without_change()
+    except InputError as before:
+        known = {mistake.message for mistake in before.mistakes}
+    if new := [mistake for mistake in error.mistakes if mistake.message not in known]:
+        raise InputError(new) from None
 
 
 def _warnings(problem: Problem, table: Table) -> list[Mistake]:

@@ -58,6 +58,9 @@ class Calendar:
         periods = tuple(label(start + number * self.period_length) for number in range(count))
         return Gate(start - self.gate_closure, start, end, periods)
 
+    def closing_after(self, moment: datetime) -> Gate:
+        return self.gate_from(moment + self.gate_closure + timedelta.resolution)
+
     def period_at(self, moment: datetime) -> datetime:
         """The start of the period in which a moment lies."""
         start, _ = self.delivery_at(moment)

@@ -5,20 +5,19 @@ from __future__ import annotations
 import logging
 import traceback
 import uuid
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from clearwatt import InputError
 from clearwatt_daemon._clearing.assembly import assemble
 from clearwatt_daemon._clearing.book import for_gate
 from clearwatt_daemon._clearing.rulebook import Rulebook, restored
 from clearwatt_daemon._clearing.starting_state import overridden_edits
+from clearwatt_daemon._intake.market_rules import raise_if_new
 from clearwatt_daemon._ledger.ledger import Ledger
 from clearwatt_daemon._ledger.records import Draft, RefusedMarketRecord
 from clearwatt_daemon._serving.live_state import LiveState
 from clearwatt_daemon._serving.logs import log
 from clearwatt_daemon._serving.market_file import market_draft
-
-_INSTANT = timedelta(microseconds=1)
 
 
 class Edits:
@@ -35,8 +34,7 @@ class Edits:
         if isinstance(loaded, InputError):
             return self._refuse(loaded, now)
         if not live.timeline.versions:
-            first = loaded.calendar.gate_from(now + loaded.calendar.gate_closure + _INSTANT)
-            self._ledger.append(now, market_draft("market", loaded, first.start))
+            self._ledger.append(now, market_draft("market", loaded, loaded.calendar.closing_after(now).start))
         elif self.refusal or loaded.market.snapshot() != live.snapshot(live.timeline.versions[-1]):
             start = live.open_from(now)
             try:
@@ -67,13 +65,7 @@ class Edits:
         try:
             warnings = self._compiled(rules, start)
         except InputError as error:
-            known = set[str]()
-            try:
-                self._compiled(self.recorded_rules(), start)
-            except InputError as before:
-                known = {mistake.message for mistake in before.mistakes}
-            if new := [mistake for mistake in error.mistakes if mistake.message not in known]:
-                raise InputError(new) from None
+            raise_if_new(error, lambda: self._compiled(self.recorded_rules(), start))
             return [mistake.brief() for mistake in error.mistakes]
         try:
             return [*warnings, *overridden_edits(self._live.state, self.recorded_rules(), rules)]

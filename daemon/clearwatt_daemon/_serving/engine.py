@@ -36,7 +36,6 @@ from clearwatt_daemon._serving.reception import Reception
 
 IDLE_SECONDS = 1.0
 _LATE_AFTER = timedelta(minutes=1)
-_INSTANT = timedelta(microseconds=1)
 
 
 @dataclass(frozen=True)
@@ -216,10 +215,10 @@ class Engine:
         return 0
 
     def _note_next_closure(self, after: datetime) -> None:
-        gate, calendar = self.live.next_gate, self.rules.calendar
-        if gate.closes <= after:
-            gate = calendar.gate_from(after + calendar.gate_closure + _INSTANT)
-        self.inbox.next_closure = gate.closes
+        gate = self.live.next_gate
+        self.inbox.next_closure = (
+            gate if gate.closes > after else self.rules.calendar.closing_after(after)
+        ).closes
 
     def _finish_gate(self) -> None:
         if (clearing := self._clearing) is None or not clearing.answer.done():
