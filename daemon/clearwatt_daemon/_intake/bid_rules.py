@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -27,8 +26,8 @@ def without_dust(bids: Table) -> Table:
     if not (dust := (mw > 0) & (mw < SMALLEST_STEP_MW)).any():
         return bids
     message = f"`mw` is below the smallest step, {SMALLEST_STEP_MW:g}, so it counts as 0"
-    warnings = (*bids.warnings, *bids.mistakes(dust, "mw", message))
-    return replace(bids, frame=bids.frame.assign(mw=np.where(dust, 0.0, mw)), warnings=warnings)
+    cleaned = bids.with_frame(bids.frame.assign(mw=np.where(dust, 0.0, mw)))
+    return cleaned.warned(*bids.mistakes(dust, "mw", message))
 
 
 def distant_periods(sent: SentTable) -> list[Mistake]:

@@ -19,12 +19,7 @@ def beyond_exposure(sent: SentTable) -> Iterator[Mistake]:
     limits = at.rules.settings.limits.exposure_of(sent.sender or "")
     if not limits:
         return
-    own = {
-        key: rows
-        for key, rows in at.rules.own_rows.get("bids", {}).items()
-        if at.owner(key[1]) == sent.sender
-    }
-    earlier = [Filing(0, "", "bids", at.gate.start, own), *at.filings_of(sent.sender)]
+    earlier = [Filing(0, "", "bids", at.gate.start, at.given_bids(sent.sender)), *at.filings_of(sent.sender)]
     later = [*earlier, Filing(0, sent.sender or "", sent.table.name, at.gate.start, sent.groups)]
     periods = {key[0] for filing in later for key in filing.groups if key[0]}
     starts = {at.gate.start, *(calendar.delivery_at(datetime.fromisoformat(period))[0] for period in periods)}

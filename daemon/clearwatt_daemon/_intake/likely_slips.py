@@ -62,7 +62,4 @@ def far_from_neighbours(sent: SentTable) -> Iterator[Mistake]:
 
 
 def _demand(at: OpenGate) -> Groups:
-    filed = (f.groups for f in at.filings_of(at.rules.settings.operator) if f.table == "demand")
-    return {
-        key: rows for groups in (at.rules.own_rows.get("demand", {}), *filed) for key, rows in groups.items()
-    }
+    return at.rules.own_rows.get("demand", {}) | at.rows_from(at.rules.settings.operator, "demand")

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from datetime import datetime
 
+import pandas as pd
+
 from clearwatt import InputError
 from clearwatt.api import Mistake
 from clearwatt_daemon._clearing.accounts import meter_key
@@ -18,14 +20,10 @@ _LARGEST_MW = 1e9
 
 
 def unfit_readings(sent: SentTable) -> Iterator[Mistake]:
-    table, meters, seen = sent.table, _meters(sent), set[Key]()
+    table, repeated = sent.table, pd.Series(_meters(sent)).duplicated()
     hint = "give the start of the period that was metered"
     yield from table.mistakes(table.labels("period") == "", "period", "a reading needs a `period`", hint)
     yield from table.mistakes(abs(table.numbers("mw")) > _LARGEST_MW, "mw", "`mw` is too large")
-    repeated = []
-    for meter in meters:
-        repeated.append(meter in seen)
-        seen.add(meter)
     yield from table.mistakes(repeated, "mw", "an earlier row gives the same reading")
 
 

@@ -75,11 +75,8 @@ class Submission:
 
     def _withdrawal(self, content: bytes, at: OpenGate) -> Draft:
         """Steps of 0 MW take the place of those that the market's own files give the sender's units."""
-        keys, own = at.rules.keys_of("bids"), at.rules.own_rows.get("bids", {})
-        zeros = [
-            {**steps[0], "mw": 0.0} for key, steps in own.items() if at.owner(key[1]) == self.participant
-        ]
-        rows = stored_rows(zeros, keys, withdraws_all=True)
+        zeros = [{**steps[0], "mw": 0.0} for steps in at.given_bids(self.participant).values()]
+        rows = stored_rows(zeros, at.rules.keys_of("bids"), withdraws_all=True)
         record = self._record(status="accepted", table="bids")
         return Draft("file", self.token, record, {"content": content, "rows": rows}, FOR_EVER)
 

@@ -35,6 +35,15 @@ class OpenGate:
     def filings_of(self, participant: str | None) -> list[Filing]:
         return latest(self.book.of(participant or ""))
 
+    def rows_from(self, participant: str | None, table: str) -> Groups:
+        filings = (filing for filing in self.filings_of(participant) if filing.table == table)
+        return {key: rows for filing in filings for key, rows in filing.groups.items()}
+
+    def given_bids(self, participant: str | None) -> Groups:
+        """Those that the market's own files give a participant's units."""
+        bids = self.rules.own_rows.get("bids", {})
+        return {key: steps for key, steps in bids.items() if self.owner(key[1]) == participant}
+
     def owner(self, unit: str) -> str | None:
         return self.rules.owners.get(unit) or self.claims.get(unit)
 
@@ -83,5 +92,4 @@ class SentTable:
     @cached_property
     def earlier(self) -> Groups:
         """The sender's rows of the same table that were accepted before."""
-        filings = (f for f in self.at.filings_of(self.sender) if f.table == self.table.name)
-        return {key: rows for filing in filings for key, rows in filing.groups.items()}
+        return self.at.rows_from(self.sender, self.table.name)
