@@ -25,18 +25,13 @@ class Metrics:
         last, closes = next(service.ledger.gates_before(page=1), None), live.next_gate.closes
         counts = self._counts_until(last.number if last else 0)
         prices = [row.price for row in last.record.summary if row.price is not None] if last else []
-        counters = {
-            "gates_total": (
-                "Gates published, by their first status.",
-                {f'{{status="{s}"}}': counts[f"gate {s}"] for s in ("optimal", "feasible", "failed")},
-            ),
-            "late_gates_total": ("Gates that were cleared late.", {"": counts["late"]}),
-            "files_total": (
-                "Files received up to the last published gate.",
-                {f'{{status="{s}"}}': counts[f"file {s}"] for s in ("accepted", "refused")},
-            ),
-        }
-        gauges = {
+        gates = {f'{{status="{s}"}}': counts[f"gate {s}"] for s in ("optimal", "feasible", "failed")}
+        files = {f'{{status="{s}"}}': counts[f"file {s}"] for s in ("accepted", "refused")}
+        alarms = {f'{{alarm="{a}"}}': last.record.alarms.get(a, 0) if last else 0 for a in WORDING}
+        metrics = {
+            "gates_total": ("Gates published, by their first status.", gates),
+            "late_gates_total": ("Gates that were cleared late.", counts["late"]),
+            "files_total": ("Files received up to the last published gate.", files),
             "healthy": ("1 if /healthz answers 200.", int(not service.trouble())),
             "leader": ("1 if this daemon leads, and 0 on a standby.", int(service.engine.leads)),
             "gate_held": ("1 while a gate is held for the operator.", int(live.held is not None)),
@@ -52,17 +47,14 @@ class Metrics:
                 last.record.seconds if last else "NaN",
             ),
             "last_price": ("The last gate's mean price.", sum(prices) / len(prices) if prices else "NaN"),
+            "last_gate_alarm": ("The size of each alarm of the last gate, or 0.", alarms),
         }
         lines = []
-        for name, (summary, samples) in counters.items():
-            lines += [f"# HELP clearwatt_{name} {summary}", f"# TYPE clearwatt_{name} counter"]
-            lines += [f"clearwatt_{name}{labels} {value}" for labels, value in samples.items()]
-        for name, (summary, value) in gauges.items():
-            lines += [f"# HELP clearwatt_{name} {summary}", f"# TYPE clearwatt_{name} gauge"]
-            lines.append(f"clearwatt_{name} {value}")
-        name, alarms = "clearwatt_last_gate_alarm", last.record.alarms if last else {}
-        lines += [f"# HELP {name} The size of each alarm of the last gate, or 0.", f"# TYPE {name} gauge"]
-        lines += [f'{name}{{alarm="{alarm}"}} {alarms.get(alarm, 0)}' for alarm in WORDING]
+        for name, (summary, value) in metrics.items():
+            kind = "counter" if name.endswith("_total") else "gauge"
+            samples = value if isinstance(value, dict) else {"": value}
+            lines += [f"# HELP clearwatt_{name} {summary}", f"# TYPE clearwatt_{name} {kind}"]
+            lines += [f"clearwatt_{name}{labels} {sample}" for labels, sample in samples.items()]
         return "\n".join([*lines, ""])
 
     def _counts_until(self, number: int) -> Counter[str]:
