@@ -8,13 +8,13 @@ from contextvars import ContextVar
 from typing import TypeVar
 
 from clearwatt._errors import SolverError
-from clearwatt._parallel.pool import Pool
+from clearwatt._parallel.cluster import Cluster
 from clearwatt._parallel.processes import Processes
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
 
-_pool: ContextVar[Pool | None] = ContextVar("pool", default=None)
+_pool: ContextVar[Processes | Cluster | None] = ContextVar("pool", default=None)
 
 
 @contextmanager
@@ -25,7 +25,8 @@ def workers(
 
     With `warm_up`, even one worker is a process apart. Each starts at once, and calls it before any task.
     """
-    pool = _make_pool(count, scheduler, warm_up)
+    is_apart = count > 1 or warm_up
+    pool = Cluster(scheduler) if scheduler else Processes(count, warm_up) if is_apart else None
     token = _pool.set(pool)
     try:
         yield
@@ -74,11 +75,3 @@ def map_tasks(
                 yield number, if_lost(task)
             else:
                 raise SolverError("every worker that took one of the tasks died; did it run out of memory?")
-
-
-def _make_pool(count: int, scheduler: str | None, warm_up: Callable[[], None] | None) -> Pool | None:
-    if scheduler:
-        from clearwatt._parallel.cluster import Cluster
-
-        return Cluster(scheduler)
-    return Processes(count, warm_up) if count > 1 or warm_up else None

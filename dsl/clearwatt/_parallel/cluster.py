@@ -14,7 +14,7 @@ from itertools import islice
 from typing import Any
 
 from clearwatt._errors import InputError, SolverError
-from clearwatt._parallel.pool import Numbered, Parcel, Reply
+from clearwatt._parallel.messages import Numbered, Parcel, Reply
 
 CONNECT_SECONDS, NO_WORKER_SECONDS = 10.0, 60.0
 _TASKS_PER_WORKER, _POLL_SECONDS = 2, 0.01

@@ -18,7 +18,7 @@ from itertools import islice
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
-from clearwatt._parallel.pool import Numbered, Parcel, Reply
+from clearwatt._parallel.messages import Numbered, Parcel, Reply
 
 ATTEMPTS = 3
 _WARM_UP_SECONDS = 180

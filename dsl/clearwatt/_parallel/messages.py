@@ -1,12 +1,12 @@
-"""What every kind of pool does, and what a worker sends back."""
+"""What is sent to a worker, and what it sends back."""
 
 from __future__ import annotations
 
 import pickle
 import traceback
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Protocol, TypeAlias
+from typing import Any, TypeAlias
 
 Numbered: TypeAlias = tuple[int, Any]
 
@@ -17,16 +17,6 @@ class Reply:
     error: Exception | None = None
     lost: bool = False
     """Whether the task was given up, because its workers kept dying."""
-
-
-class Pool(Protocol):
-    def size(self) -> int: ...
-
-    def run(
-        self, function: Callable[[Any], Any], tasks: Iterator[Numbered]
-    ) -> Generator[tuple[Numbered, Reply], None, None]: ...
-
-    def close(self) -> None: ...
 
 
 class Parcel:
