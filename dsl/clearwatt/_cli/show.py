@@ -1,9 +1,8 @@
 """`clearwatt show`."""
 
 import tempfile
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -11,15 +10,8 @@ import clearwatt
 from clearwatt._registry import registry
 from clearwatt.cli import MarketArgument, SetOption
 
-
-class Format(StrEnum):
-    yaml = "yaml"
-    latex = "latex"
-    lp = "lp"
-    mps = "mps"
-
-
-_BY_SUFFIX = {".tex": Format.latex, ".lp": Format.lp, ".mps": Format.mps}
+Format = Literal["yaml", "latex", "lp", "mps"]
+_BY_SUFFIX: dict[str, Format] = {".tex": "latex", ".lp": "lp", ".mps": "mps"}
 
 
 def show(
@@ -36,7 +28,7 @@ def show(
     loaded = clearwatt.load(market, overrides or ())
     if out and out.resolve() in loaded.paths:
         raise clearwatt.InputError(f"that would overwrite `{out}`", hint="choose another --out")
-    text = _text(loaded, form or _BY_SUFFIX.get(out.suffix.lower() if out else "", Format.yaml))
+    text = _text(loaded, form or _BY_SUFFIX.get(out.suffix.lower() if out else "", "yaml"))
     if out:
         write_folder(out.parent, {out.name: text}, overwrite=True)
     else:
@@ -47,9 +39,9 @@ def _text(market: "clearwatt.Market", form: Format) -> str:
     from clearwatt._authoring.as_latex import model_as_latex
     from clearwatt._authoring.as_yaml import model_as_yaml
 
-    if form == Format.latex:
+    if form == "latex":
         return model_as_latex(market.check())
-    if form == Format.yaml:
+    if form == "yaml":
         problem = market.check()
         generators = [
             g.name for g in registry().items("clearwatt_row_generators") if problem.inputs.has(g.section)
