@@ -30,15 +30,14 @@ class Backtest:
         first = next(self._stretches())[1]
         self._plans = {variant: plan_variant(source, variant, first) for variant in source.variants}
         self._clearer = Clearer(source, self._plans)
-        self._parts: dict[tuple[str, int], Part] = {}
+        self._parts: dict[str, dict[int, Part]] = {variant: {} for variant in source.variants}
         self.progress = Progress(len(source.periods) * len(source.variants))
         self._horizon = len(first[0].periods) if first[0].recorded is None else None
 
     @property
     def _paths(self) -> dict[str, list[Path]]:
         """Each variant's parts, in order."""
-        keys = sorted(self._parts)
-        return {name: [self._folder.part(*key) for key in keys if key[0] == name] for name in self._plans}
+        return {name: [self._folder.part(name, n) for n in sorted(own)] for name, own in self._parts.items()}
 
     def clear(self, worker_count: int | None, scheduler: str | None, restart: bool) -> Findings:
         releases = sorted(set(registry().origins.values()))
@@ -73,7 +72,7 @@ class Backtest:
             yield number, tuple(gates)
 
     def _state(self, variant: str, number: int) -> State | None:
-        return self._parts[variant, number - 1].state_after if number else None
+        return self._parts[variant][number - 1].state_after if number else None
 
     def _clear(self, stretches: Iterable[Stretch]) -> None:
         flying: dict[int, Stretch] = {}
@@ -93,7 +92,7 @@ class Backtest:
         part = read_part(self._folder.part(stretch.variant, stretch.number))
         if part is None or (resumed and (part.worth_retrying or part.state_before != stretch.state)):
             return False
-        self._parts[stretch.variant, stretch.number] = part
+        self._parts[stretch.variant][stretch.number] = part
         self.progress.add(sum(len(gate.periods) for gate in stretch.gates), part.failed, resumed)
         return True
 
@@ -112,9 +111,9 @@ class Backtest:
     def _remarks(self, kind: str) -> list[str]:
         """The distinct notes or warnings of the clearings, naming the variants unless all have them."""
         found: dict[str, dict[str, None]] = {}
-        for variant in self._plans:
-            for key in sorted(key for key in self._parts if key[0] == variant):
-                for remark in getattr(self._parts[key], kind):
+        for variant, parts in self._parts.items():
+            for number in sorted(parts):
+                for remark in getattr(parts[number], kind):
                     found.setdefault(remark, {})[variant] = None
         lines = [
             remark if len(variants) == len(self._plans) else f"{', '.join(variants)}: {remark}"

@@ -27,9 +27,9 @@ class Findings:
 
     @property
     def headline(self) -> str:
-        count, failed = len(self.periods), self.comparison.failures["period"].nunique()
+        count = len(self.periods)
         span = f"{count:,} periods, from {self.periods[0]} to {self.periods[-1]}"
-        return f"{span if count > 1 else f'period {self.periods[0]}'}: {self._status(failed)}"
+        return f"{span if count > 1 else f'period {self.periods[0]}'}: {self._status()}"
 
     def to_json(self) -> str:
         plain = Result("optimal", tables=self.comparison.tables).to_dict()
@@ -62,12 +62,12 @@ class Findings:
         return {**files, "report.html": render_page(self._page(title)).encode(errors="replace")}
 
     def _page(self, title: str) -> Page:
-        failed, tables = self.comparison.failures["period"].nunique(), self.comparison.tables
+        tables = self.comparison.tables
         changes = [f"{name}: {', '.join(changes)}" for name, changes in self.variants.items() if changes]
         return Page(
             f"Backtest of {title}",
-            self._status(failed),
-            good=not failed,
+            self._status(),
+            good=self.comparison.failures.empty,
             figures={"periods": len(self.periods), "from": self.periods[0], "to": self.periods[-1]},
             notes=[*changes, *self.notes],
             warnings=self.warnings,
@@ -76,8 +76,8 @@ class Findings:
             tables=tables,
         )
 
-    @staticmethod
-    def _status(failed: int) -> str:
+    def _status(self) -> str:
+        failed = self.comparison.failures["period"].nunique()
         return f"{failed:,} did not clear" if failed else "all cleared"
 
 

@@ -29,7 +29,8 @@ class LedgerSource:
         seen, snapshots = {}, {}
         for gate in recorded_gates(folder):
             snapshots[rules := snapshot_digest(gate.snapshot)] = gate.snapshot
-            seen[gate.periods[0]] = tuple(gate.periods), rules, _digest(gate.revision, gate.published())
+            published = digest(f"{gate.revision} {gate.published().to_json()}".encode())
+            seen[gate.periods[0]] = gate.periods, rules, published
         if not seen:
             raise InputError(f"the ledger in `{folder}` has no gate yet")
         self._gates = {first: seen[first] for first in span.of(list(seen))}
@@ -52,8 +53,6 @@ class LedgerSource:
     def market(self, variant: str, gates: Sequence[Gate], state: State | None) -> Market:
         (gate,) = gates
         assert gate.recorded is not None
-        if variant == PUBLISHED:
-            return gate.recorded.market()
         return gate.recorded.market(self._rules[variant][self._gates[gate.periods[0]][1]], state)
 
     def carries_state(self, variant: str) -> bool:
@@ -80,7 +79,3 @@ class LedgerSource:
                 for markets in self._rules.values()
             ],
         }
-
-
-def _digest(revision: int, published: clearwatt.Result) -> str:
-    return digest(f"{revision} {published.to_json()}".encode())

@@ -27,10 +27,9 @@ class TableSource:
         self, path: Path, shared: Sequence[str], variants: Variants, span: Span, horizon: int
     ) -> None:
         self.variants, self._horizon = variants, horizon
-        self._histories: dict[str, _History] = {}
-        for name, overrides in variants.items():
-            history = _History(clearwatt.load(path, [*shared, *overrides]))
-            self._histories[name] = history
+        self._histories = {
+            name: _History(clearwatt.load(path, [*shared, *own])) for name, own in variants.items()
+        }
         self.periods = span.of(self._histories[BASE].periods)
         for name, history in self._histories.items():
             if odd := sorted(set(self.periods) ^ set(span.of(history.periods))):
