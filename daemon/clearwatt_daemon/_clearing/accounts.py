@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 from clearwatt import Result
 from clearwatt.api import Column, Inputs, TableSchema, tidy
 from clearwatt_auction.api import period_hours, places_of
 from clearwatt_daemon._clearing.rows import Key
-from clearwatt_daemon._clearing.summary import price_rows, standard_columns
+from clearwatt_daemon._clearing.summary import price_rows, standard_rows
 
 OPERATOR, FIXED_DEMAND = "operator", "demand"
 _READINGS = "meter_reading"
@@ -70,13 +69,13 @@ def accounts_of(inputs: Inputs, result: Result) -> Accounts:
     units = inputs.tables["units"]
     place_of = {unit: place for unit, *place in zip(*map(units.labels, ("unit", *dims)), strict=True)}
     mw, traded = defaultdict[Key, float](float), defaultdict[Key, float](float)
-    for period, unit, injected in _rows(result, "dispatch", "unit", "mw"):
+    for period, unit, injected in standard_rows(result, "dispatch", "unit", "mw"):
         mw[period, unit] = traded[period, unit, "energy"] = injected
-    for period, unit, scheduled in _rows(result, "contracts", "unit", "scheduled_mw"):
+    for period, unit, scheduled in standard_rows(result, "contracts", "unit", "scheduled_mw"):
         traded[period, unit, "energy"] -= scheduled
     demand = inputs.tables["demand"]
     wanted = zip(*map(demand.labels, ("period", *places)), demand.numbers("mw").tolist(), strict=True)
-    for sign, rows in ((1, wanted), (-1, _rows(result, "unserved", *places, "mw"))):
+    for sign, rows in ((1, wanted), (-1, standard_rows(result, "unserved", *places, "mw"))):
         for period, *place, load in rows:
             mw[meter_key(period, "", *place)] += sign * load
             traded[period, FIXED_DEMAND, "fixed_demand"] -= sign * load
@@ -90,14 +89,10 @@ def accounts_of(inputs: Inputs, result: Result) -> Accounts:
 
     settlement = [
         (period, party, item, amount, round(traded[key] * hours, 9) if key in traded else None)
-        for period, party, item, amount in _rows(result, "settlement", "party", "item", "amount")
+        for period, party, item, amount in standard_rows(result, "settlement", "party", "item", "amount")
         for key in [(period, party, item)]
     ]
     meters = [(key, value, price(*key)) for key, value in zip(mw, tidy([*mw.values()]).tolist(), strict=True)]
     return Accounts(
         hours, settlement, meters, {} if dims else {key[0]: price for key, price in prices.items()}
     )
-
-
-def _rows(result: Result, table: str, *columns: str) -> Iterator[tuple[Any, ...]]:
-    return zip(*(cells.tolist() for cells in standard_columns(result, table, *columns).values()), strict=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -40,9 +41,8 @@ def public_view(result: Result, summary: tuple[PeriodSummary, ...]) -> bytes:
         _curves(row, steps, (steps["period"] == row.period) & (steps["product"] == "energy"))
         for row in summary
     ]
-    dispatch = standard_columns(result, "dispatch", "unit", "mw")
-    rows = zip(*(cells.tolist() for cells in dispatch.values()), strict=True)
-    units = [dict(zip(dispatch, row, strict=True)) for row in rows]
+    dispatch = standard_rows(result, "dispatch", "unit", "mw")
+    units = [{"period": period, "unit": unit, "mw": mw} for period, unit, mw in dispatch]
     return json.dumps({"prices": price_rows(result), "dispatch": units, "curves": curves}).encode()
 
 
@@ -81,3 +81,7 @@ def standard_columns(result: Result, table: str, *columns: str) -> dict[str, NDA
     names, frame = ["period", *columns], result.tables.get(table, pd.DataFrame())
     is_standard = set(names) <= set(frame)
     return {name: frame[name].to_numpy() if is_standard else np.zeros(0, dtype=object) for name in names}
+
+
+def standard_rows(result: Result, table: str, *columns: str) -> Iterator[tuple[Any, ...]]:
+    return zip(*(cells.tolist() for cells in standard_columns(result, table, *columns).values()), strict=True)
