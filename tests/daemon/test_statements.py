@@ -8,6 +8,7 @@ import pytest
 
 from clearwatt.testing import run_command
 from clearwatt_daemon._auditing.correction import correct
+from clearwatt_daemon._ledger.schema import FROM_BACKUP
 from daemon.make_ledger import LEDGERS
 from daemon.rig import HOURLY, UNITS, reasons
 
@@ -59,6 +60,36 @@ def test_days_are_local_a_correction_counts_once_and_a_late_one_is_an_adjustment
     ]
     page = (daemon.dir.parent / "statements" / "ann.html").read_text()
     assert ("You are owed 670.00" in page, "Adjustments to earlier months" in page) == (True, True)
+
+
+@pytest.mark.parametrize("back", ["2027-03-01T00:10Z", "2027-03-04T00:10Z"])
+def test_a_gate_that_is_published_after_its_month_has_closed_is_an_adjustment(simulate, back):
+    market = "auction: {shortage_price: 4000}\nschedule: {every: 1d}"
+    daemon = simulate(
+        market, "2027-02-22T23:00Z", units=UNITS, demand="mw\n1", bids="unit,mw,price\nA,100,10"
+    )
+    daemon.gate()
+    february = stated(daemon.dir, "2027-02")
+    assert amounts(february, "ann") == [("2027-02-23", "delivery", "energy", 240)]
+    daemon.start(back)
+    assert stated(daemon.dir, "2027-02") == february
+    assert "adjustment in 2027-03" in (daemon.dir.parent / "statements" / "ann.html").read_text()
+    with_demand(daemon, "20270224T000000Z", 2)
+    march = [line for line in amounts(stated(daemon.dir, "2027-03"), "ann") if line[1] == "adjustment"]
+    assert march == [
+        (f"2027-02-{day}", "adjustment", "energy", 480 if day == 24 else 240) for day in range(24, 29)
+    ]
+
+
+def test_gates_that_are_cleared_again_after_a_restore_stay_in_their_month(simulate):
+    daemon = simulate(
+        HOURLY, "2027-02-28T21:00Z", units=UNITS, demand="mw\n50", bids="unit,mw,price\nA,100,10"
+    )
+    daemon.gate()
+    daemon.ledger.set_bookmark(FROM_BACKUP, 1)
+    daemon.start("2027-03-01T00:10Z")
+    assert amounts(stated(daemon.dir, "2027-02"), "ann") == [("2027-02-28", "delivery", "energy", 1000)]
+    assert amounts(stated(daemon.dir, "2027-03"), "ann") == [("2027-03-01", "delivery", "energy", 500)]
 
 
 def test_readings_are_settled_at_the_price_of_their_place_and_a_later_one_replaces_an_earlier(simulate):

@@ -13,6 +13,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from functools import cache
+from itertools import takewhile
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -84,7 +85,10 @@ def _recorded(
 ) -> tuple[list[list[Entry]], dict[str, list[_Reading]]]:
     """The revisions of each gate that delivers or was changed in a span, and their readings by period."""
     files = ledger.of_kind("readings")
-    spans = {(start, end), *(file.record.span for file in files if start <= file.at < end)}
+    # Gates are first recorded in order of delivery, so those that an outage delayed come just before.
+    delayed = takewhile(lambda entry: entry.at >= start, ledger.gates_before(gate_name(start)))
+    since = min((entry.record.gate.start for entry in delayed), default=start)
+    spans = {(since, end), *(file.record.span for file in files if start <= file.at < end)}
     spans |= {(e.record.gate.start, e.record.gate.end) for e in ledger.corrections() if start <= e.at < end}
     gates: defaultdict[str, dict[int, Entry]] = defaultdict(dict)
     for first, last in spans:
@@ -114,20 +118,24 @@ class _Totals:
         def month(moment: datetime) -> str:
             return f"{moment.astimezone(zone):%Y-%m}"
 
+        def recorded_in(entry: Entry) -> str:
+            """A gate that is cleared again after a restore may have been billed in its own month already."""
+            return "" if entry.record.after_restore else month(entry.at)
+
         name, periods = self._month.name, revisions[0].record.gate.periods
         days = {period: f"{datetime.fromisoformat(period).astimezone(zone):%Y-%m-%d}" for period in periods}
         readings = [reading for period in periods for reading in self._readings.get(period, ())]
-        changed = {*(month(entry.at) for entry in revisions[1:]), *(month(r.recorded) for r in readings)}
+        changed = {*map(recorded_in, revisions), *(month(r.recorded) for r in readings)}
         own = {period: day for period, day in days.items() if day[:7] == name}
         earlier = {period: day for period, day in days.items() if day[:7] < name and name in changed}
         self._month.adjusted_in |= {later for later in changed if own and later > name}
         # An adjustment is the gate as it stood at the end of this month, less as it stood at the start.
         for chosen, sign, counts in ((own | earlier, 1, name.__ge__), (earlier, -1, name.__gt__)):
-            if not chosen:
+            known = [entry for entry in revisions if counts(recorded_in(entry))]
+            if not (chosen and known):
                 continue
-            entry = [revisions[0], *(later for later in revisions[1:] if counts(month(later.at)))][-1]
             mws = {key: mw for r in readings if counts(month(r.recorded)) for key, mw in r.mws.items()}
-            for participant, period, party, item, cents, mwh in self._settled(entry, mws):
+            for participant, period, party, item, cents, mwh in self._settled(known[-1], mws):
                 if period in chosen:
                     key = participant, period in earlier, chosen[period], party, item
                     before = self.sums.get(key, (0, 0.0))
