@@ -92,6 +92,17 @@ def test_an_upload_can_be_sent_again_even_after_its_gate_and_a_restart(hourly):
         assert site.send("bob", BID).json()["entry"] > keyed["entry"]
 
 
+def test_the_same_state_can_be_uploaded_for_one_gate_after_another(simulate):
+    storage, bids = "unit,capacity_mwh,initial_mwh\nB,10,10", "unit,mw,price\nA,100,50\nB,3,1"
+    with online(simulate(units=UNITS, demand="mw\n50", bids=bids, storage=storage)) as site:
+        for _ in range(2):
+            first, again = (site.send("operator", "unit,initial_mwh\nB,4\n", "storage.csv") for _ in range(2))
+            assert (first.status_code, again.json()) == (201, first.json())
+            assert site.gate()["tables"]["storage"][0]["level_mwh"] == 4 - 3
+            with site.paused:
+                site.daemon.wait()
+
+
 def test_no_route_shows_anothers_unit_bid_award_or_money(site):
     site.send("bob", BID)
     site.gate()

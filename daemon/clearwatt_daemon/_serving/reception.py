@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from clearwatt_daemon._clearing.rulebook import Rulebook
+from clearwatt_daemon._clearing.starting_state import STATE_COLUMNS
 from clearwatt_daemon._intake.dropped_files import DroppedFiles
 from clearwatt_daemon._intake.inbox import Arrival, Inbox
 from clearwatt_daemon._intake.rate_limit import RateLimit
@@ -85,7 +86,9 @@ class Reception:
         dropped = self._inbox.oldest(upload.participant)
         if upload.content is None or (dropped and dropped.received <= upload.received):
             return None
-        if entry := self._ledger.find_sent(upload.token) or self._repeated(upload, upload.content):
+        if entry := self._ledger.find_sent(upload.token) or self._repeated(
+            upload, upload.content, applies_from
+        ):
             return entry
         submission = Submission(upload.token, upload.participant, upload.name, upload.received, applies_from)
         if (draft := self._judged(upload, submission, upload.content, at)) is None:
@@ -95,9 +98,11 @@ class Reception:
             self._dropped.note_upload(upload.participant)
         return entry
 
-    def _repeated(self, upload: Upload, content: bytes) -> Entry | None:
+    def _repeated(self, upload: Upload, content: bytes, applies_from: datetime) -> Entry | None:
         """The sender's last accepted file, if this is that again. Its reply may have been lost."""
         last = self._live.last_accepted.get(upload.participant)
+        if last and last.record.table in STATE_COLUMNS and last.record.applies_from != applies_from:
+            return None  # A state is set for the open gate, so the same file now says something new.
         is_same = last and (last.record.file, last.attachments["content"]) == (upload.name, digest(content))
         return last if last and is_same and last.number > self._live.timeline.versions[-1].number else None
 
