@@ -65,6 +65,18 @@ def test_a_stores_charge_carries_across_a_restart(simulate):
     assert [sold(daemon.gate()) for _ in range(2)] == [{"A": 10, "B": 20}, {"A": 30}]
 
 
+@pytest.mark.parametrize("rules", [HOURLY, COMMITMENT], ids=["plain", "commitment"])
+def test_an_outage_limits_what_a_store_and_a_buyer_take(simulate, rules):
+    daemon = simulate(rules, units=UNITS, storage="unit,capacity_mwh,initial_mwh\nB,100,0", demand="mw\n10")
+    daemon.accept("ann", "unit,mw,price\nA,100,10\n")
+    daemon.accept("bob", "unit,side,mw,price\nB,buy,30,50\n")
+    daemon.accept("cat", "unit,side,mw,price\nC,buy,20,50\n")
+    assert sold(daemon.gate()) == {"A": 60, "B": -30, "C": -20}
+    daemon.accept("operator", "unit,max_mw\nA,90\nB,0\nC,5\n", "outages.csv")
+    result = daemon.gate()
+    assert (sold(result), price(result)) == ({"A": 15, "C": -5}, 10)
+
+
 def test_blocks_are_the_senders_own_replaced_by_gate_and_never_split(simulate):
     daemon = simulate(HALVES, units=UNITS, demand="mw\n50")
     split = daemon.drop(

@@ -6,15 +6,13 @@ from collections.abc import Iterator
 
 from clearwatt import Result
 from clearwatt.api import Array, Column, Inputs, TableSchema
-from clearwatt_auction.api import in_every_period
+from clearwatt_auction.api import PERIOD_COLUMN, in_every_period
 
 UNIT_LIMITS = TableSchema(
     "unit_limits",
     (
         Column("unit", "text", required=True, refers_to="unit", summary="The unit's name."),
-        Column(
-            "period", "text", refers_to="period", summary="Blank for every period with no row of its own."
-        ),
+        PERIOD_COLUMN,
         Column("max_mw", minimum=0, unlimited=True, measured_in="MW", summary="Zero is an outage."),
     ),
     rows="limit_row",
@@ -31,11 +29,14 @@ def with_outages(inputs: Inputs) -> Inputs:
 
 
 def exceeded_limits(inputs: Inputs, result: Result) -> Iterator[str]:
-    if _has_plain_outages(inputs) and "output_within_limit" not in inputs.altered_rules:
-        rows = inputs.tables["unit_limits"].frame[["unit", "period", "max_mw"]]
-        rows = rows.merge(result.tables["dispatch"], on=["unit", "period"])
-        for row in rows[rows["mw"] > rows["max_mw"] + _SLACK_MW].itertuples():
-            yield f"`{row.unit}` sells {row.mw:g} MW in {row.period}, but is limited to {row.max_mw:g}"
+    if not _has_plain_outages(inputs):
+        return
+    rows = inputs.tables["unit_limits"].frame[["unit", "period", "max_mw"]]
+    rows = rows.merge(result.tables["dispatch"][["unit", "period", "mw"]], on=["unit", "period"])
+    for rule, verb, sign in (("output_within_limit", "sells", 1), ("purchase_within_limit", "buys", -1)):
+        if rule not in inputs.altered_rules:
+            for unit, period, limit, mw in rows[sign * rows["mw"] > rows["max_mw"] + _SLACK_MW].to_numpy():
+                yield f"`{unit}` {verb} {abs(mw):g} MW in {period}, but is limited to {limit:g}"
 
 
 def _has_plain_outages(inputs: Inputs) -> bool:
