@@ -6,13 +6,14 @@ to be true. The search alternates: the best decision against the cases so far, t
 
 from __future__ import annotations
 
+import contextlib
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from clearwatt import Result
+from clearwatt import Result, SolverError
 from clearwatt.api import Floats, Linear, Outcome, Problem, Solution, progress
 from clearwatt_interval._adversary import Adversary, NoAnswerError, Scenario
 from clearwatt_interval._envelope import Envelope, Gain
@@ -93,7 +94,9 @@ class RegretSearch:
         rows = solver.rows("regret")[0]
         shares = np.abs(outcome.solution.duals[rows])
         shares /= shares.sum()
-        values = outcome.refined().solution.values
+        with contextlib.suppress(SolverError):  # Ordinary clearing too keeps the optimum that it has.
+            outcome = outcome.refined()
+        values = outcome.solution.values
         weights = {
             name: float(shares @ [s.weights[name] for s in self._scenarios])
             for name in self._envelope.weights
