@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 from clearwatt._compiler.indexing import set_labels, set_named
 from clearwatt._compiler.values import Array, Floats, Labels, Value, bounded
 from clearwatt._data.inputs import Inputs
-from clearwatt._data.options import ReadOptions
 from clearwatt._data.spelling import parse_numbers
 from clearwatt._data.table import Table
 from clearwatt._errors import InputError
@@ -22,7 +21,7 @@ from clearwatt._errors import InputError
 def set_value(inputs: Inputs, name: str) -> Labels:
     name = set_named(inputs, name)
     labels = set_labels(inputs, name).to_numpy().astype(str).astype(object)
-    numbers, wrong = parse_numbers(labels, ReadOptions())
+    numbers, wrong = parse_numbers(labels)
     return Labels((name,), labels, name, None if wrong.any() else lambda: numbers, is_set=True)
 
 

@@ -24,9 +24,9 @@ SPREADSHEET_ERRORS = frozenset(
 )
 
 
-def parse_numbers(cells: NDArray[Any], options: ReadOptions) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+def parse_numbers(cells: NDArray[Any]) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
     """The numbers, with NaN for a blank, and which cells hold something else."""
-    numbers, _ = Readings(cells).numbers(Convention(marks_set_by(options)))
+    numbers, _ = Readings(cells).numbers(Convention())
     return numbers, np.isnan(numbers) & (as_labels(cells) != "")
 
 
