@@ -16,6 +16,7 @@ from clearwatt_auction._contracts.differences import contract_payments, contract
 from clearwatt_auction._places import place_columns
 from clearwatt_auction._pricing.choice import has_marginal_rule, marginal_pricing, pricing_rule
 from clearwatt_auction._pricing.prices import Prices, with_products
+from clearwatt_auction._pricing.shadows import declare_prices
 from clearwatt_auction._settings import AuctionSettings
 from clearwatt_auction._settlement.commitment_costs import repayments
 from clearwatt_auction._settlement.make_whole import make_whole
@@ -29,6 +30,7 @@ _NOTICED_MW = 1e-6
 def report(outcome: Outcome, result: Result) -> Result:
     clearing = Clearing(outcome)
     prices = priced(clearing)
+    declare_prices(clearing, prices)
     tables = {
         "prices": prices.table,
         "dispatch": grid_table(outcome.problem, ("unit", "period"), mw=clearing.injection),

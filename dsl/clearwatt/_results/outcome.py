@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from clearwatt._compiler.problem import Problem
 from clearwatt._compiler.values import Array, Floats, Linear, as_terms
@@ -26,6 +27,7 @@ class Outcome:
     """The same program as an LP, with the whole numbers fixed at the solution's."""
     solution: Solution
     """An optimal solution of `fixed`."""
+    _priced: list[tuple[Solver, sparse.csr_array, Floats]] = field(default_factory=list, repr=False)
 
     @property
     def inputs(self) -> Inputs:
@@ -36,6 +38,10 @@ class Outcome:
         terms = Linear.of(as_terms(self.problem.evaluate(expression)))
         found = Array(terms.dims, terms.at(self.solution.values))
         return np.asarray(tidy(found.over(self.problem.space(dims)) if dims else found.values))
+
+    def declare_prices(self, solver: Solver, weights: sparse.csr_array, prices: Floats) -> None:
+        """Has `report` give shadow prices that go with some prices: `weights @ duals` in a solver's LP."""
+        self._priced[:] = [(solver, weights, prices)]
 
     def refined(self) -> Outcome:
         """With the sections' choice among equally good solutions. Other whole numbers are set in `fixed`."""
@@ -50,11 +56,14 @@ class Outcome:
 
 
 def grid_table(problem: Problem, dims: tuple[str, ...], **columns: np.typing.ArrayLike) -> pd.DataFrame:
-    """A row for each cell over some sets: its labels, and the cell of each array."""
+    """A row for each cell over some sets: its labels, and the cell of each array.
+
+    A set that has the name of one of the arrays gets a `_` after it.
+    """
     shape = tuple(problem.space(dims).values())
     positions = np.indices(shape).reshape(len(dims), -1) if dims else ()
     labels = {
-        name: problem.labels(name).to_numpy().astype(str).astype(object)[at]
+        name + "_" * (name in columns): problem.labels(name).to_numpy().astype(str).astype(object)[at]
         for name, at in zip(dims, positions, strict=True)
     }
     return pd.DataFrame(

@@ -71,6 +71,15 @@ class OptimalDuals:
         self._face = narrower if exist else face
         return exist
 
+    def _hold(self, prices: sparse.csr_array, chosen: Floats) -> bool:
+        """`restrict` to prices that some of the duals give. On a large grid, few could be otherwise."""
+        weights = self._on_face(prices)
+        try:
+            varying = _varying(Solver(self._face), weights / (np.abs(weights.data).max(initial=0.0) or 1.0))
+        except SolverError:
+            return False
+        return self.restrict(prices[varying], chosen[varying], chosen[varying])
+
     def least_shortfall(
         self, prices: sparse.csr_array, lower: Floats, covers: sparse.csr_array, costs: Floats
     ) -> tuple[Floats, NDArray[np.bool_]]:

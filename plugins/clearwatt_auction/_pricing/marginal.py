@@ -68,11 +68,13 @@ def _price(clearing: Clearing) -> Prices:
     (found, duals), shape = choice.chosen(), (len(clearing.places.labels), len(clearing.periods))
     parts = {name: rows @ duals * choice.per_mwh for name, rows in choice.terms.by_rule.items()}
     notes = [_NO_SLOPE.format(name) for name in choice.terms.unknown] + [_NOT_LEAST] * choice.duals.failed
+    priced = choice.weights[np.flatnonzero(~np.isnan(found))]
     return replace(
         Prices.at_places(clearing, _with_fallbacks(clearing, found.reshape(shape))),
         by_rule={name: part.reshape(shape) for name, part in parts.items()},
         basis=clearing,
         duals=duals,
+        _chosen=[(priced, priced @ duals)],
         notes=tuple(notes),
     )
 

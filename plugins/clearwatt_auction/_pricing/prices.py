@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from clearwatt.api import Floats, grid_table, tidy
 from clearwatt_auction._clearing import Clearing
@@ -41,6 +42,8 @@ class Prices:
     """Under a marginal rule, the clearing whose LP, `outcome.fixed`, gave the prices."""
     duals: Floats | None = None
     """Duals of that LP's rows which give these prices."""
+    _chosen: list[tuple[sparse.csr_array, Floats]] = field(default_factory=list, repr=False)
+    """Each set of prices that has been chosen in that LP: the weights of its duals, and what they come to."""
 
     @classmethod
     def by_period(cls, clearing: Clearing, prices: Floats) -> Prices:

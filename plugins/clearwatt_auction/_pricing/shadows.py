@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from clearwatt.api import Floats, Solver
+from clearwatt.api import Floats, Solver, widened
 from clearwatt_auction._clearing import Clearing
 from clearwatt_auction._pricing.choice import marginal_pricing
 from clearwatt_auction._pricing.price_choice import PriceChoice
@@ -31,4 +31,16 @@ def shadow_prices(clearing: Clearing, prices: Prices, rises: Callable[[Solver], 
     held = energy @ np.pad(prices.duals, (0, energy.shape[1] - len(prices.duals)))
     choice.duals.restrict(energy, held, held)
     weights = sparse.csr_array(rises(solver) * choice.per_mwh)
-    return choice.duals.least(weights, np.exp(-np.arange(weights.shape[0]) / max(weights.shape[0], 1)))[0]
+    found = choice.duals.least(weights, np.exp(-np.arange(weights.shape[0]) / max(weights.shape[0], 1)))[0]
+    prices._chosen.append((weights[np.flatnonzero(~np.isnan(found))], found[~np.isnan(found)]))
+    return found
+
+
+def declare_prices(clearing: Clearing, prices: Prices) -> None:
+    """Has the shadow prices that a market reports go with its marginal prices."""
+    if prices.basis and prices._chosen:
+        solver, (weights, found) = prices.basis.outcome.fixed, zip(*prices._chosen, strict=True)
+        every = sparse.vstack(
+            [widened(part, len(solver.program.row_lower)) for part in weights], format="csr"
+        )
+        clearing.outcome.declare_prices(solver, every, np.concatenate(found))
