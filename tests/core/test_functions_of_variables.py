@@ -6,6 +6,7 @@ import random
 import numpy as np
 import pytest
 
+from clearwatt import InputError
 from clearwatt.testing import column, run_command, write_market
 
 CURVES = """
@@ -103,3 +104,15 @@ def test_such_a_model_can_be_shown(tmp_path, form):
     done = run_command("show", write_market(tmp_path, text, hours=LOADS), "--format", form)
     assert done.code == 0
     assert "piecewise" in done.out
+
+
+def test_a_curve_that_misses_an_absent_variables_zero_is_named(market):
+    text = """
+    data: {hours: {file: hours.csv, index: period}}
+    variables: {x: {over: period, where: hours.runs == 1}}
+    criteria: {cost: {minimize: "sum(%s)"}}
+    """
+    curve, hours = "piecewise(x, [1, 2], [5, 9])", "period,runs\n1,0\n2,1"
+    with pytest.raises(InputError, match=r"this curve does not reach 0 .*period"):
+        market(text % curve, hours=hours).run()
+    assert market(text % f"if(hours.runs == 1, {curve}, 0)", hours=hours).run().objective == 5

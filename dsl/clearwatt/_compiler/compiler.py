@@ -137,7 +137,7 @@ def _blaming(problem: Problem, declaration: Declaration) -> Iterator[None]:
         try:
             yield
         except UnusableNumberError as error:
-            curves = problem._lineariser.curves_without_points()
+            curves = problem._lineariser.curves_without_value()
             raise InputError([*curves, *error.mistakes, *_blank_cells(problem, declaration)]) from None
 
 

@@ -57,13 +57,18 @@ class Lineariser:
         fixed = np.where(missing, np.nan, np.where(varies, 0.0, function.at(np.zeros(problem.width))))
         return variable.terms + Array.of(fixed, *dims)
 
-    def curves_without_points(self) -> Iterator[Mistake]:
+    def curves_without_value(self) -> Iterator[Mistake]:
         for stand_in in self._stand_ins:
             if isinstance(curve := stand_in.function, Curve):
                 for cell in np.flatnonzero(np.isnan(curve.xs[..., 0]))[:1].tolist():
                     message = f"this curve has no points{self._problem.describe(curve.space, cell)}"
                     hint = "give it points; two at a height of 0 make a curve that adds nothing"
                     yield Mistake(message, stand_in.call.position, hint)
+                is_off = np.isnan(curve.at(np.zeros(self._problem.width))) & ~curve.is_missing()
+                for cell in np.flatnonzero(is_off & ~curve.has_variables())[:1].tolist():
+                    x, place = curve.parts[0].constant.flat[cell], self._problem.describe(curve.space, cell)
+                    hint = "a variable is 0 where it does not exist: extend the curve, or put it in an `if`"
+                    yield Mistake(f"this curve does not reach {x:g}{place}", stand_in.call.position, hint)
 
     def exact(self, values: Floats) -> Floats:
         """With each stand-in at its function's value, which it need not reach where nothing pushes it."""
