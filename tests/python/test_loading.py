@@ -111,3 +111,49 @@ def test_a_mapping_that_holds_itself_is_refused():
 
 def test_dir_lists_the_public_names():
     assert dir(clearwatt) == sorted([*clearwatt.__all__, "__version__"])
+
+
+HOURS = pd.date_range("2026-01-01", periods=2, freq="h")
+INDEXES = {
+    "times": HOURS,
+    "periods": HOURS.to_period(),
+    "text": HOURS.astype(str),
+    "times of day": pd.Index(["00:00", "01:00"]),
+    "intervals": pd.interval_range(HOURS[0], periods=2, freq="h"),
+}
+
+
+@pytest.mark.parametrize("index", INDEXES.values(), ids=INDEXES)
+def test_an_index_of_times_needs_no_name_in_any_table(index):
+    tables = {"demand": pd.DataFrame({"mw": [50, 100]}, index), "sun": pd.DataFrame({"mw": [20, 60]}, index)}
+    rules = {"weather": "output['A'] <= sun.mw"}
+    result = clearwatt.load({"auction": {}, "data": {"bids": BIDS, **tables}, "constraints": rules}).run()
+    assert (column(result, "dispatch", "mw", unit="A"), result.warnings) == ([20, 60], ())
+
+
+def test_an_index_of_half_hours_is_settled_in_half_hours():
+    demand = pd.DataFrame({"mw": [50, 100]}, pd.interval_range(HOURS[0], periods=2, freq="30min"))
+    result = clearwatt.load({"auction": {}, "data": {"bids": BIDS, "demand": demand}}).run()
+    assert result.objective == (500 + 1800) / 2
+    assert list(result.table("prices").period) == list(demand.index.left)
+
+
+def test_an_index_of_days_joins_a_column_of_their_times():
+    days = pd.DatetimeIndex(["2026-01-01", "2026-01-01", "2026-01-02"])
+    demand = pd.DataFrame({"time": ["00:00", "01:00", "00:00"], "mw": 5}, days)
+    result = clearwatt.load({"auction": {}, "data": {"bids": BIDS, "demand": demand}}).run()
+    assert list(result.table("prices").period) == [*HOURS, days[-1]]
+
+
+def test_an_index_that_is_left_out_draws_a_warning():
+    demand = pd.DataFrame({"mw": [50, 100]}, ["night", "day"])
+    result = clearwatt.load({"auction": {}, "data": {"bids": BIDS, "demand": demand}}).run()
+    assert "<DataFrame demand>:1:1: this column has no name, so it is left out" in result.warnings
+
+
+def test_markets_from_one_mapping_share_no_table():
+    bids = BIDS.copy()
+    first, second = (clearwatt.load({"auction": {}, "data": {"bids": bids, "demand": DEMAND}}) for _ in "12")
+    first.tables["bids"].loc[1, "price"] = 40
+    assert (first.run().objective, second.run().objective) == (2700, 2300)
+    assert bids.equals(BIDS)

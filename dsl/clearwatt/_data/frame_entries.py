@@ -7,6 +7,8 @@ from typing import TypeAlias
 
 import pandas as pd
 
+from clearwatt._data.formats.frame import cells_of_frame
+from clearwatt._data.naming import starts_with_time
 from clearwatt._data.own_columns import own_columns
 from clearwatt._data.schema import TableSchema
 from clearwatt._document.document import Document
@@ -21,9 +23,7 @@ FrameIndexes: TypeAlias = Mapping[str, tuple[str, ...]]
 
 def indexes_of(tables: Mapping[str, object]) -> FrameIndexes:
     return {
-        name: tuple(filter(None, (_level_name(frame.index, at) for at in range(frame.index.nlevels))))
-        for name, frame in tables.items()
-        if isinstance(frame, pd.DataFrame)
+        name: _level_names(frame.index) for name, frame in tables.items() if isinstance(frame, pd.DataFrame)
     }
 
 
@@ -46,10 +46,10 @@ def data_entries(document: Document, frames: FrameIndexes, standard: Collection[
     return entries
 
 
-def _level_name(index: pd.Index, level: int) -> str:
-    is_time = isinstance(index.get_level_values(level), pd.DatetimeIndex | pd.PeriodIndex)
-    name = index.names[level]
-    return str(name) if name is not None else "period" * (is_time and index.nlevels == 1)
+def _level_names(index: pd.Index) -> tuple[str, ...]:
+    if index.names == [None] and starts_with_time(cells_of_frame(pd.DataFrame(index=index[:1]), "")):
+        return ("period",)
+    return tuple(str(name) for name in index.names if name not in (None, ""))
 
 
 def _is_own(document: Document, name: str, is_listed: bool) -> bool:

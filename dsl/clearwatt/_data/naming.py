@@ -10,6 +10,7 @@ from clearwatt._data.cells import Cells, text_of
 from clearwatt._data.headers import find_name, key_of, split_unit, standard_column, unit_fits
 from clearwatt._data.schema import Column, TableSchema
 from clearwatt._data.source import Source
+from clearwatt._data.time.labels import kind_of
 from clearwatt._data.times import looks_like_time
 from clearwatt._errors import Mistake, Mistakes
 
@@ -46,13 +47,21 @@ def named_source(cells: Cells, schema: TableSchema, mapped: Mapping[str, str]) -
     return Source(cells.file, tuple(cell_of), cells.header_line, cell_of, cells.locator)
 
 
-def with_index_named(cells: Cells, schema: TableSchema) -> Cells:
-    """A first column of times that has no name, as pandas writes its index, is called `snapshot`."""
-    if not schema.has_periods or not cells.names or cells.names[0] or not len(cells.lines):
+def starts_with_time(cells: Cells) -> bool:
+    """Whether the first column has no name and holds times, as pandas writes an index of them."""
+    if not cells.names or cells.names[0] or not len(cells.lines):
+        return False
+    return looks_like_time(first := text_of(cells.columns[0][0])) or kind_of(first) == "clock"
+
+
+def with_index_named(cells: Cells, schema: TableSchema, mapped: Mapping[str, str], is_frame: bool) -> Cells:
+    """Such a column is the `period` where that is beyond doubt. As `snapshot`, it is one candidate for it."""
+    is_taken = any(key_of(name) in ("period", "snapshot") for name in (*cells.names, *mapped.values()))
+    if is_taken or not (schema.has_periods and starts_with_time(cells)):
         return cells
-    is_taken = any(key_of(name) in ("period", "snapshot") for name in cells.names)
-    is_time = not is_taken and looks_like_time(text_of(cells.columns[0][0]))
-    return replace(cells, names=["snapshot", *cells.names[1:]]) if is_time else cells
+    has_no_rival = is_frame and all(standard_column(name, schema) for name in cells.names[1:])
+    name = "period" if has_no_rival or "period" in schema.index else "snapshot"
+    return replace(cells, names=[name, *cells.names[1:]])
 
 
 def unnamed_column_warnings(cells: Cells) -> Iterator[Mistake]:

@@ -45,7 +45,8 @@ def read_table(content: bytes, file: str, schema: TableSchema, options: ReadOpti
 
 def table_of_frame(frame: pd.DataFrame, schema: TableSchema, options: ReadOptions | None = None) -> Table:
     """The table in a DataFrame. Whatever is only doubtful draws a warning."""
-    return _checked(cells_of_frame(frame, frame_name(schema.name)), schema, options or ReadOptions())[0]
+    cells = cells_of_frame(frame, frame_name(schema.name))
+    return _checked(cells, schema, options or ReadOptions(), is_frame=True)[0]
 
 
 def empty_table(schema: TableSchema) -> Table:
@@ -54,10 +55,10 @@ def empty_table(schema: TableSchema) -> Table:
 
 
 def _checked(
-    cells: Cells, schema: TableSchema, options: ReadOptions
+    cells: Cells, schema: TableSchema, options: ReadOptions, is_frame: bool = False
 ) -> tuple[Table, list[tuple[Mistake, bool]]]:
     """The table, and each doubt about it with whether it is sure to be a mistake."""
-    cells = with_index_named(cells, schema)
+    cells = with_index_named(cells, schema, options.columns, is_frame)
     if options.wide and not find_name(options.wide.values, cells.names):
         cells = lengthened(cells, schema, options)
     source = named_source(cells, schema, options.columns)

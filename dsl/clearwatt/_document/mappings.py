@@ -43,7 +43,7 @@ def split_market(market: Mapping[str, Any]) -> tuple[bytes, dict[str, pd.DataFra
             if isinstance(keys.get("file"), pd.Series):
                 raise InputError(f"the table `{name}` must be a DataFrame, not Series", hint="use to_frame()")
             if isinstance(keys.get("file"), pd.DataFrame):
-                frames[name], entries[name] = keys["file"], {**keys, "file": frame_name(name)}
+                frames[name], entries[name] = keys["file"].copy(), {**keys, "file": frame_name(name)}
         market = {**market, "data": entries}
     writer, text = YAML(pure=True), io.BytesIO()
     writer.width = 2**20

@@ -18,7 +18,7 @@ def cells_of_frame(frame: pd.DataFrame, file: str) -> Cells:
     levels = [level for level in frame.index.names if level is not None and level not in frame.columns]
     if levels:
         frame = frame.reset_index(list(dict.fromkeys(levels)))
-    if frame.index.name is None and isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex):
+    if frame.index.names == [None] and not pd.api.types.is_numeric_dtype(frame.index):
         frame = frame.reset_index(names="", allow_duplicates=True)
     names = [text_of(cell_of_value(name)) for name in frame.columns]
     columns = [_column(series, file) for _, series in frame.items()]
@@ -39,6 +39,8 @@ def _column(series: pd.Series, file: str) -> NDArray[Any]:
         return np.array(series.to_numpy(dtype=float, na_value=np.nan))
     if isinstance(series.dtype, pd.PeriodDtype):
         series = series.dt.start_time
+    if isinstance(series.dtype, pd.IntervalDtype) and series.dtype.subtype.kind == "M":
+        series = series.map(lambda span: f"{span.left.isoformat()}/{span.right.isoformat()}", "ignore")
     try:
         codes, distinct = pd.factorize(series)
     except (TypeError, NotImplementedError):
