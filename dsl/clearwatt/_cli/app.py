@@ -5,6 +5,7 @@ from __future__ import annotations
 import atexit
 import gc
 import logging
+import os
 import sys
 import time
 import traceback
@@ -26,6 +27,8 @@ def main(arguments: list[str] | None = None) -> None:
         # Importing the numerical libraries makes a great many objects and no garbage.
         gc.set_threshold(50_000)
         atexit.register(gc.freeze)  # Or the exit looks through every library for garbage.
+        # NumPy's further threads mostly spin between short products, and take the cores from the solver.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", os.environ.get("OMP_NUM_THREADS", "1"))
     with forgiving_streams():
         _show_progress()
         _run(arguments)

@@ -222,8 +222,9 @@ def _plain(value: Any) -> Any:
 def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
     columns = []
     for _, series in table.items():
-        kind = series.dtype.kind
-        is_plain = not series.hasnans and (kind in "iub" or (kind == "f" and np.isfinite(series).all()))
-        columns.append(series.tolist() if is_plain else [_plain(cell) for cell in series.tolist()])
+        cells = (series.to_numpy(dtype=object) if series.dtype.kind == "O" else series).tolist()
+        kinds = set(map(type, cells))
+        is_plain = kinds <= {str, int, bool} or (kinds == {float} and np.isfinite(cells).all())
+        columns.append(cells if is_plain else [_plain(cell) for cell in cells])
     names = [str(name) for name in table.columns]
     return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
