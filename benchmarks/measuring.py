@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import compileall
 import os
 import signal
 import subprocess
@@ -19,6 +20,10 @@ SHARED = ROOT.parent / "shared"
 CLEARWATT = [sys.executable, "-m", "clearwatt"]
 
 T = TypeVar("T")
+
+# An installed package has its bytecode, as the peers do. A checkout may be kept from writing it.
+for _package in ("dsl", "plugins", "daemon"):
+    compileall.compile_dir(ROOT / _package, quiet=1)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """PyPSA's scigrid-de, from its CSV folder to its objective: Clearwatt and PyPSA, each as whole processes.
 
-Both use HiGHS with one thread. Clearwatt also shares ties, prices, settles and verifies. `--quick` takes the
-first three snapshots.
+Both use HiGHS with one thread. Clearwatt also shares ties, prices, settles and verifies. They take
+turns, and each has the best of three. `--quick` takes the first three snapshots, once.
 """
 
 import json
@@ -31,24 +31,27 @@ def row(name, *commands):
         sys.exit(f"{name} ended with code {failed.code}: {failed.err[-500:]}")
     return [
         name,
-        " + ".join(f"{run.seconds:.1f}" for run in runs),
+        round(sum(run.seconds for run in runs), 1),
         f"{sum(run.cpu_seconds for run in runs):.1f}",
         f"{max(run.megabytes for run in runs):.0f}",
         round(json.loads(runs[-1].out.splitlines()[-1])["objective"], 2),
     ]
 
 
+def both(network, market):
+    importing = [*CLEARWATT, "import", "pypsa", network, "--out", market]
+    return [
+        row("Clearwatt: import + run", importing, [*CLEARWATT, "run", market, "--json"]),
+        row("PyPSA", [peer_python("pypsa"), ROOT / "benchmarks" / "peers" / "pypsa_dispatch.py", network]),
+    ]
+
+
 def main():
+    quick = "--quick" in sys.argv
     with tempfile.TemporaryDirectory() as scratch:
-        network = shortened(Path(scratch, "network")) if "--quick" in sys.argv else NETWORK
-        market = Path(scratch, "market")
-        importing = [*CLEARWATT, "import", "pypsa", network, "--out", market]
-        rows = [
-            row("Clearwatt: import + run", importing, [*CLEARWATT, "run", market, "--json"]),
-            row(
-                "PyPSA", [peer_python("pypsa"), ROOT / "benchmarks" / "peers" / "pypsa_dispatch.py", network]
-            ),
-        ]
+        network = shortened(Path(scratch, "network")) if quick else NETWORK
+        turns = [both(network, Path(scratch, f"market-{turn}")) for turn in range(1 if quick else 3)]
+    rows = [min(tries, key=lambda row: row[1]) for tries in zip(*turns, strict=True)]
     print_table(["scigrid-de", "Seconds", "CPU seconds", "MB", "Objective"], rows)
     if not math.isclose(rows[0][-1], rows[1][-1], rel_tol=1e-6):
         sys.exit("the objectives differ")
