@@ -6,7 +6,7 @@ import pytest
 
 import clearwatt
 from auction.grids import random_grid
-from clearwatt._solving import condensed, engine, thinned
+from clearwatt._solving import condensed, engine, highs, thinned
 from clearwatt.api import UNREFINED
 from clearwatt_network import _shift_factors
 
@@ -50,3 +50,22 @@ def test_a_condensed_thinned_or_written_out_program_gives_the_plain_prices_and_s
         assert result.objective == pytest.approx(plain.objective, rel=1e-8)
         assert figures(result) == pytest.approx(figures(plain), abs=1e-3)
     assert forms >= {(True, False, False), (True, True, False), (False, False, True)}
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_wide_program_gives_the_plain_prices_and_shares_by_the_interior_point_method(monkeypatch, seed):
+    random, scale = np.random.default_rng(seed), 100.0 ** (seed % 3 - 1)
+    sizes, prices = random.integers(1, 9, 600) * scale, random.integers(-3, 20, 600) / scale
+    bids = pd.DataFrame({"unit": random.integers(0, 5, 600), "mw": sizes, "price": prices})
+    demand = pd.DataFrame({"mw": [sizes.sum() / 2, sizes[prices < 9 / scale].sum(), sizes.sum() * 1.1]})
+    market = clearwatt.load({"auction": {"shortage_price": 4000}, "data": {"bids": bids, "demand": demand}})
+    plain, steps, solution = figures(market.run()), [], highs.Highs._solution
+
+    def watched(self, *arguments):
+        steps.append(self._highs.getInfo().ipm_iteration_count)
+        return solution(self, *arguments)
+
+    monkeypatch.setattr(highs.Highs, "_solution", watched)
+    monkeypatch.setattr(highs, "_WIDE_COLUMNS", 0)
+    assert figures(market.run()) == pytest.approx(plain, abs=1e-5)
+    assert max(steps) > 0

@@ -34,6 +34,8 @@ _PROGRESS_EVERY = 3.0
 _PARALLEL_COLUMNS_RULE = 1 << 13
 # From a warm basis, the default steepest-edge weights take longer to set up than the solve itself.
 _DEVEX = 1
+# A step of the dual simplex method takes time in the square of the number of bids that it passes over.
+_WIDE_COLUMNS, _WIDE_COLUMNS_PER_ROW = 40_000, 50
 _DECIDED = (*_SETTLED, _MODEL.kInfeasible, _MODEL.kUnbounded)
 # The simplex method ends with `Unknown` on some degenerate or infeasible grids that another way decides.
 _OTHER_WAYS: tuple[dict[str, Any], ...] = (
@@ -127,6 +129,8 @@ class Highs:
         deadline = time.monotonic() + seconds
         self._next_report = time.monotonic() + _PROGRESS_EVERY
         is_warm = not integers and self._highs.getBasis().valid
+        height, width = self._program.matrix.shape
+        by_interior_point |= width >= max(_WIDE_COLUMNS, _WIDE_COLUMNS_PER_ROW * height)
         suited = {
             "mip_rel_gap": float(gap),
             "solver": "ipm" if by_interior_point and not (integers or is_warm) else "choose",
